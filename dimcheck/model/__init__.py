@@ -1,0 +1,1 @@
+"""What a study is: frozen, typed records, and the rules that they must obey."""

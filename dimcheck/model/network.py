@@ -1,0 +1,306 @@
+"""The network sheets: buses, the branches between them, and switching scenarios."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from dimcheck.model.columns import NOT_NEGATIVE, POSITIVE, Bounds, Column, Either, Named, Record, Sheet
+from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
+from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
+
+LOW_VOLTAGE_KV = 1.0
+NORMAL = "Normal"
+"""The scenario that is the workbook's own state."""
+
+KILOVOLTS = Bounds(0.01, 1500)
+UK_BOUNDS = Bounds(1, 40)
+_HIGHEST_VOLTAGE_KV = {
+    3: 3.6, 6: 7.2, 10: 12, 11: 12, 20: 24, 22: 24, 30: 36, 33: 36, 35: 38.5,
+    110: 123, 132: 145, 220: 245, 380: 420, 400: 420,
+}  # fmt: skip
+
+
+def bus_column(name: str, czech: str, help_text: str = "A name from the sheet Buses.") -> Column:
+    return Column(name, help=help_text, czech=czech, refers_to="bus")
+
+
+BusName = Annotated[str, bus_column("Bus", "Uzel")]
+FromBus = Annotated[str, bus_column("From bus", "Z uzlu")]
+ToBus = Annotated[str, bus_column("To bus", "Do uzlu")]
+HvBus = Annotated[str, bus_column("HV bus", "Uzel VN")]
+TypeName = Annotated[
+    str | None,
+    Column(
+        "Type", help="A row of the matching sheet of types. A filled cell overrides it.", czech="Typ", refers_to="type"
+    ),
+]
+VectorGroup = Annotated[
+    str | None,
+    Column("Vector group", help="Such as Dyn5 or YNyn0d5. Without it earth faults are unknown.", czech="Zapojení"),
+]
+
+
+class InNetwork(Named):
+    in_service: Annotated[
+        bool, Column("In service", help="Enter no to leave it out.", czech="V provozu", bears=False, last=True)
+    ] = True
+
+
+class Bus(InNetwork):
+    sheet = Sheet("Buses", "Uzly", "buses", "network")
+
+    un_kv: Annotated[float, Column("Un", "kV", "Nominal voltage, line to line.", KILOVOLTS)]
+    um_kv: Annotated[
+        float | None,
+        Column(
+            "Um",
+            "kV",
+            "Highest voltage for equipment.",
+            KILOVOLTS,
+            blank="the standard value for Un, else Un",
+            bears=lambda bus: bus.un_kv > LOW_VOLTAGE_KV,
+        ),
+    ] = None
+    tk_s: Annotated[
+        float | None, Column("Tk", "s", "Duration of a fault here. It overrides the project's.", TK_BOUNDS)
+    ] = None
+    tmin_s: Annotated[
+        float | None,
+        Column("tmin", "s", "Shortest time to contact separation here. It overrides the project's.", TMIN_BOUNDS),
+    ] = None
+    cmax: Annotated[
+        float | None, Column("cmax", "", "Overrides the standard's voltage factor.", Bounds(0.8, 1.5), rare=True)
+    ] = None
+    cmin: Annotated[
+        float | None, Column("cmin", "", "Overrides the standard's voltage factor.", Bounds(0.5, 1.2), rare=True)
+    ] = None
+
+    @property
+    def is_low_voltage(self) -> bool:
+        return self.un_kv <= LOW_VOLTAGE_KV
+
+    @property
+    def highest_voltage_kv(self) -> float:
+        return self.um_kv or float(_HIGHEST_VOLTAGE_KV.get(self.un_kv, self.un_kv))  # type: ignore[call-overload]
+
+
+class Element(InNetwork):
+    """Anything that is connected to buses."""
+
+    bus_keys: ClassVar[tuple[str, ...]]
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return tuple(name for key in self.bus_keys if (name := getattr(self, key)) is not None)
+
+
+class Link(Element):
+    """An element between two buses of one voltage."""
+
+    bus_keys = ("from_bus", "to_bus")
+
+    from_bus: FromBus
+    to_bus: ToBus
+
+
+def _has_neutral(transformer: Any) -> bool:
+    return any(winding.earthed for winding in windings(transformer.vector_group))
+
+
+def _has_default_x0(transformer: Any) -> bool:
+    return _has_neutral(transformer) and not needs_measured_zero_sequence(windings(transformer.vector_group))
+
+
+def _czech_side(side: str) -> str:
+    return side.replace("HV", "VN").replace("MV", "SN").replace("LV", "NN")
+
+
+def _sided(symbol: str, side: str, unit: str, help_text: str, bounds: Bounds = POSITIVE, **options: Any) -> Column:
+    """A column for one winding or one pair of windings; `side` is empty where there is only one pair."""
+    czech = f"{symbol} {_czech_side(side)}" if side else ""
+    return Column(f"{symbol} {side}".strip(), unit, help_text, bounds, czech=czech, **options)
+
+
+def _ur(side: str) -> Column:
+    return _sided("Ur", side, "kV", "Rated voltage of the winding.", KILOVOLTS)
+
+
+def _sr(pair: str = "") -> Column:
+    return _sided("Sr", pair, "MVA", "Rated power, to which uk refers.")
+
+
+def _uk(pair: str = "") -> Column:
+    return _sided("uk", pair, "%", "Short-circuit voltage.", UK_BOUNDS)
+
+
+def _resistive(pair: str = "") -> Column:
+    return _sided("uR", pair, "%", "Resistive part of uk. Enter this or Pk.", NOT_NEGATIVE)
+
+
+def _losses(pair: str = "") -> Column:
+    return _sided("Pk", pair, "kW", "Load losses. Enter this or uR.", NOT_NEGATIVE)
+
+
+def _x0(pair: str = "") -> Column:
+    help_text = "Zero-sequence over positive-sequence reactance. Yyn, YNy and zigzag have no default."
+    return _sided("X0/X", pair, "", help_text, blank="1", bears=_has_default_x0, rare=bool(pair))
+
+
+def _r0(pair: str = "") -> Column:
+    help_text = "Zero-sequence over positive-sequence resistance."
+    return _sided("R0/R", pair, "", help_text, NOT_NEGATIVE, bears=_has_neutral, rare=bool(pair))
+
+
+def _neutral(symbol: str, side: str, position: int) -> Column:
+    def is_earthed(transformer: Any) -> bool:
+        group = windings(transformer.vector_group)
+        return bool(group) and group[position].earthed
+
+    help_text = "Impedance between the neutral and earth."
+    return _sided(symbol, side, "Ω", help_text, NOT_NEGATIVE, bears=is_earthed, rare=True)
+
+
+class Transformer(Element):
+    sheet = Sheet("Transformers", "Transformátory", "transformers", "network")
+    bus_keys = ("hv_bus", "lv_bus")
+    alternatives = (Either("ur_percent", "pk_kw"),)
+
+    hv_bus: HvBus
+    lv_bus: Annotated[str, bus_column("LV bus", "Uzel NN")]
+    type: TypeName = None
+    sr_mva: Annotated[float, _sr()]
+    ur_hv_kv: Annotated[float, _ur("HV")]
+    ur_lv_kv: Annotated[float, _ur("LV")]
+    uk_percent: Annotated[float, _uk()]
+    ur_percent: Annotated[float | None, _resistive()] = None
+    pk_kw: Annotated[float | None, _losses()] = None
+    vector_group: VectorGroup = None
+    x0_over_x: Annotated[float | None, _x0()] = None
+    r0_over_r: Annotated[float, _r0()] = 1.0
+    rn_hv_ohm: Annotated[float, _neutral("RN", "HV", 0)] = 0.0
+    xn_hv_ohm: Annotated[float, _neutral("XN", "HV", 0)] = 0.0
+    rn_lv_ohm: Annotated[float, _neutral("RN", "LV", 1)] = 0.0
+    xn_lv_ohm: Annotated[float, _neutral("XN", "LV", 1)] = 0.0
+    on_load_tap_changer: Annotated[
+        bool,
+        Column(
+            "On-load tap changer",
+            help="Matters only for the transformer of a power station unit.",
+            czech="Přepínač odboček pod zatížením",
+            rare=True,
+        ),
+    ] = False
+    pt_percent: Annotated[
+        float, Column("pT", "%", "The off-load tap that a unit transformer stays on.", Bounds(-30, 30), rare=True)
+    ] = 0.0
+    kt: Annotated[float | None, Column("KT", "", "Overrides the correction factor.", Bounds(0.5, 1.5), rare=True)] = (
+        None
+    )
+
+
+PAIRS = ("hv_mv", "hv_lv", "mv_lv")
+SIDES = ("hv", "mv", "lv")
+
+
+class Transformer3W(Element):
+    sheet = Sheet("Transformers 3W", "Transformátory 3V", "transformers_3w", "network")
+    bus_keys = ("hv_bus", "mv_bus", "lv_bus")
+    alternatives = tuple(Either(f"ur_{pair}_percent", f"pk_{pair}_kw") for pair in PAIRS)
+
+    hv_bus: HvBus
+    mv_bus: Annotated[str, bus_column("MV bus", "Uzel SN")]
+    lv_bus: Annotated[str | None, bus_column("LV bus", "Uzel NN", "Leave blank for a buried tertiary.")] = None
+    ur_hv_kv: Annotated[float, _ur("HV")]
+    ur_mv_kv: Annotated[float, _ur("MV")]
+    ur_lv_kv: Annotated[float, _ur("LV")]
+    vector_group: VectorGroup = None
+    sr_hv_mv_mva: Annotated[float, _sr("HV-MV")]
+    uk_hv_mv_percent: Annotated[float, _uk("HV-MV")]
+    ur_hv_mv_percent: Annotated[float | None, _resistive("HV-MV")] = None
+    pk_hv_mv_kw: Annotated[float | None, _losses("HV-MV")] = None
+    sr_hv_lv_mva: Annotated[float, _sr("HV-LV")]
+    uk_hv_lv_percent: Annotated[float, _uk("HV-LV")]
+    ur_hv_lv_percent: Annotated[float | None, _resistive("HV-LV")] = None
+    pk_hv_lv_kw: Annotated[float | None, _losses("HV-LV")] = None
+    sr_mv_lv_mva: Annotated[float, _sr("MV-LV")]
+    uk_mv_lv_percent: Annotated[float, _uk("MV-LV")]
+    ur_mv_lv_percent: Annotated[float | None, _resistive("MV-LV")] = None
+    pk_mv_lv_kw: Annotated[float | None, _losses("MV-LV")] = None
+    x0_over_x_hv_mv: Annotated[float | None, _x0("HV-MV")] = None
+    r0_over_r_hv_mv: Annotated[float, _r0("HV-MV")] = 1.0
+    x0_over_x_hv_lv: Annotated[float | None, _x0("HV-LV")] = None
+    r0_over_r_hv_lv: Annotated[float, _r0("HV-LV")] = 1.0
+    x0_over_x_mv_lv: Annotated[float | None, _x0("MV-LV")] = None
+    r0_over_r_mv_lv: Annotated[float, _r0("MV-LV")] = 1.0
+    rn_hv_ohm: Annotated[float, _neutral("RN", "HV", 0)] = 0.0
+    xn_hv_ohm: Annotated[float, _neutral("XN", "HV", 0)] = 0.0
+    rn_mv_ohm: Annotated[float, _neutral("RN", "MV", 1)] = 0.0
+    xn_mv_ohm: Annotated[float, _neutral("XN", "MV", 1)] = 0.0
+    rn_lv_ohm: Annotated[float, _neutral("RN", "LV", 2)] = 0.0
+    xn_lv_ohm: Annotated[float, _neutral("XN", "LV", 2)] = 0.0
+
+
+def resistive_percent(ur_percent: float | None, pk_kw: float | None, sr_mva: float) -> float:
+    """uR as entered, or from the load losses."""
+    return ur_percent if ur_percent is not None else (pk_kw or 0.0) / sr_mva / 10
+
+
+class Line(Link):
+    sheet = Sheet("Lines", "Vedení", "lines", "network")
+
+    length_km: Annotated[float, Column("Length", "km", "Length of the route.", Bounds(1e-6, 5000), czech="Délka")]
+    parallel: Annotated[
+        int, Column("Parallel", "", "Number of equal circuits side by side.", Bounds(1, 100), czech="Paralelně")
+    ] = 1
+    type: TypeName = None
+    r_ohm_per_km: Annotated[float, Column("R", "Ω/km", "Resistance of one circuit at 20 °C.", NOT_NEGATIVE)]
+    x_ohm_per_km: Annotated[float, Column("X", "Ω/km", "Reactance of one circuit.", NOT_NEGATIVE)]
+    r0_ohm_per_km: Annotated[
+        float | None, Column("R0", "Ω/km", "Zero-sequence resistance. Blank is unknown.", NOT_NEGATIVE)
+    ] = None
+    x0_ohm_per_km: Annotated[
+        float | None, Column("X0", "Ω/km", "Zero-sequence reactance. Blank is unknown.", NOT_NEGATIVE)
+    ] = None
+    c0_uf_per_km: Annotated[float, Column("C0", "µF/km", "Capacitance of one phase to earth.", Bounds(0, 100))] = 0.0
+    end_temperature_c: Annotated[
+        float | None,
+        Column(
+            "End temperature",
+            "°C",
+            "Temperature at the end of a fault, for minimum currents.",
+            Bounds(20, 1000),
+            czech="Teplota na konci zkratu",
+            blank="the final temperature of its Conductors row, else 80",
+            rare=True,
+        ),
+    ] = None
+
+
+class Reactor(Link):
+    sheet = Sheet("Reactors", "Reaktory", "reactors", "network")
+
+    ur_kv: Annotated[float, Column("Ur", "kV", "Rated voltage.", KILOVOLTS)]
+    ir_ka: Annotated[float, Column("Ir", "kA", "Rated current.", Bounds(1e-4, 50))]
+    uk_percent: Annotated[float, _uk()]
+    r_over_x: Annotated[float, Column("R/X", "", "Resistance over reactance.", NOT_NEGATIVE)] = 0.0
+
+
+class Switch(Link):
+    sheet = Sheet("Switches", "Spínače", "switches", "network")
+
+    closed: Annotated[bool, Column("Closed", help="Its normal state. Scenarios can change it.", czech="Sepnuto")]
+
+
+class ScenarioStep(Record):
+    """One row of Scenarios: a scenario is the workbook's own state with its rows applied."""
+
+    sheet = Sheet("Scenarios", "Scénáře", "scenarios", "network")
+
+    scenario: Annotated[str, Column("Scenario", help="Rows with one name form one scenario.", czech="Scénář")]
+    element: Annotated[
+        str,
+        Column("Element", help="The element or bus whose state differs.", czech="Prvek", refers_to="element or bus"),
+    ]
+    state: Annotated[
+        Literal["in", "out", "closed", "open"],
+        Column("State", help="In or out of service; for a switch also closed or open.", czech="Stav"),
+    ]
+    description: Annotated[str | None, Column("Description", help="Free text for the report.", czech="Popis")] = None

@@ -1,0 +1,259 @@
+"""What is impossible or implausible in the network sheets."""
+
+from math import sqrt
+from typing import Any
+
+from dimcheck.language import Text
+from dimcheck.model.columns import column_of
+from dimcheck.model.network import (
+    LOW_VOLTAGE_KV,
+    NORMAL,
+    PAIRS,
+    SIDES,
+    Bus,
+    Line,
+    Reactor,
+    ScenarioStep,
+    Switch,
+    Transformer,
+    Transformer3W,
+    resistive_percent,
+)
+from dimcheck.model.rules import Complaints, Lookup, Rule, Rules, choice, needed, ordered, record_of, unused
+from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.model.vector_group import shifts_by_odd_steps, windings
+
+_PLAUSIBLE_RATED_KA = 40
+
+
+def _distinct_buses(row: Any, _: Lookup) -> Complaints:
+    names = [getattr(row, key) for key in row.bus_keys]
+    for position, name in enumerate(names):
+        if name in names[:position]:
+            yield (
+                "error",
+                row.bus_keys[position],
+                Text("Two of its ends are on the bus '{bus}'. Correct one of them.", bus=name),
+            )
+
+
+def _one_voltage(row: Any, lookup: Lookup) -> Complaints:
+    start, end = lookup.un_kv(row.from_bus), lookup.un_kv(row.to_bus)
+    if start != end:
+        text = Text(
+            "It joins two voltage levels, {start} kV and {end} kV. Correct the bus, or enter a transformer instead.",
+            start=start,
+            end=end,
+        )
+        yield "error", "to_bus", text
+
+
+def _fits_bus(key: str, bus_key: str) -> Rule:
+    def rule(row: Any, lookup: Lookup) -> Complaints:
+        bus, rated = getattr(row, bus_key), getattr(row, key)
+        if bus is not None and not 0.8 <= round(rated / lookup.un_kv(bus), 9) <= 1.2:
+            text = Text(
+                "{column} is {value}, but the bus '{bus}' has {un} kV. Correct the voltage or the bus.",
+                column=column_of(record_of(row), key),
+                value=rated,
+                bus=bus,
+                un=lookup.un_kv(bus),
+            )
+            yield "error", key, text
+
+    return rule
+
+
+def _plausible_power(key: str, bus_key: str) -> Rule:
+    def rule(row: Any, lookup: Lookup) -> Complaints:
+        bus, value = getattr(row, bus_key), getattr(row, key)
+        if bus is not None and value / (sqrt(3) * lookup.un_kv(bus)) > _PLAUSIBLE_RATED_KA:
+            text = Text(
+                "{column} is {value}, which is implausibly large at {un} kV. Check its unit.",
+                column=column_of(record_of(row), key),
+                value=value,
+                un=lookup.un_kv(bus),
+            )
+            yield "warning", key, text
+
+    return rule
+
+
+def _resistive_part(pair: str = "") -> Rule:
+    ur_key, pk_key = f"ur{pair}_percent", f"pk{pair}_kw"
+
+    def rule(row: Any, _: Lookup) -> Complaints:
+        uk = getattr(row, f"uk{pair}_percent")
+        ur = resistive_percent(getattr(row, ur_key), getattr(row, pk_key), getattr(row, f"sr{pair}_mva"))
+        if ur >= uk:
+            text = Text(
+                "uR comes to {ur} %, but must be below uk, which is {uk} %. Check the value and its unit.", ur=ur, uk=uk
+            )
+            yield "error", pk_key if getattr(row, ur_key) is None else ur_key, text
+
+    return rule
+
+
+def _vector_group(*sides: str) -> Rule:
+    def rule(row: Any, _: Lookup) -> Complaints:
+        if row.vector_group is None:
+            return
+        group = windings(row.vector_group)
+        if len(group) != len(sides):
+            example = "Dyn5" if len(sides) == 2 else "YNyn0d5"
+            text = Text(
+                "'{group}' is not a vector group of this transformer. Write it like {example}.",
+                group=row.vector_group,
+                example=example,
+            )
+            yield "error", "vector_group", text
+        elif any(w.clock is not None and w.clock % 2 != shifts_by_odd_steps(group[0], w) for w in group):
+            text = Text(
+                "These windings cannot give the clock number of '{group}'. Check the rating plate.",
+                group=row.vector_group,
+            )
+            yield "error", "vector_group", text
+        else:
+            for side, winding in zip(sides, group, strict=True):
+                if not winding.earthed:
+                    yield from unused(row, (f"rn_{side}_ohm", f"xn_{side}_ohm"), row.vector_group, "error")
+
+    return rule
+
+
+def _possible_pairs(row: Any, _: Lookup) -> Complaints:
+    roots = sorted(sqrt(getattr(row, f"uk_{pair}_percent") / getattr(row, f"sr_{pair}_mva")) for pair in PAIRS)
+    if roots[2] >= roots[0] + roots[1]:
+        text = Text("No real transformer has these three values of uk. Check the power to which each refers.")
+        yield "warning", "uk_mv_lv_percent", text
+
+
+def _line_impedance(row: Any, _: Lookup) -> Complaints:
+    for r_key, x_key in (("r_ohm_per_km", "x_ohm_per_km"), ("r0_ohm_per_km", "x0_ohm_per_km")):
+        r, x = getattr(row, r_key), getattr(row, x_key)
+        if r is not None and x is not None and r + x < 1e-9:
+            text = Text("The line has no impedance. Enter its values, or enter it in the sheet Switches instead.")
+            yield "error", x_key, text
+            return
+
+
+def _line_length(row: Any, lookup: Lookup) -> Complaints:
+    if row.length_km >= 1 and lookup.un_kv(row.from_bus) <= LOW_VOLTAGE_KV:
+        text = Text(
+            "{length} km is very long for a line of up to 1 kV. If it is in metres, divide it by 1000.",
+            length=row.length_km,
+        )
+        yield "error" if row.length_km > 5 else "warning", "length_km", text
+
+
+def _feeder_levels(row: Any, lookup: Lookup) -> Complaints:
+    un_kv = lookup.un_kv(row.bus)
+    maximum, minimum = row.maximum_ka(un_kv), row.minimum_ka(un_kv)
+    if maximum > 1000:
+        yield (
+            "error",
+            "sk_max_mva",
+            Text("This comes to {ik:.0f} kA, which is above 1000 kA. Check its unit.", ik=maximum),
+        )
+    elif minimum is not None and minimum > maximum * (1 + 1e-9):
+        key = "sk_min_mva" if row.ik_min_ka is None else "ik_min_ka"
+        yield "error", key, Text("The minimum is above the maximum. Correct one of them.")
+    elif row.ik1_max_ka is not None and row.ik1_max_ka >= 1.5 * maximum * (1 - 1e-9):
+        yield "error", "ik1_max_ka", Text("Ik1 must be below 1.5 times the three-phase current. Correct one of them.")
+
+
+def _feeder_ratio(row: Any, _: Lookup) -> Complaints:
+    if row.r_over_x > 1:
+        yield (
+            "warning",
+            "r_over_x",
+            Text("R/X is {value}, which is high for a feeder. Check that it is not X/R.", value=row.r_over_x),
+        )
+
+
+def _feeder_neutral(row: Any, _: Lookup) -> Complaints:
+    if row.neutral == "isolated":
+        yield from unused(row, ("x0_over_x", "ik1_max_ka"), choice(row, "neutral"), "error")
+
+
+def _generator_neutral(row: Any, _: Lookup) -> Complaints:
+    if row.neutral != "earthed" and (row.rn_ohm or row.xn_ohm):
+        yield (
+            "error",
+            "neutral",
+            Text("It has a neutral impedance, but is not earthed. Enter earthed, or clear RN and XN."),
+        )
+
+
+def _unit(row: Any, lookup: Lookup) -> Complaints:
+    if row.unit_transformer is None:
+        return
+    name = row.unit_transformer
+    if lookup.is_repeat(row, "unit", name):
+        text = Text(
+            "Another generator already names '{name}'. A unit has one generator: clear this column for both.", name=name
+        )
+        yield "error", "unit_transformer", text
+    elif lookup.un_kv(lookup.named(name, Transformer).lv_bus) != lookup.un_kv(row.bus):
+        text = Text("The generator is not on the LV side of '{name}'. Correct the transformer or the bus.", name=name)
+        yield "error", "unit_transformer", text
+
+
+def _converter_columns(row: Any, _: Lookup) -> Complaints:
+    by_kind = {
+        "full converter": ("isk_over_ir", "isk2_over_ir", "isk1_over_ir", "x2_pu"),
+        "doubly fed": ("iwd_max_ka", "kappa_wd", "r_over_x"),
+    }
+    for kind, keys in by_kind.items():
+        yield from (
+            needed(row, keys[:1], choice(row, "kind")) if row.kind == kind else unused(row, keys, choice(row, "kind"))
+        )
+
+
+def _scenario_step(row: Any, lookup: Lookup) -> Complaints:
+    switching = row.state in ("closed", "open")
+    if row.scenario.casefold() == NORMAL.casefold():
+        yield (
+            "error",
+            "scenario",
+            Text("'Normal' is the workbook's own state, and is always computed. Choose another name."),
+        )
+    elif switching and record_of(lookup.named(row.element, *ELEMENT_SHEETS, Bus)) is not Switch:
+        yield "error", "state", Text("'{name}' is not a switch. Enter in or out.", name=row.element)
+    elif lookup.is_repeat(row, "step", row.scenario, row.element, switching):
+        yield "error", "element", Text("This scenario already sets '{name}'. Delete one of the rows.", name=row.element)
+
+
+RULES: Rules = {
+    Bus: (ordered("un_kv", "um_kv", blame="um_kv"), ordered("cmin", "cmax")),
+    Feeder: (_feeder_levels, _feeder_ratio, _feeder_neutral),
+    Transformer: (
+        _distinct_buses,
+        *(_fits_bus(f"ur_{side}_kv", f"{side}_bus") for side in ("hv", "lv")),
+        ordered("ur_lv_kv", "ur_hv_kv"),
+        _resistive_part(),
+        _vector_group("hv", "lv"),
+        _plausible_power("sr_mva", "lv_bus"),
+    ),
+    Transformer3W: (
+        _distinct_buses,
+        *(_fits_bus(f"ur_{side}_kv", f"{side}_bus") for side in SIDES),
+        *(_resistive_part(f"_{pair}") for pair in PAIRS),
+        _vector_group(*SIDES),
+        _possible_pairs,
+    ),
+    Line: (_distinct_buses, _one_voltage, _line_impedance, _line_length),
+    Reactor: (_distinct_buses, _one_voltage, _fits_bus("ur_kv", "from_bus")),
+    Switch: (_distinct_buses, _one_voltage),
+    Generator: (
+        _fits_bus("ur_kv", "bus"),
+        ordered("xdss_pu", "xd_sat_pu", strictly=True, blame="xd_sat_pu"),
+        _generator_neutral,
+        _unit,
+        _plausible_power("sr_mva", "bus"),
+    ),
+    Motor: (_fits_bus("ur_kv", "bus"), _plausible_power("pr_mw", "bus")),
+    Converter: (_converter_columns, _plausible_power("sr_mva", "bus")),
+    ScenarioStep: (_scenario_step,),
+}

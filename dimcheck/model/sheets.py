@@ -1,0 +1,16 @@
+"""The sheets of a study, in the order of the workbook."""
+
+from dimcheck.model.columns import Named, Record
+from dimcheck.model.network import Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
+from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear
+from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+
+ELEMENT_SHEETS: tuple[type[Element], ...] = (
+    Feeder, Transformer, Transformer3W, Line, Reactor, Switch, Generator, Motor, Converter,
+)  # fmt: skip
+ITEM_SHEETS: tuple[type[Named], ...] = (Switchgear, Conductor, Busbar, Span)
+ROW_SHEETS: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS, ScenarioStep, *ITEM_SHEETS)
+"""Every sheet but Project."""
+
+NAME_SPACES: tuple[tuple[type[Named], ...], ...] = ((Bus,), ELEMENT_SHEETS, ITEM_SHEETS)
+"""Sheets among which a name may be used only once."""

@@ -1,0 +1,190 @@
+"""Finds every problem of a study in one pass: cells, then names, then the rules of each sheet."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from typing import Any
+
+from dimcheck.language import Text
+from dimcheck.model import item_rules, network_rules
+from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of
+from dimcheck.model.draft import AlreadyReported, Row, faults_of, values_of, with_fault
+from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
+from dimcheck.model.problems import Finding
+from dimcheck.model.ratings import Switchgear
+from dimcheck.model.rules import Lookup, Rules
+from dimcheck.model.sheets import ELEMENT_SHEETS, NAME_SPACES
+from dimcheck.model.sources import Feeder, Generator
+
+RULES: Rules = {**network_rules.RULES, **item_rules.RULES}
+MOST_SCENARIOS = 200
+_MOST_SUGGESTIONS = 20
+
+_TARGETS: dict[Target, tuple[tuple[type[Record], ...], Text]] = {
+    "bus": ((Bus,), Text("There is no bus '{name}'.")),
+    "element": (ELEMENT_SHEETS, Text("There is no network element '{name}'.")),
+    "element or bus": ((Bus, *ELEMENT_SHEETS), Text("There is no network element '{name}'.")),
+    "line": ((Line,), Text("There is no line '{name}'.")),
+    "transformer": ((Transformer,), Text("There is no two-winding transformer '{name}'.")),
+    "generator": ((Generator,), Text("There is no generator '{name}'.")),
+    "device": ((Switchgear,), Text("There is no switchgear '{name}'.")),
+}
+
+
+def validate(tables: Mapping[type[Record], Sequence[Row]], unread: Iterable[type[Record]] = ()) -> list[Finding]:
+    """All findings. `unread` sheets could not be read whole, so a name missing from them proves nothing."""
+    return list(_Validation(tables, set(unread)).findings())
+
+
+def unknown_name(complaint: Text, name: str, known: Iterable[str]) -> Text:
+    """The complaint about a name, with the nearest known one as the cure."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    near = get_close_matches(name.casefold(), folded, n=1, cutoff=0.5)
+    problem = Text(complaint.template, name=name)
+    if near:
+        return Text("{problem} Did you mean '{near}'?", problem=problem, near=folded[near[0]])
+    return Text("{problem} Correct the name, or add its row.", problem=problem)
+
+
+def out_of_bounds(field: Field, value: float) -> Text:
+    bounds, column = field.column.bounds, field.column
+    if bounds.low == SMALLEST and value <= 0:
+        return Text("{column} is {value}. Enter a number above zero.", column=column, value=value)
+    if bounds.low == 0 and value < 0:
+        return Text("{column} is {value}. Enter zero or more.", column=column, value=value)
+    return Text(
+        "{column} is {value}, but must be {range}. Check the value and its unit.",
+        column=column,
+        value=value,
+        range=range_text(bounds),
+    )
+
+
+def range_text(bounds: Bounds) -> Text:
+    low, high = float(bounds.low), float(bounds.high)
+    if low == SMALLEST:
+        return Text("above 0 and at most {high}", high=high) if high < LARGEST else Text("from 10⁻⁹ to 10⁹")
+    return Text("from {low} to {high}", low=low, high=high)
+
+
+class _Validation:
+    def __init__(self, tables: Mapping[type[Record], Sequence[Row]], unread: set[type[Record]]) -> None:
+        self.tables = {record: list(rows) for record, rows in tables.items()}
+        self.unread = unread
+        self.suggestions = 0
+
+    def findings(self) -> Iterator[Finding]:
+        for record in self.tables:
+            yield from self._cells(record)
+            yield from self._alternatives(record)
+        for space in NAME_SPACES:
+            yield from self._duplicates(space)
+        for record in self.tables:
+            yield from self._references(record)
+        lookup = Lookup(self.tables)
+        for record, rows in self.tables.items():
+            for rule in RULES.get(record, ()):
+                for index, row in enumerate(rows):
+                    try:
+                        for severity, key, text in rule(row, lookup):
+                            yield Finding(severity, record, index, key, text)
+                            if severity == "error":
+                                rows[index] = with_fault(record, rows[index], key)
+                    except AlreadyReported:
+                        continue
+        yield from self._whole()
+
+    def _fail(self, record: type[Record], index: int, key: str, text: Text, *also: str) -> Finding:
+        self.tables[record][index] = with_fault(record, self.tables[record][index], key, *also)
+        return Finding("error", record, index, key, text)
+
+    def _column(self, record: type[Record], key: str) -> list[Any]:
+        return [values_of(row).get(key) for row in self.tables.get(record, ())]
+
+    def _cells(self, record: type[Record]) -> Iterator[Finding]:
+        for key, field in fields_of(record).items():
+            if not (field.required or field.kind in ("number", "whole")):
+                continue
+            bounds = field.column.bounds
+            for index, value in enumerate(self._column(record, key)):
+                if value is None or value == "":
+                    if field.required and key not in faults_of(self.tables[record][index]):
+                        yield self._fail(
+                            record, index, key, Text("{column} is blank. Fill it in.", column=field.column)
+                        )
+                elif field.kind in ("number", "whole") and not isinstance(value, str) and value not in bounds:
+                    yield self._fail(record, index, key, out_of_bounds(field, value))
+
+    def _alternatives(self, record: type[Record]) -> Iterator[Finding]:
+        for either in record.alternatives:
+            keys = either.first, either.second
+            first, second = (column_of(record, key) for key in keys)
+            for index, row in enumerate(self.tables[record]):
+                given = sum(values_of(row).get(key) is not None for key in keys)
+                if given == 2:
+                    text = Text("Both {first} and {second} are filled. Keep one of them.", first=first, second=second)
+                    yield self._fail(record, index, either.second, text, either.first)
+                elif not given and either.required and not faults_of(row) & set(keys):
+                    text = Text(
+                        "Neither {first} nor {second} is filled. Enter one of them.", first=first, second=second
+                    )
+                    yield self._fail(record, index, either.first, text, either.second)
+
+    def _duplicates(self, space: Sequence[type[Record]]) -> Iterator[Finding]:
+        seen: dict[str, type[Record]] = {}
+        for record in space:
+            for index, name in enumerate(self._column(record, "name")):
+                if name in seen:
+                    text = Text(
+                        "The name '{name}' is already used in the sheet {sheet}. Give this row a name of its own.",
+                        name=name,
+                        sheet=seen[name].sheet,
+                    )
+                    yield self._fail(record, index, "name", text)
+                elif name is not None:
+                    seen[name] = record
+
+    def _references(self, record: type[Record]) -> Iterator[Finding]:
+        for key, field in fields_of(record).items():
+            target = field.column.refers_to
+            if target not in _TARGETS or not self.tables[record]:
+                continue
+            sheets, complaint = _TARGETS[target]
+            known = {name for sheet in sheets for name in self._column(sheet, "name")}
+            # A row whose own name is faulty may be the one that is meant.
+            in_doubt = None in known or not self.unread.isdisjoint(sheets) or (target == "bus" and not known)
+            for index, name in enumerate(self._column(record, key)):
+                if name is None or name in known:
+                    continue
+                self.suggestions += not in_doubt
+                candidates = sorted(known) if not in_doubt and self.suggestions <= _MOST_SUGGESTIONS else ()
+                finding = self._fail(record, index, key, unknown_name(complaint, name, candidates))
+                if not in_doubt:
+                    yield finding
+
+    def _whole(self) -> Iterator[Finding]:
+        if not self.tables.get(Bus) and Bus not in self.unread:
+            yield Finding("error", Bus, None, None, Text("There is no bus. Enter at least one in the sheet Buses."))
+        if not any(self.tables.get(record) or record in self.unread for record in (Feeder, Generator)):
+            yield Finding(
+                "error", Feeder, None, None, Text("Nothing feeds the network. Enter a feeder or a generator.")
+            )
+        names: set[str] = {NORMAL}
+        for index, step in enumerate(self.tables.get(ScenarioStep, ())):
+            with suppress(AlreadyReported):
+                names.add(step.scenario)  # type: ignore[union-attr]
+            if len(names) > MOST_SCENARIOS + 1:
+                text = Text(
+                    "There are more than {most} scenarios, which is the limit. Split the study.", most=MOST_SCENARIOS
+                )
+                yield Finding("error", ScenarioStep, index, "scenario", text)
+                break
+
+
+def obeys_rules(row: Record, lookup: Lookup) -> bool:
+    """Whether a row, changed from a sound one, would still be accepted."""
+    fields = fields_of(type(row))
+    numbers = ((key, value) for key, value in values_of(row).items() if isinstance(value, float))
+    return all(value in fields[key].column.bounds for key, value in numbers) and not any(
+        severity == "error" for rule in RULES.get(type(row), ()) for severity, _, _ in rule(row, lookup)
+    )

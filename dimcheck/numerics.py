@@ -1,0 +1,59 @@
+"""Array types and small numerical helpers that every layer shares."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+GROUND = -1
+"""The node number of earth. Arrays indexed by node carry one spare last entry for it."""
+
+
+def floats(values: Iterable[float | None]) -> Floats:
+    """An array in which a blank is NaN."""
+    return np.array(list(values), dtype=float)
+
+
+def ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, dtype=np.intp)
+
+
+def filled(values: Floats, fallback: Floats | float) -> Floats:
+    return np.where(np.isnan(values), fallback, values)
+
+
+def sum_by(index: Ints, values: Complexes, size: int) -> Complexes:
+    """The sum of the values that share each index."""
+    total = np.empty(size, dtype=complex)
+    total.real = np.bincount(index, values.real, size)
+    total.imag = np.bincount(index, values.imag, size)
+    return total
+
+
+def any_by(index: Ints, flags: Bools, size: int) -> Bools:
+    """Whether any flag is set among those that share each index."""
+    found = np.zeros(size, dtype=bool)
+    found[index[flags]] = True
+    return found
+
+
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """`range(start, start + count)` for each pair, end to end."""
+    return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+
+
+def root(rising: Callable[[float], float], low: float, high: float) -> float:
+    """Where a function that is negative at `low` and positive at `high` crosses zero, by bisection."""
+    for _ in range(60):
+        middle = (low + high) / 2
+        if rising(middle) < 0:
+            low = middle
+        else:
+            high = middle
+    return high
