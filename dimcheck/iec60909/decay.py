@@ -1,0 +1,127 @@
+"""How the machines' currents decay in a three-phase fault: Ib (clause 9) and Ik (clause 11)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.iec60909 import formulas, impedances
+from dimcheck.iec60909.formulas import NEAR_RATIO
+from dimcheck.iec60909.layout import SLOTS, Layout
+from dimcheck.iec60909.network import Network
+from dimcheck.iec60909.solution import Solution
+from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.numerics import Complexes, Floats, Ints, any_by, sum_by
+
+
+class Machines(NamedTuple):
+    """Figures for each element; NaN where they do not apply."""
+
+    rated_pu: Floats
+    mw_per_pole_pair: Floats
+    xd_sat_pu: Floats
+    ceiling_pu: Floats
+
+    @staticmethod
+    def of(layout: Layout) -> "Machines":
+        found = Machines(*np.full((4, layout.count), np.nan))
+        generators, motors = layout.elements[Generator], layout.elements[Motor]
+        for record, mva in (
+            (Generator, layout.column(Generator, "sr_mva")),
+            (Motor, impedances.motor_power_mva(layout)),
+        ):
+            found.rated_pu[layout.elements[record]] = (
+                mva * layout.un_kv[layout.bus(record)] / layout.column(record, "ur_kv")
+            )
+        found.mw_per_pole_pair[motors] = layout.column(Motor, "mw_per_pole_pair")
+        found.xd_sat_pu[generators] = layout.column(Generator, "xd_sat_pu")
+        found.ceiling_pu[generators] = layout.column(Generator, "excitation_ceiling_pu")
+        return found
+
+    def breaking_share(self, element: Ints, ratio: Floats, tmin_s: Floats) -> Floats:
+        """μ·q: what is left at tmin of a current that began at `ratio` times the rated one."""
+        left = formulas.decay_factor(ratio, tmin_s) * formulas.motor_decay_factor(
+            self.mw_per_pole_pair[element], tmin_s
+        )
+        return np.where(ratio > NEAR_RATIO, left, 1.0)
+
+    def steady_share(self, element: Ints, ratio: Floats) -> Floats:
+        """What is left of that current in the steady state: nothing of a motor's, all where xd sat is unknown."""
+        near = np.maximum(ratio, NEAR_RATIO)
+        of_generator = np.fmin(
+            formulas.steady_state_factor(near, self.xd_sat_pu[element], self.ceiling_pu[element]) / near, 1
+        )
+        return np.where(ratio > NEAR_RATIO, np.where(np.isnan(self.mw_per_pole_pair[element]), of_generator, 0.0), 1.0)
+
+
+def machine_currents(solution: Solution, fault: Ints, element: Ints) -> Complexes:
+    """The current of each of these machines, per unit of the current in its fault."""
+    terminals = SLOTS * element
+    node, dip = solution.topology.node_of[terminals], solution.impedance(fault, fault, fault)
+    remote = np.flatnonzero(node != fault)
+    nodes, column = np.unique(node[remote], return_inverse=True)
+    for block, transfer in solution.transfers(nodes, len(remote)):
+        chosen = (block.start <= column) & (column < block.stop)
+        pairs = remote[chosen]
+        dip[pairs] = transfer(fault[pairs], fault[pairs])[np.arange(len(pairs)), column[chosen] - block.start]
+    return solution.branch_admittance(fault, solution.branch_of(terminals)) * dip
+
+
+def breaking_current(network: Network, fault: Ints, tmin_s: Floats) -> Floats:
+    """Ib without converters, for faults at these nodes: |Ik'' - Σ (j·X·Ii/E)·(1 - μ·q)·Ii| (9.1.7)."""
+    layout, topology, solution = network.layout, network.topology, network.solution()
+    source = network.source_pu[fault]
+    current = source * solution.admittance[fault]
+    terminals = np.concatenate([layout.terminals(Generator), layout.terminals(Motor)])
+    terminals = terminals[solution.branch_of(terminals) >= 0]
+    if not len(terminals):
+        return np.abs(current)
+    terminals = terminals[np.argsort(topology.node_of[terminals], kind="stable")]
+    machines, branches, elements = Machines.of(layout), solution.branch_of(terminals), terminals // SLOTS
+    # No machine is near a fault that dips its voltage by less than this, whichever factor it takes.
+    strongest = np.maximum(
+        np.abs(solution.branches.y[branches]), np.abs(solution.branch_admittance(topology.node_of[terminals], branches))
+    )
+    least_dip = NEAR_RATIO * machines.rated_pu[elements] / strongest
+    lost = np.zeros(len(fault), dtype=complex)
+    for block, transfer in solution.transfers(topology.node_of[terminals], len(fault)):
+        z = transfer(fault, fault)
+        point, column = np.nonzero(np.abs(z) * np.abs(current)[:, None] > least_dip[block])
+        element = elements[block][column]
+        y = solution.branch_admittance(fault[point], branches[block][column])
+        own = y * z[point, column] * current[point]
+        left = machines.breaking_share(element, np.abs(own) / machines.rated_pu[element], tmin_s[point])
+        lost += sum_by(point, 1j * (1 / y).imag * own / source[point] * (1 - left) * own, len(fault))
+    return np.abs(current - lost)
+
+
+def steady_current(network: Network) -> Floats:
+    """Ik without converters at each node: Ik'' without motors, with λmax for generators on a path of their own."""
+    layout, topology = network.layout, network.topology
+    solution = network.solution(motors=False, through=True)
+    current = network.source_pu * solution.admittance
+    generators = layout.elements[Generator]
+    if network.case == "min":  # there is no formula for λmin here
+        return np.where(topology.in_island_of(generators), np.nan, np.abs(current))
+    if np.isnan(layout.column(Generator, "xd_sat_pu")).all():
+        return np.abs(current)
+
+    is_source = layout.is_one_of(Feeder, Generator)
+    is_source[layout.elements[Converter][layout.converters("doubly fed")]] = True
+    weights = np.concatenate([np.zeros(topology.size, dtype=np.intp), is_source])
+    cuts, terminals = topology.node_cuts, np.flatnonzero(topology.connected)
+    node = topology.node_of[terminals]
+    side = cuts.side(node, topology.size + terminals // SLOTS)
+    sources = cuts.totals(weights)[side]
+    alone = (sources == 1) & ~any_by(node, sources > 1, topology.size)[node] & solution.solved[node]
+    sides, first, member = np.unique(side[alone], return_index=True, return_inverse=True)
+    # With one source on a side, the sum of the sources' numbers is its number.
+    element = cuts.totals(weights * (np.arange(len(weights)) - topology.size))[sides]
+    machines = Machines.of(layout)
+    decays = ~np.isnan(machines.xd_sat_pu[element])
+    fault, element = node[alone][first][decays], element[decays]
+    own = sum_by(member, solution.shares[terminals[alone]], len(sides))[decays] * current[fault]
+    ratio = np.abs(machine_currents(solution, fault, element) * current[fault]) / machines.rated_pu[element]
+    near = ratio > NEAR_RATIO
+    left = np.abs(own) * machines.steady_share(element, ratio)
+    undecayed = current - sum_by(fault[near], own[near], topology.size)
+    return np.abs(undecayed) + np.bincount(fault[near], left[near], topology.size)

@@ -1,0 +1,65 @@
+"""How firmly the neutral of each galvanically joined zone is earthed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.iec60909.graph import components
+from dimcheck.iec60909.layout import SLOTS
+from dimcheck.iec60909.network import Network
+from dimcheck.iec60909.topology import Topology
+from dimcheck.model.network import LOW_VOLTAGE_KV, SIDES, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.sources import Generator
+from dimcheck.numerics import GROUND, Bools, Complexes, Ints, any_by
+
+_SURELY_SOLID, _MAYBE_SOLID = 5, 10
+"""The highest |Z0/Z1| at an earthing point."""
+
+
+class Solidity(NamedTuple):
+    """For each node. Between the two lies doubt, which each check settles on its own safe side."""
+
+    surely: Bools
+    maybe: Bools
+
+
+def zones(topology: Topology) -> Ints:
+    """A label for each node, shared by those that lines and reactors join."""
+    galvanic = topology.layout.is_one_of(Line, Reactor)[topology.link_elements]
+    return components(topology.size, topology.link_starts[galvanic], topology.link_ends[galvanic])
+
+
+def earthing_terminals(network: Network) -> Ints:
+    """The terminals of feeders, generators and windings that may lead zero-sequence current to earth."""
+    branches = network.zero_branches
+    terminals = np.unique(np.concatenate([branches.start, branches.end]))
+    terminals = terminals[terminals != GROUND]
+    terminals = terminals[~network.layout.is_one_of(Line, Reactor)[terminals // SLOTS]]
+    return terminals[network.earthing[0][network.topology.node_of[terminals]]]
+
+
+def neutral_impedances_ohm(network: Network) -> Complexes:
+    """ZN at each terminal; NaN for those that have no such column."""
+    layout = network.layout
+    found = np.full(SLOTS * layout.count, np.nan, dtype=complex)
+    for record, sides in (
+        (Generator, ("",)),
+        (Transformer, ("_hv", "_lv")),
+        (Transformer3W, tuple(f"_{side}" for side in SIDES)),
+    ):
+        for slot, side in enumerate(sides):
+            found[layout.terminals(record, slot)] = layout.column(record, f"rn{side}_ohm") + 1j * layout.column(
+                record, f"xn{side}_ohm"
+            )
+    return found
+
+
+def solidity(network: Network) -> Solidity:
+    topology = network.topology
+    terminals, zone = earthing_terminals(network), zones(topology)
+    node = topology.node_of[terminals]
+    y0, y1 = np.abs(network.zero_admittance()[node]), np.abs(network.solution().admittance[node])
+    direct = neutral_impedances_ohm(network)[terminals] == 0
+    maybe = direct | ~(y1 > _MAYBE_SOLID * y0)
+    surely = (y1 <= _SURELY_SOLID * y0) | (maybe & (topology.un_kv[node] <= LOW_VOLTAGE_KV))
+    return Solidity(*(any_by(zone[node], flags, topology.size)[zone] for flags in (surely, maybe)))

@@ -1,0 +1,121 @@
+"""A study as arrays. This is the part that no scenario changes."""
+
+from functools import cached_property
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from dimcheck.iec60909.formulas import voltage_factors
+from dimcheck.model.columns import Record
+from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.model.study import Study
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, floats, ints
+
+SLOTS = 3
+"""Every element has three terminals, used or not: terminal = SLOTS · element + slot, in the order of its buses."""
+
+
+class Layout:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._columns: dict[tuple[type[Record], str], Floats] = {}
+        project = study.project
+        self.bus_names: list[str] = self.values(Bus, "name")
+        self.bus_index = {name: index for index, name in enumerate(self.bus_names)}
+        self.un_kv = self.column(Bus, "un_kv")
+        cmax, cmin = voltage_factors(self.un_kv, project.lv_tolerance_percent)
+        self.cmax, self.cmin = filled(self.column(Bus, "cmax"), cmax), filled(self.column(Bus, "cmin"), cmin)
+        self.tk_s = filled(self.column(Bus, "tk_s"), project.duration_s)
+        self.tmin_s = filled(self.column(Bus, "tmin_s"), project.tmin_s)
+
+        self.elements: dict[type[Element], Ints] = {}
+        """The element numbers of each sheet's rows."""
+        self.count = 0
+        for record in ELEMENT_SHEETS:
+            self.elements[record] = self.count + np.arange(len(study.rows(record)))
+            self.count += len(study.rows(record))
+        self.bus_of: Ints = np.full((self.count, SLOTS), GROUND)
+        """The bus at each terminal."""
+        lookup = {**self.bus_index, None: GROUND}.__getitem__
+        for record, elements in self.elements.items():
+            for slot, key in enumerate(record.bus_keys):
+                self.bus_of[elements, slot] = ints(map(lookup, self.values(record, key)))
+        self.ratio = self._ratios()
+        """Un over the winding's rated voltage at each terminal; 0 in the spare last entry, for earth."""
+
+    def values(self, record: type[Record], key: str) -> list[Any]:
+        return list(map(attrgetter(key), self.study.rows(record)))
+
+    def column(self, record: type[Record], key: str) -> Floats:
+        """A numeric column, with NaN for a blank."""
+        if (record, key) not in self._columns:
+            self._columns[record, key] = floats(self.values(record, key))
+        return self._columns[record, key]
+
+    def flags(self, record: type[Record], key: str, value: object = True) -> Bools:
+        return np.array([found == value for found in self.values(record, key)], dtype=bool)
+
+    def bus(self, record: type[Element], slot: int = 0) -> Ints:
+        return self.bus_of[self.elements[record], slot]
+
+    def terminals(self, record: type[Element], slot: int = 0) -> Ints:
+        return SLOTS * self.elements[record] + slot
+
+    def is_one_of(self, *records: type[Element]) -> Bools:
+        """A flag for each element."""
+        found = np.zeros(self.count, dtype=bool)
+        for record in records:
+            found[self.elements[record]] = True
+        return found
+
+    def converters(self, kind: str) -> Ints:
+        """The rows of Converters of one kind."""
+        return np.flatnonzero(self.flags(Converter, "kind", kind))
+
+    @cached_property
+    def rows(self) -> list[Element]:
+        return self.study.elements
+
+    @cached_property
+    def element_index(self) -> dict[str, int]:
+        return {row.name: index for index, row in enumerate(self.rows)}
+
+    @cached_property
+    def energises(self) -> Bools:
+        """The elements that can make a bus live; motors and converters cannot."""
+        return self.is_one_of(Feeder, Generator)
+
+    @cached_property
+    def is_source(self) -> Bools:
+        return self.is_one_of(Feeder, Generator, Motor, Converter)
+
+    @cached_property
+    def is_branch(self) -> Bools:
+        return self.is_one_of(Line, Reactor, Transformer, Transformer3W)
+
+    @cached_property
+    def circuits(self) -> Floats:
+        """How many equal circuits each element stands for."""
+        found = np.ones(self.count)
+        found[self.elements[Line]] = self.column(Line, "parallel")
+        return found
+
+    def terminal(self, element: str, bus: str) -> int:
+        index = self.element_index[element]
+        return SLOTS * index + self.rows[index].buses.index(bus)
+
+    def place(self, element: int) -> tuple[type[Element], int]:
+        """The sheet and row of an element."""
+        record = type(self.rows[element])
+        return record, element - int(self.elements[record][0])
+
+    def _ratios(self) -> Floats:
+        ratio = np.append(np.ones(self.count * SLOTS), 0.0)
+        for record, sides in ((Transformer, ("hv", "lv")), (Transformer3W, SIDES)):
+            for slot, side in enumerate(sides):
+                rated_kv = self.column(record, f"ur_{side}_kv")
+                ratio[self.terminals(record, slot)] = self.un_kv[self.bus(record, slot)] / rated_kv
+        return ratio

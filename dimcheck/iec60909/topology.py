@@ -1,0 +1,110 @@
+"""One switching state: what is in service, which buses are one node, and which are live."""
+
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from dimcheck.iec60909.graph import Cuts, components
+from dimcheck.iec60909.layout import SLOTS, Layout
+from dimcheck.iec60909.solver import Pattern
+from dimcheck.model.network import Bus, Switch, Transformer3W
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by
+
+
+class Topology:
+    def __init__(self, layout: Layout, scenario: str) -> None:
+        self.layout, self.scenario = layout, scenario
+        bus_in_service, self.in_service, closed = _states(layout, scenario)
+        used = layout.bus_of != GROUND
+        reachable = used & bus_in_service[layout.bus_of]
+        # A bus out of service takes its elements with it, but a third winding leaves the other two working.
+        self.in_service &= np.where(layout.is_one_of(Transformer3W), reachable.sum(1) >= 2, (reachable == used).all(1))
+        self.active: Bools = self.in_service & closed
+        """The elements that are in service and, if they are switches, closed."""
+        self.connected: Bools = (reachable & self.active[:, None]).ravel()
+        """The terminals through which current can flow."""
+
+        switches = layout.elements[Switch]
+        self.closed_switches = switches[self.active[switches]]
+        ends = layout.bus_of[self.closed_switches]
+        self.node_of_bus = components(len(layout.un_kv), ends[:, 0], ends[:, 1])
+        self.size = int(self.node_of_bus.max()) + 1
+        self.node_of: Ints = np.append(
+            np.where(self.connected, self.node_of_bus[layout.bus_of.ravel()], GROUND), GROUND
+        )
+        """The node at each terminal."""
+        self.un_kv = self.by_node(layout.un_kv, np.maximum)
+
+        self.link_elements, self.link_starts, self.link_ends = self._links()
+        self.island = components(self.size, self.link_starts, self.link_ends)
+        self.energised = self.in_island_of(np.flatnonzero(layout.energises))
+
+    def by_node(self, per_bus: Floats, pick: np.ufunc) -> Floats:
+        """A value of the buses for each node; `pick` chooses among buses that closed switches join."""
+        found = np.empty(self.size)
+        found[self.node_of_bus] = per_bus
+        pick.at(found, self.node_of_bus, per_bus)
+        return found
+
+    def in_island_of(self, sources: Ints) -> Bools:
+        """The nodes that are joined to one of these one-terminal elements."""
+        nodes = self.node_of[SLOTS * sources]
+        return any_by(self.island[nodes], nodes != GROUND, self.size)[self.island]
+
+    def is_live(self, terminals: Ints) -> Bools:
+        nodes = self.node_of[terminals]
+        return (nodes != GROUND) & self.energised[nodes]
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        return Pattern(self.size, self.link_starts, self.link_ends)
+
+    @cached_property
+    def node_cuts(self) -> Cuts:
+        """The graph of nodes and elements, in which element e is vertex `size` + e."""
+        terminals = np.flatnonzero(self.connected)
+        return Cuts(self.size + self.layout.count, self.node_of[terminals], self.size + terminals // SLOTS)
+
+    @cached_property
+    def bus_cuts(self) -> Cuts:
+        """The same for buses, where a closed switch is an element like any other."""
+        return self._bus_graph(np.flatnonzero(self.connected))
+
+    @cached_property
+    def switch_cuts(self) -> Cuts:
+        """The same with no elements but the closed switches."""
+        return self._bus_graph(np.concatenate([SLOTS * self.closed_switches, SLOTS * self.closed_switches + 1]))
+
+    def _bus_graph(self, terminals: Ints) -> Cuts:
+        buses = len(self.node_of_bus)
+        return Cuts(buses + self.layout.count, self.layout.bus_of.ravel()[terminals], buses + terminals // SLOTS)
+
+    def _links(self) -> tuple[Ints, Ints, Ints]:
+        """The element and both nodes of every pair of terminals that an element joins."""
+        nodes = self.node_of[:-1].reshape(-1, SLOTS)
+        found = []
+        for first, second in combinations(range(SLOTS), 2):
+            start, end = nodes[:, first], nodes[:, second]
+            elements = np.flatnonzero((start != GROUND) & (end != GROUND) & (start != end))
+            found.append((elements, start[elements], end[elements]))
+        elements, starts, ends = (np.concatenate(part) for part in zip(*found, strict=True))
+        return elements, starts, ends
+
+
+def _states(layout: Layout, scenario: str) -> tuple[Bools, Bools, Bools]:
+    """Which buses and elements are in service, and which elements are not open switches."""
+    buses = layout.column(Bus, "in_service") > 0
+    in_service = np.concatenate([layout.column(record, "in_service") for record in layout.elements]) > 0
+    closed = np.ones(layout.count, dtype=bool)
+    closed[layout.elements[Switch]] = layout.column(Switch, "closed") > 0
+    for step in layout.study.scenarios:
+        if step.scenario != scenario:
+            continue
+        if step.element not in layout.element_index:
+            buses[layout.bus_index[step.element]] = step.state == "in"
+        elif step.state in ("in", "out"):
+            in_service[layout.element_index[step.element]] = step.state == "in"
+        else:
+            closed[layout.element_index[step.element]] = step.state == "closed"
+    return buses, in_service, closed
