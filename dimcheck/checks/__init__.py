@@ -1,0 +1,1 @@
+"""Demand against limit for every rated item, with what would pass."""

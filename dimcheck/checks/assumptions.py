@@ -1,0 +1,78 @@
+"""Every default that bears on a result, in words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from dimcheck.language import Listing, Text
+from dimcheck.model.columns import Record, fields_of
+from dimcheck.model.network import Switch, Transformer
+from dimcheck.model.project import Project
+from dimcheck.model.study import Study
+from dimcheck.numerics import Bools
+
+
+def assumptions(
+    study: Study, noted: Mapping[Text, Sequence[str]] | None = None, ever_closed: Bools | None = None
+) -> list[Text]:
+    """`noted` are those that the checks made, with their items; `ever_closed` has a flag for each switch."""
+    found = [*_settings(study)]
+    for record, rows in study.tables.items():
+        if record is not Project and rows:
+            found += _blanks(study, record, rows)
+    if ever_closed is not None:
+        names = [switch.name for switch, closed in zip(study.rows(Switch), ever_closed, strict=True) if not closed]
+        if names:
+            found.append(
+                Text(
+                    "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(names)
+                )
+            )
+    if study.spans:
+        text = Text(
+            "Spans are taken to heat from 65 to 200 °C, and to have no droppers: {names}.",
+            names=Listing(row.name for row in study.spans),
+        )
+        found.append(text)
+    return found + [
+        Text(text.template, **text.values, names=Listing(dict.fromkeys(names))) for text, names in (noted or {}).items()
+    ]
+
+
+def _settings(study: Study) -> Iterator[Text]:
+    bears = {
+        "lv_tolerance_percent": any(bus.is_low_voltage for bus in study.buses),
+        "generator_resistance": any(row.rg_ohm is not None for row in study.generators),
+        "thermal_rule": bool(study.switchgear),
+    }
+    for key, field in fields_of(Project).items():
+        if (
+            field.column.bears
+            and bears.get(key, True)
+            and field.default_text is not None
+            and study.project.is_blank(key)
+        ):
+            yield Text(
+                "{sheet}: {column} is blank, and is taken as {default}.",
+                sheet=Project.sheet,
+                column=field.column,
+                default=field.default_text,
+            )
+
+
+def _blanks(study: Study, record: type[Record], rows: Sequence[Record]) -> Iterator[Text]:
+    for key, field in fields_of(record).items():
+        bears = field.column.bears
+        if field.default_text is None or not bears:
+            continue
+        blank = [row for row in rows if row.is_blank(key) and (bears is True or bears(row))]
+        names = [getattr(row, "name", "") for row in blank]
+        if record is Transformer and key in ("on_load_tap_changer", "pt_percent"):
+            in_units = {row.unit_transformer for row in study.generators}
+            names = [name for name in names if name in in_units]
+        if names:
+            yield Text(
+                "{sheet}: a blank {column} is taken as {default}: {names}.",
+                sheet=record.sheet,
+                column=field.column,
+                default=field.default_text,
+                names=Listing(names),
+            )

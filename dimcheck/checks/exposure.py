@@ -1,0 +1,107 @@
+"""The currents at every bay in one scenario."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from dimcheck.checks.duty import BusFault, Credit, Duty
+from dimcheck.checks.placement import Placement
+from dimcheck.iec60909.currents import Flow, Points, bus_flow, sequence_impedances_ohm
+from dimcheck.iec60909.earthing import solidity
+from dimcheck.iec60909.faults import FAULTS, Fault
+from dimcheck.iec60909.network import Network
+from dimcheck.iec60909.through import Route, ThroughCurrents
+from dimcheck.model.ratings import Conductor
+from dimcheck.numerics import GROUND, Bools, Floats
+
+_ROUTES = tuple(Route)
+
+
+class Exposure:
+    """It keeps plain arrays, so that the solved networks can be let go."""
+
+    def __init__(self, network: Network, placement: Placement, bus_flows: Mapping[Fault, Flow] | None = None) -> None:
+        """`bus_flows` are those of every bus, if they are at hand."""
+        topology, layout, bays = network.topology, network.layout, placement.bays
+        self.scenario, self._frequency_hz = topology.scenario, float(layout.study.project.frequency_hz)
+        self._bus_names = [layout.bus_names[bus] for bus in bays.bus.tolist()]
+        node = topology.node_of_bus[bays.bus]
+        switch = placement.behind_switch
+        live = topology.energised[node] & ((switch == GROUND) | ~topology.active[switch])
+        through = ThroughCurrents(network, bays)
+        wholes = [_whole(network, fault, placement, bus_flows) for fault in FAULTS]
+        flow = Flow(
+            *np.swapaxes([through.flow(fault, whole) for fault, whole in zip(FAULTS, wholes, strict=True)], 0, 1)
+        )
+        times = np.broadcast_arrays(placement.tk_s, bays.tmin_s, flow.ikss_ka)[:2]
+        derived = (
+            flow.ip_ka,
+            flow.idc_ka(self._frequency_hz * bays.tmin_s),
+            *flow.heat_factors(placement.tk_s, self._frequency_hz),
+        )
+        sound = np.isfinite(flow.ikss_ka + flow.ib_ka + flow.ik_ka + sum(derived))
+        known = (sound | np.isnan(flow.ikss_ka)).all(axis=1) & sound.any(axis=1)
+        self.unsolved: list[bool] = (live & ~(known[0] & known[1])).tolist()
+        self.earth_unknown: list[bool] = (live & ~(known[2] & known[3])).tolist()
+        self.live: list[bool] = live.tolist()
+        needs_earthing = any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in placement.items)
+        self.loosely_earthed: list[bool] = (
+            ~solidity(network).surely[node] if needs_earthing else live & False
+        ).tolist()
+
+        kept = sound & live & known[0] & known[1]
+        bay, fault, route = np.nonzero(np.moveaxis(kept & ~_outdone(flow, derived[1], kept), 2, 0))
+        self._starts = np.searchsorted(bay, np.arange(len(node) + 1)).tolist()
+        self._kinds = np.column_stack([fault, route]).astype(np.int8)
+        self._values = np.column_stack([values[fault, route, bay] for values in (*times, *flow, *derived)])
+        self._source_kv = network.source_pu[node] * topology.un_kv[node]
+        self._impedances_ohm = np.array([sequence_impedances_ohm(network, fault)[:, bays.bus] for fault in FAULTS])
+        self._totals_ka = np.array([(whole.offset_ka, whole.ikss_ka) for whole in wholes])
+
+    def duties(self, bay: int, credit: Credit | None) -> Iterator[Duty]:
+        rows = slice(self._starts[bay], self._starts[bay + 1])
+        shared = (self._bus_names[bay], self._frequency_hz, credit, partial(self._bus_fault, bay))
+        for (fault, route), values in zip(self._kinds[rows].tolist(), self._values[rows].tolist(), strict=True):
+            yield Duty._make((self.scenario, FAULTS[fault], _ROUTES[route], *shared, *values))
+
+    def _bus_fault(self, bay: int, fault: Fault) -> BusFault:
+        index = FAULTS.index(fault)
+        return BusFault._make(
+            (
+                float(self._source_kv[bay]),
+                *self._impedances_ohm[index, :, bay].tolist(),
+                *self._totals_ka[index, :, bay].tolist(),
+            )
+        )
+
+
+def _whole(network: Network, fault: Fault, placement: Placement, bus_flows: Mapping[Fault, Flow] | None) -> Flow:
+    """The fault at each bay's bus, with the bay's own tmin."""
+    bays = placement.bays
+    if bus_flows is None:
+        return bus_flow(network, fault, Points(bays.bus, bays.tmin_s))
+    flow = bus_flows[fault].at(bays.bus)
+    own = np.flatnonzero(bays.tmin_s != network.layout.tmin_s[bays.bus])
+    if len(own):
+        for values, others in zip(flow, bus_flow(network, fault, Points(bays.bus[own], bays.tmin_s[own])), strict=True):
+            values[own] = others
+    return flow
+
+
+def _outdone(flow: Flow, idc_ka: Floats, kept: Bools) -> Bools:
+    """The routes that another route of the same fault outdoes in every check, whatever the times are."""
+    ie_ka = np.nan_to_num(flow.ie_ka)
+    measures = np.array([flow.ikss_ka, flow.offset_ka, flow.ib_ka, flow.ik_ka, flow.kappa, idc_ka, ie_ka])
+    found = np.zeros_like(kept)
+    for route in Route:
+        for other in Route:
+            if other != route:
+                no_less = (measures[:, :, other] >= measures[:, :, route] * (1 - 1e-12)).all(axis=0)
+                dwarfs = (np.minimum(flow.ik_ka, flow.ib_ka)[:, other] > 2 * flow.ikss_ka[:, route]) & (
+                    ie_ka[:, other] >= ie_ka[:, route]
+                )
+                # Routes are dropped from the last, so that of two equal ones the plainer stays.
+                ties = (measures[:, :, route] >= measures[:, :, other] * (1 - 1e-12)).all(axis=0) & (other > route)
+                found[:, route] |= kept[:, other] & ((no_less & ~ties) | dwarfs)
+    return found

@@ -1,0 +1,142 @@
+"""For each feeder, the fault level at which the first item would fail.
+
+The search runs on the feeder's impedance as a multiple of its present one, in which the inverse of a current is
+nearly a straight line. Each trial runs the checks themselves, on the items that are still in the race.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import floor, inf, log10, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.checks.assessor import Assessor
+from dimcheck.checks.protection import protector
+from dimcheck.checks.rule import Judgement, Rule, Trip, judge
+from dimcheck.iec60909.network import Network
+from dimcheck.iec60909.topology import Topology
+from dimcheck.language import Progress, Text
+from dimcheck.model.ratings import Item
+
+_INFINITE, _NEGLIGIBLE = 1e-6, 1e3
+"""The impedances that stand for an infinite feeder, and for one that hardly feeds."""
+_TOLERANCE = 2e-4
+_MOST_TRIALS = 60
+
+Entry = tuple[str, Rule]
+"""One check of one item."""
+
+
+class Headroom(NamedTuple):
+    feeder: str
+    present_ka: float
+    ik_ka: float | None = None
+    """None where nothing fails even with an infinite feeder."""
+    item: str | None = None
+    rule: Rule | None = None
+
+
+class Standing(NamedTuple):
+    fails: bool
+    margin: float
+    """Limit over demand, less one."""
+
+    @staticmethod
+    def of(judgement: Judgement) -> "Standing":
+        demand, limit = judgement.outcome.demand, judgement.outcome.limit
+        return Standing(judgement.verdict == "fail", limit / demand - 1 if demand and limit is not None else inf)
+
+
+class HeadroomSearch:
+    def __init__(
+        self, topologies: Sequence[Topology], trips: Mapping[str, Trip], present: Mapping[Entry, Standing]
+    ) -> None:
+        self._topologies, self._trips, self._present = topologies, trips, present
+        self._layout = topologies[0].layout
+        self._items = {item.name: item for item in self._layout.study.items}
+
+    def all(self, progress: Progress) -> list[Headroom]:
+        found = []
+        for row, feeder in enumerate(self._layout.study.feeders):
+            progress(Text("Headroom of {name}", name=feeder.name))
+            present_ka = feeder.maximum_ka(float(self._layout.un_kv[self._layout.bus_index[feeder.bus]]))
+            first = self._first_failure(row) if self._present else None
+            if first is None:
+                found.append(Headroom(feeder.name, present_ka))
+            else:
+                found.append(Headroom(feeder.name, present_ka, _rounded_down(present_ka / first[0]), *first[1]))
+        return found
+
+    def _first_failure(self, feeder: int) -> tuple[float, Entry] | None:
+        """The least impedance at which nothing fails. A check that fails whatever this feeder gives does not count."""
+        failing = [entry for entry, standing in self._present.items() if standing.fails]
+        if failing:
+            weakest = self._trial(feeder, _NEGLIGIBLE, failing)
+            cured = {entry: self._present[entry] for entry in failing if not weakest[entry].fails}
+            if cured:
+                return self._crossing(feeder, (1.0, cured), (_NEGLIGIBLE, weakest))
+        sound = [entry for entry, standing in self._present.items() if not standing.fails]
+        strongest = self._trial(feeder, _INFINITE, sound)
+        at_risk = {entry: standing for entry, standing in strongest.items() if standing.fails}
+        return self._crossing(feeder, (_INFINITE, at_risk), (1.0, self._present)) if at_risk else None
+
+    def _crossing(
+        self,
+        feeder: int,
+        failing: tuple[float, Mapping[Entry, Standing]],
+        passing: tuple[float, Mapping[Entry, Standing]],
+    ) -> tuple[float, Entry]:
+        (low, at_low), (high, at_high) = failing, passing
+        last_moved, streak = "", 0
+        for _ in range(_MOST_TRIALS):
+            if high - low <= _TOLERANCE * high:
+                break
+            estimate = max(_zero(low, at_low[entry].margin, high, at_high[entry].margin) for entry in at_low)
+            # Aim a little past the estimate, so that the end that has stood still closes in too.
+            scale = estimate * (1 + _TOLERANCE * 0.45 * 3**streak * (1 if last_moved == "low" else -1))
+            if streak > 4 or not low < scale < high:
+                scale = sqrt(max(low, high / 100) * high)
+            standings = self._trial(feeder, scale, at_low)
+            still_failing = {entry: standing for entry, standing in standings.items() if standing.fails}
+            moved = "low" if still_failing else "high"
+            last_moved, streak = moved, streak + 1 if moved == last_moved else 0
+            if still_failing:
+                low, at_low = scale, still_failing
+            else:
+                high, at_high = scale, standings
+        return high, min(at_low, key=lambda entry: round(at_low[entry].margin, 9))
+
+    def _trial(self, feeder: int, scale: float, entries: Iterable[Entry]) -> dict[Entry, Standing]:
+        rules: dict[str, list[Rule]] = {}
+        for name, rule in entries:
+            rules.setdefault(name, []).append(rule)
+        assessor = Assessor(self._layout, self._with_devices(rules), self._trips)
+        scales = np.ones(len(self._layout.study.feeders))
+        scales[feeder] = scale
+        for topology in self._topologies:
+            assessor.add(Network(topology, "max", scales))
+        found = {}
+        for name, own in rules.items():
+            site, _ = assessor.site(self._items[name])
+            found.update({(name, rule): Standing.of(judge(rule, self._items[name], site)) for rule in own})
+        return found
+
+    def _with_devices(self, names: Iterable[str]) -> list[Item]:
+        found: dict[str, Item] = {}
+        for start in names:
+            name: str | None = start
+            while name is not None and name not in found:
+                found[name] = self._items[name]
+                name = protector(found[name])
+        return list(found.values())
+
+
+def _zero(low: float, at_low: float, high: float, at_high: float) -> float:
+    """Where the line through two margins crosses zero."""
+    return low + (high - low) * at_low / (at_low - at_high) if at_low < 0 <= at_high < inf else low
+
+
+def _rounded_down(current_ka: float) -> float:
+    """To five digits, toward the safe side."""
+    digits = 4 - floor(log10(current_ka))
+    return round(floor(current_ka * 10**digits) / 10**digits, digits)

@@ -1,0 +1,118 @@
+"""Whether all current to an item passes the device that is named to protect it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dimcheck.checks.duty import Credit
+from dimcheck.checks.placement import buses_of, element_of
+from dimcheck.iec60909 import formulas, peak
+from dimcheck.iec60909.converters import FullConverters
+from dimcheck.iec60909.formulas import SQRT2, SQRT3
+from dimcheck.iec60909.layout import SLOTS
+from dimcheck.iec60909.network import Network
+from dimcheck.model.ratings import Busbar, Item, Switchgear
+from dimcheck.model.sources import Motor
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, ints
+
+
+def protector(item: Item) -> str | None:
+    return getattr(item, "protected_by", None)
+
+
+def credits(network: Network, items: Sequence[Item], devices: Mapping[str, Switchgear]) -> dict[str, Credit]:
+    """The credit of each item that no feeder or generator can reach around its device in this scenario."""
+    protected = [item for item in items if protector(item)]
+    if not protected:
+        return {}
+    layout, topology, cuts = network.layout, network.topology, network.topology.bus_cuts
+    buses, own = len(layout.un_kv), [devices[protector(item) or ""] for item in protected]
+    device_bus = ints(layout.bus_index[device.bus] for device in own)
+    terminal = ints(layout.terminal(device.element, device.bus) if device.element else GROUND for device in own)
+    element = ints(layout.element_index.get(element_of(item) or "", GROUND) for item in protected)
+    ends = np.array(
+        [
+            [layout.bus_index[names[0]], layout.bus_index[names[-1]]]
+            for names in (buses_of(item, layout) for item in protected)
+        ]
+    )
+    has_element, same_bay = terminal != GROUND, (terminal != GROUND) & (element == terminal // SLOTS)
+    weights = _weights(network)
+    totals = np.array([cuts.totals(weight) for weight in weights])
+
+    # The device is the edge between its bus and its element. It protects the side of that edge that holds no source.
+    vertex = np.where(has_element, buses + terminal // SLOTS, device_bus)
+    beyond, before = cuts.side(device_bus, vertex), cuts.side(vertex, device_bus)
+    behind = np.where(totals[0, beyond] == 0, beyond, before)
+    is_beyond = (ends != device_bus[:, None]) & (cuts.side(device_bus[:, None], ends) == beyond[:, None])
+    inside = (is_beyond == (behind == beyond)[:, None]) & (cuts.root[ends] == cuts.root[device_bus][:, None])
+    in_bay = same_bay[:, None] & (ends == device_bus[:, None])
+    valid = (totals[0, behind] == 0) & (inside | in_bay).all(axis=1)
+    machines = totals[:, behind]
+
+    # A device whose element is out or open protects only that element, and only if no other end of it is live.
+    idle = has_element & ~topology.connected[terminal]
+    live = topology.energised[topology.node_of_bus]
+    other_ends = layout.bus_of[terminal // SLOTS]
+    fed_elsewhere = ((other_ends != GROUND) & (other_ends != device_bus[:, None]) & live[other_ends]).any(axis=1)
+    valid = np.where(idle, same_bay & ~fed_elsewhere, valid)
+    machines[:, idle] = 0
+
+    loose = np.flatnonzero(~has_element)
+    if len(loose):
+        whole_board = np.array(
+            [isinstance(protected[i], Busbar) or getattr(protected[i], "kind", "") == "switchboard" for i in loose]
+        )
+        valid[loose], machines[:, loose] = _without_element(
+            network, totals, device_bus[loose], ends[loose], element[loose], whole_board
+        )
+
+    un_kv = layout.un_kv[ends[:, 0]]
+    valid &= un_kv == layout.un_kv[device_bus]  # a limit in kA means nothing across a transformer
+    currents_ka = np.where(machines[3] > 0.5, machines[1:3], 0) / (SQRT3 * un_kv)
+    one_motor = (np.rint(machines[3]) == 1) & (np.rint(machines[4]) == 1)
+    rows = zip(protected, own, valid.tolist(), *currents_ka.tolist(), one_motor.tolist(), strict=True)
+    return {
+        item.name: Credit(device, ka, peak_ka, alone) for item, device, is_valid, ka, peak_ka, alone in rows if is_valid
+    }
+
+
+def _without_element(
+    network: Network, totals: Floats, bus: Ints, ends: Ints, element: Ints, whole_board: Bools
+) -> tuple[Bools, Floats]:
+    """A device with no element is taken to sit in the way, unless a source reaches the item without passing its bus."""
+    layout, topology, cuts = network.layout, network.topology, network.topology.bus_cuts
+    buses = len(layout.un_kv)
+    far = np.where(ends[:, 0] != bus, ends[:, 0], ends[:, 1])
+    remote = far != bus
+    machines = np.where(remote, totals[:, cuts.side(bus, far)], 0)
+    valid = ~remote | ((cuts.root[far] == cuts.root[bus]) & (machines[0] == 0))
+    # On its own bus, it has behind it what hangs on the item's element or, for a whole board, on any bay.
+    terminals = np.flatnonzero(topology.connected & np.isin(layout.bus_of.ravel(), bus))
+    at = layout.bus_of.ravel()[terminals]
+    sides, first = np.unique(cuts.side(at, buses + terminals // SLOTS), return_index=True)
+    passive = totals[:, sides] * (totals[0, sides] == 0)
+    on_board = np.array([np.bincount(at[first], weight, buses) for weight in passive])[:, bus]
+    own_side = totals[:, cuts.side(bus, buses + element)]
+    on_element = own_side * ((element != GROUND) & topology.active[element] & (own_side[0] == 0))
+    return valid, np.where(remote, machines, np.where(whole_board, on_board, on_element))
+
+
+def _weights(network: Network) -> Floats:
+    """For each vertex: whether it energises; a machine's Ik'' and ip at its own terminals; whether it is one; a motor.
+
+    Currents at their own terminals are the most that machines can give anywhere behind a device.
+    """
+    layout, solution = network.layout, network.solution(drives=True)
+    found = np.zeros((5, layout.count))
+    found[0] = layout.energises
+    found[3] = layout.is_source & ~layout.energises
+    found[4] = layout.is_one_of(Motor)
+    element = solution.branches.start // SLOTS
+    machine = found[3, element] > 0
+    y, element = solution.branches.y[machine], element[machine]
+    found[1, element] = np.abs(y) * network.source_pu[solution.start_node[machine]]
+    found[2, element] = SQRT2 * formulas.peak_factor(peak.r_over_x(y, 1.0)) * found[1, element]
+    converters = FullConverters.of(network)
+    found[1:3, converters.terminals // SLOTS] = np.outer([1, SQRT2], converters.currents.max(axis=1))
+    return np.concatenate([np.zeros((5, len(layout.un_kv))), found], axis=1)

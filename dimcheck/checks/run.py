@@ -1,0 +1,111 @@
+"""The main job: from a study to its result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dimcheck.checks.assessor import RULES, Assessor, is_left_out
+from dimcheck.checks.assumptions import assumptions
+from dimcheck.checks.coverage import coverage
+from dimcheck.checks.headroom import HeadroomSearch, Standing
+from dimcheck.checks.remedies import find_remedies
+from dimcheck.checks.result import Check, Result
+from dimcheck.checks.rule import Rule
+from dimcheck.checks.tripping import Tripping
+from dimcheck.iec60909.currents import Points, bus_flow
+from dimcheck.iec60909.diagnosis import Diagnosis
+from dimcheck.iec60909.faults import FAULTS
+from dimcheck.iec60909.layout import Layout
+from dimcheck.iec60909.listing import ElementImpedance, element_impedances
+from dimcheck.iec60909.network import Network
+from dimcheck.iec60909.tables import contribution_columns, current_columns, stacked
+from dimcheck.iec60909.topology import Topology
+from dimcheck.language import Progress, Text, silent
+from dimcheck.model.network import Switch
+from dimcheck.model.problems import Finding
+from dimcheck.model.ratings import Item
+from dimcheck.model.rules import Lookup
+from dimcheck.model.sheets import ITEM_SHEETS
+from dimcheck.model.study import Study
+
+
+def check(study: Study, *, progress: Progress = silent) -> Result:
+    """Compute every scenario of a study, and check every rated item against its worst case."""
+    run = _Run(study, study.items)
+    result = run.currents(progress)
+    progress(Text("Checking the items"))
+    records, findings, lookup = [], list(result.findings), Lookup(study.tables)
+    noted: dict[Text, list[str]] = {}
+    left_out: dict[Rule, list[str]] = {}
+    standings = {}
+    for row, item in ((row, item) for record in ITEM_SHEETS for row, item in enumerate(study.rows(record))):
+        assert isinstance(item, Item)
+        site, notes = run.assessor.site(item)
+        for rule, judgement in run.assessor.judgements(item, site):
+            cures = find_remedies(rule, item, site, lookup) if judgement.verdict == "fail" else ()
+            records.append(Check(item, rule, *judgement, *cures))
+            notes += judgement.outcome.notes
+            if rule.rests_on_maximum and site.duties:
+                standings[item.name, rule] = Standing.of(judgement)
+        for rule in RULES[type(item)]:
+            if is_left_out(rule, item) and rule.applies(item, site):
+                left_out.setdefault(rule, []).append(item.name)
+        for text, key in notes:
+            if key is None:
+                noted.setdefault(text, []).append(item.name)
+            else:
+                findings.append(Finding("warning", type(item), row, key, text))
+    return replace(
+        result,
+        records=records,
+        findings=findings,
+        feeder_headroom=HeadroomSearch(run.topologies, run.tripping.trips, standings).all(progress),
+        assumption_texts=assumptions(study, noted, run.assessor.ever_active[run.layout.elements[Switch]]),
+        coverage_texts=coverage(study, left_out),
+    )
+
+
+def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
+    """A result with no checks."""
+    return _Run(study, ()).currents(progress)
+
+
+class _Run:
+    def __init__(self, study: Study, items: Sequence[Item]) -> None:
+        self.layout = Layout(study)
+        self.topologies = [Topology(self.layout, name) for name in study.scenario_names]
+        self.tripping = Tripping(self.layout, study.switchgear if items else ())
+        self.assessor = Assessor(self.layout, items, self.tripping.trips)
+
+    def currents(self, progress: Progress) -> Result:
+        """Solve one scenario at a time, so that only one's networks are in memory."""
+        study, points = self.layout.study, Points.every_bus(self.layout)
+        currents, contributions, diagnosis = [], [], Diagnosis(len(study.buses))
+        impedances: list[ElementImpedance] = []
+        for number, topology in enumerate(self.topologies, 1):
+            progress(
+                Text(
+                    "Scenario {number} of {count}: {name}",
+                    number=number,
+                    count=len(self.topologies),
+                    name=topology.scenario,
+                )
+            )
+            maximum, minimum = Network(topology, "max"), Network(topology, "min")
+            flows = {fault: bus_flow(maximum, fault, points) for fault in FAULTS}
+            currents += [current_columns(maximum, fault, flow) for fault, flow in flows.items()]
+            currents += [current_columns(minimum, fault) for fault in FAULTS]
+            contributions.append(contribution_columns(maximum))
+            impedances = impedances or element_impedances(maximum)
+            self.assessor.add(maximum, flows)
+            self.tripping.add(minimum)
+            diagnosis.add(maximum)
+            diagnosis.add(minimum)
+        about_network = study.unchecked_copy(**{record.sheet.attribute: () for record in ITEM_SHEETS})
+        return Result(
+            study,
+            stacked(currents),
+            stacked(contributions),
+            impedances,
+            diagnosis.findings(),
+            assumptions(about_network),
+        )

@@ -1,0 +1,44 @@
+"""The steps of a calculation, recorded for the report to print."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dimcheck.language import Text
+
+_SYMBOL = re.compile(r"\{([^{}]+)\}")
+
+
+class Step(NamedTuple):
+    symbol: str
+    formula: str
+    """With each symbol in braces; empty for a value that is given."""
+    values: dict[str, float]
+    result: float
+    unit: str
+    note: Text | None
+
+    def written(self, show: Callable[[str], str]) -> str:
+        """The formula, with each symbol as `show` writes it."""
+        return _SYMBOL.sub(lambda match: show(match[1]), self.formula)
+
+
+class Working:
+    """A list of steps in which a formula takes its numbers from the steps before it."""
+
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        self._known: dict[str, float] = {}
+
+    def given(self, symbol: str, value: float, unit: str = "", note: Text | None = None) -> None:
+        if self._known.get(symbol) != value:
+            self.step(symbol, "", value, unit, note)
+
+    def quiet(self, **values: float) -> None:
+        """Plain inputs, which need no line of their own as the formulas show them."""
+        self._known.update(values)
+
+    def step(self, symbol: str, formula: str, result: float, unit: str = "", note: Text | None = None) -> None:
+        values = {name: self._known[name] for name in _SYMBOL.findall(formula)}
+        self.steps.append(Step(symbol, formula, values, float(result), unit, note))
+        self._known[symbol] = result

@@ -1,0 +1,46 @@
+"""The factor k in S = √(I²t)/k, in A·√s/mm², for heating without loss of heat."""
+
+from math import log, sqrt
+from typing import NamedTuple
+
+
+class Metal(NamedTuple):
+    conductivity_s_per_m: float
+    heat_capacity_j_per_kg_k: float
+    density_kg_per_m3: float
+    temperature_coefficient_per_k: float
+    insulated_constant: float
+    """K of IEC 60949."""
+    insulated_offset_k: float
+    """β of IEC 60949."""
+
+
+METALS = {
+    "Cu": Metal(56e6, 390, 8900, 0.0039, 226, 234.5),
+    "Al": Metal(34.8e6, 910, 2700, 0.004, 148, 228),
+    "steel": Metal(7.25e6, 480, 7850, 0.0045, 78, 202),
+}
+
+TABULATED_K = {
+    ("Cu", 70, 160): 115.0, ("Cu", 70, 140): 103.0, ("Cu", 90, 250): 143.0, ("Cu", 60, 200): 141.0,
+    ("Al", 70, 160): 76.0, ("Al", 70, 140): 68.0, ("Al", 90, 250): 94.0, ("Al", 60, 200): 93.0,
+}  # fmt: skip
+"""By metal, initial and final temperature in °C (IEC 60364-4-43, table 43A)."""
+
+
+def insulated_k(metal: Metal, initial_c: float, final_c: float) -> float:
+    """k of an insulated conductor between any two temperatures (IEC 60949)."""
+    return metal.insulated_constant * sqrt(
+        log((metal.insulated_offset_k + final_c) / (metal.insulated_offset_k + initial_c))
+    )
+
+
+def bare_k(metal: Metal, initial_c: float, final_c: float) -> float:
+    """k of a bare conductor: its rated short-time current density for one second (IEC 60865-1, clause 8)."""
+    alpha = metal.temperature_coefficient_per_k
+    constant = metal.conductivity_s_per_m * metal.heat_capacity_j_per_kg_k * metal.density_kg_per_m3 / alpha
+    return 1e-6 * sqrt(constant * log((1 + alpha * (final_c - 20)) / (1 + alpha * (initial_c - 20))))
+
+
+def least_section_mm2(joule_ka2s: float, k: float) -> float:
+    return 1000 * sqrt(joule_ka2s) / k

@@ -1,0 +1,17 @@
+"""Published and independently computed values. Each file in `cases/` names its source."""
+
+import pytest
+
+import dimcheck
+from tests.support import CASES, case, load, one_row
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in CASES.glob("*.json")))
+def test_case_is_met_within_its_tolerance(name):
+    reference = case(name)
+    result = dimcheck.check(load(reference["study"]))
+    tables = {table: getattr(result, table) for table in ("currents", "contributions", "checks")}
+    assert reference["expected"]
+    for expected in reference["expected"]:
+        found = one_row(tables[expected["in"]], **expected["where"])[expected["field"]]
+        assert found == pytest.approx(expected["value"], rel=expected["tolerance"]), expected
