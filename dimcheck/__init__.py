@@ -25,6 +25,8 @@ _MODULES = {
     "model.ratings": ("Busbar", "Conductor", "Span", "Switchgear"),
     "model.sources": ("Converter", "Feeder", "Generator", "Motor"),
     "model.study": ("Study",),
+    "report.writing": ("write_report",),
+    "workbook.reader": ("load",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -53,6 +53,16 @@ class Study:
         object.__setattr__(self, "findings", tuple(validate(self.tables)))
         if any(finding.severity == "error" for finding in self.findings):
             raise InvalidWorkbook(self.problems(self.project.language))
+
+    @classmethod
+    def validated(
+        cls, tables: Mapping[type[Record], Sequence[Any]], findings: Iterable[Finding], origin: Origin
+    ) -> "Study":
+        """A study of tables in which `validate` has just found no error."""
+        sheets = {
+            record.sheet.attribute: rows[0] if record is Project else tuple(rows) for record, rows in tables.items()
+        }
+        return object.__new__(cls).unchecked_copy(**sheets, findings=tuple(findings), origin=origin)
 
     def rows(self, record: type[R]) -> Sequence[R]:
         rows = getattr(self, record.sheet.attribute)

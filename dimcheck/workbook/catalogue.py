@@ -1,0 +1,39 @@
+"""The sheets that a workbook may have, and which one a title means."""
+
+from dimcheck.language import Term
+from dimcheck.model.columns import Record
+from dimcheck.model.project import Project
+from dimcheck.model.sheets import ROW_SHEETS
+from dimcheck.workbook.spelling import folded, mistyped
+from dimcheck.workbook.type_sheets import TYPE_SHEETS
+
+GUIDE, LISTS = Term("Start here", "Začněte zde"), Term("Lists", "Seznamy")
+SETTING, VALUE = Term("Setting", "Nastavení"), Term("Value", "Hodnota")
+
+SHEETS: tuple[type[Record], ...] = (
+    Project,
+    *(sheet for record in ROW_SHEETS for sheet in (record, TYPE_SHEETS.get(record)) if sheet is not None),
+)
+_BY_TITLE = {folded(title): record for record in SHEETS for title in (record.sheet.name, record.sheet.czech)}
+
+
+def sheet_of(title: str) -> type[Record] | None:
+    return _BY_TITLE.get(folded(title))
+
+
+def is_our_own(title: str) -> bool:
+    """The sheets of a new workbook that hold no input."""
+    return folded(title) in {folded(name) for term in (GUIDE, LISTS) for name in (term.english, term.czech)}
+
+
+def near_miss(title: str, present: set[type[Record]]) -> type[Record] | None:
+    """The sheet that an unknown title most likely meant. "Motors old" is a miss only where there is no "Motors"."""
+    name = folded(title)
+    slips = [_BY_TITLE[known] for known in mistyped(name, _BY_TITLE)]
+    singular = [record for known, record in _BY_TITLE.items() if known == name + "es"]
+    extended = [
+        record
+        for known, record in sorted(_BY_TITLE.items(), key=lambda entry: -len(entry[0]))
+        if record is not Project and (name.startswith(known) or name.endswith(known))
+    ][:1]
+    return next(iter([*slips, *singular, *(record for record in extended if record not in present)]), None)

@@ -1,0 +1,222 @@
+"""From what a cell holds to the value of its column. What could be read two ways is refused."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from dimcheck.language import Listing, Refusal, Text
+from dimcheck.model.columns import CZECH_CHOICES, LEFT_OUT, Field
+from dimcheck.model.vector_group import spelled
+from dimcheck.workbook.grid import Broken, Cell, Dated, Dressed
+from dimcheck.workbook.headers import Header
+from dimcheck.workbook.spelling import conversion, folded, is_unit, tidy
+
+_NUMBER = re.compile(r"([-+−–]?) ?([0-9.,][0-9.,' ]*?|[0-9])([eE][-+]?[0-9]{1,3})? ?([^0-9.,' ].*)?")
+_ERRORS = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+_WHOLE_WITH_ZEROS = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0+")
+_GROUPED = r"[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
+_TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "ano", "a", "pravda"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "ne", "nepravda"), False),
+}
+_SYNONYMS = {
+    "Cu": ("copper", "měď"),
+    "Al": ("aluminium", "aluminum", "hliník", "ACSR", "AlFe"),
+    "steel": ("Fe",),
+    "circuit breaker": ("breaker", "jistič"),
+    "switch": ("spínač",),
+    "current transformer": ("CT", "PTP", "MTP", "měřicí transformátor proudu"),
+    "earthed": ("grounded",),
+    "in": ("in service",),
+    "out": ("out of service",),
+    "closed": ("sepnutý", "zapnuto"),
+    "open": ("rozepnutý", "vypnuto"),
+    "en": ("English", "angličtina", "anglicky"),
+    "cs": ("cz", "Czech", "čeština", "česky"),
+}
+
+
+class DecimalMarks:
+    """Which marks the numbers that a workbook holds as text use for decimals, where they leave no doubt."""
+
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        self.seen: set[str] = set()
+        for cell in cells:
+            match = _NUMBER.fullmatch(tidy(cell)) if isinstance(cell, str) else None
+            if match and not (_TWO_WAYS.fullmatch(match[2]) and not match[3]):
+                readings = {mark for mark in ".," if _digits(match[2], mark) is not None}
+                self.seen |= readings if len(readings) == 1 else set()
+
+    def read(self, figure: str, *, has_exponent: bool) -> str | None:
+        """The figure with a plain decimal point; None if it is no number."""
+        if not _TWO_WAYS.fullmatch(figure) or has_exponent:
+            return _digits(figure, "," if has_exponent and "," in figure else ".") or _digits(figure, ",")
+        if self.seen == {","} and "," in figure:
+            return _digits(figure, ",")
+        if self.seen == {"."} or ("." in figure and self.seen != {","}):
+            return _digits(figure, ".")
+        whole, decimals = re.split("[.,]", figure)
+        text = Text(
+            "'{text}' can be read two ways. Enter it as a number, or write {large} or {small}.",
+            text=figure,
+            large=whole + decimals,
+            small=f"{whole}{figure[len(whole)]}{decimals}0",
+        )
+        raise Refusal(text)
+
+
+def _digits(figure: str, mark: str) -> str | None:
+    """The figure as read with this decimal mark, or None if it cannot be."""
+    whole, _, decimals = figure.partition(mark)
+    groups = "|".join(_GROUPED % re.escape(separator) for separator in (" ", "'", "," if mark == "." else "."))
+    if not (
+        re.fullmatch(f"[0-9]*|{groups}", whole)
+        and re.fullmatch("[0-9]*|([0-9]{3} )+[0-9]{1,3}", decimals)
+        and whole + decimals
+    ):
+        return None
+    return re.sub("[^0-9]", "", whole) + "." + decimals.replace(" ", "")
+
+
+def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
+    """The value, or a `Refusal` that says what to type instead."""
+    field = header.field
+    if isinstance(cell, str):
+        cell = tidy(cell)
+        cell = Broken(cell) if _ERRORS.fullmatch(cell) else cell
+    if isinstance(cell, Broken):
+        if cell.error is None:
+            raise Refusal(
+                Text("The formula has no stored value. Open the workbook in Excel or LibreOffice, and save it again.")
+            )
+        raise Refusal(Text("The cell holds the error {error}. Mend its formula, or type the value.", error=cell.error))
+    if isinstance(cell, Dated):
+        if field.kind == "text" and field.key != "name" and not field.column.refers_to:
+            return cell.text
+        text = Text(
+            "The spreadsheet turned this into a date ({date}). Set the cell's format to General or Text, and type it again.",
+            date=cell.text,
+        )
+        raise Refusal(text)
+    if field.kind == "text":
+        return _text(cell, field)
+    if field.kind == "flag":
+        return _flag(cell, field)
+    if field.kind == "choice" and isinstance(field.choices[0], str):
+        return _choice(_shown(cell), _choices(field.choices).get(folded(_shown(cell))), field)
+    if isinstance(cell, str) and folded(cell) in ("n/a", "na"):
+        if field.may_be_left_out:
+            return LEFT_OUT
+        raise Refusal(
+            Text("n/a is only for a rating whose check is to be left out. Enter a number, or clear the cell.")
+        )
+    value = _number(cell, header, marks)
+    if field.kind == "choice":
+        return _choice(_shown(value), next((choice for choice in field.choices if choice == value), None), field)
+    if field.kind == "whole" and not value.is_integer():
+        raise Refusal(Text("{column} is {value}. Enter a whole number.", column=field.column, value=value))
+    return int(value) if field.kind == "whole" else value
+
+
+def states_unit(cell: Cell) -> bool:
+    """Whether a cell needs no unit from its header."""
+    if isinstance(cell, str):
+        match = _NUMBER.fullmatch(tidy(cell))
+        return match is None or match[4] is not None
+    return not isinstance(cell, float) and (not isinstance(cell, Dressed) or cell.is_percentage)
+
+
+def _shown(cell: str | float | bool | Dressed) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return cell if isinstance(cell, str) else f"{cell.value if isinstance(cell, Dressed) else cell:.15g}"
+
+
+def _text(cell: str | float | bool | Dressed, field: Field) -> str | None:
+    text = _shown(cell)
+    if field.key in ("name", "scenario") or field.column.refers_to:
+        match = _WHOLE_WITH_ZEROS.fullmatch(text)
+        text = match[1] if match else text
+    return (spelled(text) if field.key == "vector_group" else text) or None
+
+
+def _flag(cell: str | float | bool | Dressed, field: Field) -> bool:
+    text = _shown(cell).casefold()
+    match = _WHOLE_WITH_ZEROS.fullmatch(text)
+    found = _FLAGS.get(match[1] if match else text)
+    if found is None and field.key == "closed":
+        found = {"closed": True, "open": False}.get(_choices(("closed", "open")).get(folded(text), ""))
+    if found is None:
+        raise Refusal(Text("'{text}' is neither yes nor no. Enter one of them.", text=_shown(cell)[:60]))
+    return found
+
+
+@cache
+def _choices(choices: tuple[str, ...]) -> dict[str, str]:
+    return {
+        folded(name): choice
+        for choice in choices
+        for name in (choice, CZECH_CHOICES.get(choice, choice), *_SYNONYMS.get(choice, ()))
+    }
+
+
+def _choice(text: str, found: object, field: Field) -> object:
+    if found is None:
+        options = Listing(field.shown(choice) for choice in field.choices)
+        raise Refusal(
+            Text(
+                "'{text}' is not a choice for {column}. Enter one of: {options}.",
+                text=text[:60],
+                column=field.column,
+                options=options,
+            )
+        )
+    return found
+
+
+def _number(cell: str | float | bool | Dressed, header: Header, marks: DecimalMarks) -> float:
+    wanted = header.field.column.unit
+    unit = wanted if header.unit is None else header.unit
+    figure: Decimal | float | None = None
+    if isinstance(cell, Dressed):
+        figure = Decimal(repr(cell.value)) * (100 if cell.is_percentage else 1)
+        if not cell.is_percentage and is_unit(cell.unit) and folded(cell.unit) and conversion(cell.unit, unit) != 1:
+            raise Refusal(
+                Text(
+                    "The cell's format shows '{shown}', but its header says otherwise. Make the two agree.",
+                    shown=cell.unit,
+                )
+            )
+        unit = "%" if cell.is_percentage else unit
+    elif isinstance(cell, float):
+        figure = cell
+    elif isinstance(cell, str) and len(cell) < 60 and (match := _NUMBER.fullmatch(cell)):
+        digits = marks.read(match[2], has_exponent=bool(match[3]))
+        if digits is not None and (match[4] is None or folded(match[4])):
+            figure, unit = (
+                Decimal(("-" if match[1] not in ("", "+") else "") + digits + (match[3] or "")),
+                match[4] or unit,
+            )
+    if figure is None or not math.isfinite(figure):
+        raise Refusal(
+            Text(
+                "'{text}' is not a number. Enter one number for {column}.",
+                text=_shown(cell)[:60],
+                column=header.field.column,
+            )
+        )
+    factor = 1 if unit == wanted else conversion(unit, wanted)
+    if factor is None:
+        raise Refusal(
+            Text(
+                "'{unit}' is not a unit of {column}. Enter the value in the header's unit.",
+                unit=unit,
+                column=header.field.column,
+            )
+        )
+    # Decimal arithmetic makes 630 kVA exactly the 0.63 that would have been typed.
+    return float(figure if factor == 1 else Decimal(str(figure)) * factor) + 0.0

@@ -1,0 +1,227 @@
+"""The filled cells of one sheet, read as a stream.
+
+openpyxl's own streaming reader gives neither merged cells nor hidden rows, and gives a formula or its stored value
+but not both. This one gives all in one pass, and keeps nothing of empty cells.
+"""
+
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import lru_cache
+from typing import IO, NamedTuple
+from xml.parsers import expat
+
+from openpyxl.styles.numbers import is_date_format
+from openpyxl.utils import column_index_from_string, range_boundaries
+from openpyxl.utils.datetime import from_excel
+
+from dimcheck.language import Refusal, Text
+
+MOST_ROWS = 500_000
+_LONGEST_TEXT = 32_767
+_ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+
+
+class Dressed(NamedTuple):
+    """A number whose format shows a unit beside it."""
+
+    value: float
+    unit: str
+    is_percentage: bool
+    """Then `value` is a hundredth of what the cell shows."""
+
+
+class Dated(NamedTuple):
+    """A date or a time, as text."""
+
+    text: str
+
+
+class Broken(NamedTuple):
+    error: str | None
+    """Such as #REF!; None for a formula with no stored value."""
+
+
+Cell = str | float | bool | Dressed | Dated | Broken
+
+
+@dataclass
+class Grid:
+    title: str
+    rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    hidden_rows: set[int] = field(default_factory=set)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """First column, first row, last column, last row."""
+
+
+def _refuse_entities(*_: object) -> None:
+    raise Refusal(
+        Text(
+            "The workbook declares XML entities, which no spreadsheet does and which are refused. Save it again as .xlsx."
+        )
+    )
+
+
+def _parser() -> "expat.XMLParserType":
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = _refuse_entities
+    return parser
+
+
+def _feed(parser: "expat.XMLParserType", stream: IO[bytes]) -> None:
+    fed = 0
+    while chunk := stream.read(1 << 20):
+        parser.Parse(chunk, False)
+        fed += len(chunk)
+        if fed - parser.CurrentByteIndex > 1 << 22:  # expat would hold and rescan one endless tag
+            raise ValueError("a tag of several megabytes")
+    parser.Parse(b"", True)
+
+
+def check_xml(content: bytes) -> None:
+    _parser().Parse(content, True)
+
+
+def _too_many_rows(title: str) -> Refusal:
+    return Refusal(
+        Text("The sheet '{title}' has more than 500,000 filled rows, which is the limit. Split the study.", title=title)
+    )
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+
+
+class _TextReader:
+    """Collects the text of `v` and `t` elements, without the phonetic guides that some editions add."""
+
+    def __init__(self) -> None:
+        self.text, self.collecting, self.phonetic = "", False, False
+
+    def characters(self, data: str) -> None:
+        if self.collecting and len(self.text) <= _LONGEST_TEXT:
+            self.text += data
+
+    def start(self, tag: str) -> None:
+        self.phonetic |= tag == "rPh"
+        self.collecting = tag in ("v", "t") and not self.phonetic
+
+    def end(self, tag: str) -> None:
+        self.collecting = False
+        self.phonetic &= tag != "rPh"
+
+
+def read_strings(stream: IO[bytes]) -> list[str]:
+    strings: list[str] = []
+    reader, parser = _TextReader(), _parser()
+
+    def end(name: str) -> None:
+        tag = name.rpartition(":")[2]
+        reader.end(tag)
+        if tag == "si":
+            strings.append(_unescaped(reader.text))
+            reader.text = ""
+
+    parser.StartElementHandler = lambda name, _: reader.start(name.rpartition(":")[2])
+    parser.EndElementHandler, parser.CharacterDataHandler = end, reader.characters
+    with stream:
+        _feed(parser, stream)
+    return strings
+
+
+@lru_cache(maxsize=1024)
+def _dress(number_format: str) -> tuple[bool, bool, str]:
+    """Whether a format shows a date, whether it shows a percentage, and the text that it adds."""
+    first = number_format.split(";")[0]
+    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(first)).strip()
+    bare = _LITERAL.sub("", first)
+    return is_date_format(bare), "%" in bare, literal
+
+
+class GridReader(_TextReader):
+    def __init__(
+        self, title: str, strings: list[str], formats: list[str], epoch: datetime, zeros_are_stale: bool
+    ) -> None:
+        super().__init__()
+        self._grid, self._strings, self._epoch, self._zeros_are_stale = Grid(title), strings, epoch, zeros_are_stale
+        self._dresses = {str(style): dress for style, code in enumerate(formats) if any(dress := _dress(code))}
+        self._row_number = self._column = 0
+        self._cells: dict[int, Cell] = {}
+        self._attributes: dict[str, str] = {}
+        self._has_formula = self._hidden = False
+
+    @staticmethod
+    def check_row_count(stream: IO[bytes], title: str) -> None:
+        """A search of the raw bytes, which is many times faster than parsing. One more row is allowed for the header."""
+        filled = 0
+        while chunk := stream.read(1 << 22):
+            filled += sum(b"</v>" in row or b"</is>" in row for row in chunk.split(b"</row>")[:-1])
+            if filled > MOST_ROWS + 1:
+                raise _too_many_rows(title)
+
+    def read(self, stream: IO[bytes]) -> Grid:
+        parser = _parser()
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self.characters
+        _feed(parser, stream)
+        return self._grid
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        if tag == "c":
+            self._attributes, self.text, self._has_formula = attributes, "", False
+            place = attributes.get("r")
+            self._column = column_index_from_string(place.rstrip("0123456789")) if place else self._column + 1
+        elif tag == "row":
+            self._row_number = int(attributes["r"]) if "r" in attributes else self._row_number + 1
+            self._cells, self._column, self._hidden = {}, 0, attributes.get("hidden") in ("1", "true")
+        elif tag == "f":
+            self._has_formula = True
+        elif tag == "mergeCell":
+            first_column, first_row, last_column, last_row = range_boundaries(attributes["ref"])
+            self._grid.merged.append((first_column or 1, first_row or 1, last_column or 16_384, last_row or 1_048_576))
+        else:
+            self.start(tag)
+
+    def _end(self, name: str) -> None:
+        tag = name.rpartition(":")[2]
+        if tag == "c":
+            if (self.text or self._has_formula) and (value := self._value()) is not None:
+                self._cells[self._column] = value
+        elif tag == "row" and self._cells:
+            self._grid.rows.setdefault(self._row_number, {}).update(self._cells)
+            if self._hidden:
+                self._grid.hidden_rows.add(self._row_number)
+            if len(self._grid.rows) > MOST_ROWS + 1:
+                raise _too_many_rows(self._grid.title)
+        else:
+            self.end(tag)
+
+    def _value(self) -> Cell | None:
+        kind, text = self._attributes.get("t", "n"), self.text
+        if self._has_formula and (
+            (not text and kind not in ("str", "inlineStr")) or (text == "0" and self._zeros_are_stale)
+        ):
+            return Broken(None)
+        if kind == "n":
+            return self._number(float(text))
+        if kind == "b":
+            return text in ("1", "true")
+        if kind in ("e", "d"):
+            return Broken(text) if kind == "e" else Dated(text.removesuffix("Z").removesuffix("T00:00:00"))
+        text = self._strings[int(text)] if kind == "s" else _unescaped(text)
+        return text if text.strip(" \t\r\n\xa0\u202f\u200b\ufeff") else None
+
+    def _number(self, value: float) -> Cell:
+        dress = self._dresses.get(self._attributes.get("s", "0"))
+        if dress is None:
+            return value
+        is_date, is_percentage, literal = dress
+        if not is_date:
+            return Dressed(value, "%" if is_percentage else literal, is_percentage)
+        try:
+            return Dated(str(from_excel(value, self._epoch)).removesuffix(" 00:00:00"))
+        except (OverflowError, ValueError):
+            return Dated(str(value))

@@ -1,0 +1,122 @@
+"""What a new workbook shows while it is being filled: help, drop-down lists and range checks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.utils import quote_sheetname
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from dimcheck.language import Language, Text, worded
+from dimcheck.model.columns import NO, YES, Field, Record
+from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
+from dimcheck.model.ratings import Switchgear
+from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.sources import Generator
+from dimcheck.model.validation import range_text
+from dimcheck.workbook.catalogue import LISTS
+from dimcheck.workbook.type_sheets import TYPE_SHEETS
+
+LAST_ROW = 5000
+"""Help and lists reach this far; rows below are read all the same."""
+_LISTED_ELEMENTS = 1000
+_ONE_SHEET: dict[str, type[Record]] = {
+    "bus": Bus,
+    "line": Line,
+    "transformer": Transformer,
+    "generator": Generator,
+    "device": Switchgear,
+    "scenario": ScenarioStep,
+}
+_ELEMENTS = "ElementNames"
+
+
+def help_text(field: Field, language: Language) -> str:
+    parts = [Text(field.column.help).render(language)]
+    if field.required:
+        parts.append(Text("Required.").render(language))
+    elif field.default_text is not None:
+        parts.append(Text("Blank: {default}.", default=field.default_text).render(language))
+    return " ".join(parts)
+
+
+def validation(record: type[Record], field: Field, first_cell: str, language: Language) -> DataValidation:
+    """The help and the check of one column. Only choices are enforced: a number may carry its unit, a name may come later."""
+    rule: dict[str, Any] = {}
+    target, bounds = field.column.refers_to, field.column.bounds
+    if field.kind in ("flag", "choice"):
+        options = [
+            worded(option, language)
+            for option in ((YES, NO) if field.kind == "flag" else map(field.shown, field.choices))
+        ]
+        rule = {"type": "list", "formula1": f'"{",".join(options)}"', "error": Text("Pick a value from the list.")}
+    elif target not in (None, "buses"):
+        source = TYPE_SHEETS[record] if target == "type" else _ONE_SHEET.get(target or "")
+        error = (
+            Text("No row has this name yet.")
+            if target != "scenario"
+            else Text("No scenario has this name; {name} is always there.", name=NORMAL)
+        )
+        rule = {
+            "type": "list",
+            "formula1": _list_name(source) if source else _ELEMENTS,
+            "errorStyle": "warning",
+            "error": error,
+        }
+    elif field.kind != "text":
+        low, high = f"{bounds.low:.10f}".rstrip("0").rstrip("."), f"{bounds.high:.10f}".rstrip("0").rstrip(".")
+        rule = {
+            "type": "whole" if field.kind == "whole" else "decimal",
+            "operator": "between",
+            "formula1": low,
+            "formula2": high,
+        }
+        if field.may_be_left_out:
+            rule = {
+                "type": "custom",
+                "formula1": f'OR({first_cell}="n/a",AND(ISNUMBER({first_cell}),{first_cell}>={low},{first_cell}<={high}))',
+            }
+        rule |= {
+            "errorStyle": "warning",
+            "error": Text("{column} must be {range}.", column=field.column, range=range_text(bounds)),
+        }
+    if rule:
+        rule |= {"error": rule["error"].render(language), "showErrorMessage": True}
+    title = field.column.render(language)[:32]  # Excel repairs a file whose titles or prompts are any longer
+    return DataValidation(
+        allow_blank=True, showInputMessage=True, promptTitle=title, prompt=help_text(field, language)[:255], **rule
+    )
+
+
+def add_lists(book: Workbook, language: Language) -> None:
+    """Named ranges that end at the last filled row, and a hidden sheet that strings the elements' sheets together."""
+
+    def names(record: type[Record]) -> str:
+        return f"{quote_sheetname(record.sheet.render(language))}!$A$2:$A${LAST_ROW}"
+
+    def count(record: type[Record]) -> str:
+        return f'SUMPRODUCT(MAX(({names(record)}<>"")*(ROW({names(record)})-1)))'
+
+    def define(name: str, first_cell: str, height: str) -> None:
+        book.defined_names[name] = DefinedName(name, attr_text=f"OFFSET({first_cell},0,0,MAX(1,{height}),1)")
+
+    for record in (*_ONE_SHEET.values(), *TYPE_SHEETS.values()):
+        define(_list_name(record), names(record).partition(":")[0], count(record))
+    sheet = book.create_sheet(LISTS.render(language))
+    sheet.sheet_state = "hidden"
+    sources: Sequence[type[Record]] = ELEMENT_SHEETS
+    sheet["C1"] = 0
+    for row, record in enumerate(sources, 2):
+        sheet[f"C{row}"] = f"=C{row - 1}+{count(record)}"
+    starts, end = f"$C$1:$C${len(sources)}", f"$C${len(sources) + 1}"
+    for row in range(1, _LISTED_ELEMENTS + 1):
+        sheet[f"B{row}"] = f"=MATCH(ROW()-1,{starts},1)"
+        choices = ",".join(f"INDEX({names(record)},ROW()-$C${place})" for place, record in enumerate(sources, 1))
+        sheet[f"A{row}"] = f'=IF(ROW()>{end},"",CHOOSE(B{row},{choices})&"")'
+    title = quote_sheetname(sheet.title)
+    define(_ELEMENTS, f"{title}!$A$1", f"MIN({_LISTED_ELEMENTS},{title}!{end})")
+
+
+def _list_name(record: type[Record]) -> str:
+    return f"{record.__name__}Names"

@@ -1,0 +1,159 @@
+"""The xlsx file as a zip archive: what kind of file it is, its limits, and its parts."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.styles.stylesheet import Stylesheet
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
+from openpyxl.xml.functions import fromstring
+
+from dimcheck.language import Refusal, Text
+from dimcheck.workbook.grid import Grid, GridReader, check_xml, read_strings
+
+MOST_BYTES, MOST_UNPACKED_BYTES = 100 * 2**20, 2**30
+_MOST_STRUCTURE_BYTES = 32 * 2**20
+_COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
+_DATE_FORMAT_IDS = {*range(27, 37), *range(50, 59)}
+"""Built-in date formats of East Asian editions, which files name but do not spell out."""
+
+
+def read_file(path: Path) -> bytes:
+    """The whole file at once, so that what is checked and what is attached to the report are the same bytes."""
+    if path.name.startswith("~$"):
+        raise Refusal(
+            Text(
+                "This is the lock file that Excel keeps for an open workbook. Give '{name}' instead.",
+                name=path.name[2:],
+            )
+        )
+    try:
+        if path.is_dir():
+            raise Refusal(Text("'{path}' is a folder. Give the workbook in it.", path=str(path)))
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1) if path.stat().st_size <= MOST_BYTES else None
+    except FileNotFoundError:
+        raise Refusal(
+            Text("There is no file '{path}'. Check the name, or make one with 'dimcheck new'.", path=str(path))
+        ) from None
+    except OSError as error:
+        raise Refusal(
+            Text(
+                "'{path}' cannot be read: {cause}. Close it elsewhere, and try again.",
+                path=str(path),
+                cause=error.strerror,
+            )
+        ) from None
+    if content is None or len(content) > MOST_BYTES:
+        raise Refusal(
+            Text(
+                "The file is larger than 100 MB, which is the limit. Remove pictures and other sheets, or split the study."
+            )
+        )
+    return content
+
+
+def _not_a_zip(content: bytes) -> Text:
+    if not content:
+        return Text("The file is empty. Save the workbook again, or make one with 'dimcheck new'.")
+    if content.startswith(_COMPOUND_FILE):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            return Text("The workbook is protected by a password. Save a copy without one.")
+        return Text("This is an old .xls workbook, or one with a password. Save it as .xlsx without a password.")
+    if content.startswith(b"%PDF"):
+        return Text("This is a PDF. Give the .xlsx workbook instead.")
+    return Text(
+        "This is not an .xlsx workbook. If it is CSV or other text, copy its rows into one made by 'dimcheck new'."
+    )
+
+
+class _GuardedZip(ZipFile):
+    """The parts that openpyxl reads whole must be small, and free of entities."""
+
+    def read(self, name: Any, pwd: bytes | None = None) -> bytes:
+        if self.getinfo(name).file_size > _MOST_STRUCTURE_BYTES:
+            raise Refusal(
+                Text(
+                    "The workbook's styles or names take more than 32 MB, which is the limit. Copy its cells into a new one."
+                )
+            )
+        content = super().read(name, pwd)
+        check_xml(content)
+        return content
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """A damaged file makes openpyxl, zipfile and expat raise nearly every kind of exception."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (Refusal, MemoryError):
+        raise
+    except Exception as error:
+        raise Refusal(
+            Text("The workbook is damaged or cut off. Open it in Excel or LibreOffice, and save it again as .xlsx.")
+        ) from error
+
+
+class Package:
+    def __init__(self, content: bytes) -> None:
+        if not content.startswith(b"PK"):
+            raise Refusal(_not_a_zip(content))
+        with _as_damage():
+            self._zip = _GuardedZip(BytesIO(content))
+            self._check_archive()
+            reader: Any = ExcelReader(BytesIO(content), read_only=True, keep_links=False)
+            reader.archive = self._zip
+            reader.read_manifest()
+            reader.read_workbook()
+            found = reader.parser.find_sheets()
+            self.sheets: dict[str, str] = {
+                sheet.name: link.target for sheet, link in found if "chartsheet" not in link.Type
+            }
+            """The part of each sheet, by its title."""
+            if not self.sheets:
+                raise ValueError("no sheets")
+            strings = reader.package.find(SHARED_STRINGS)
+            self._strings_part = strings and strings.PartName[1:]
+            self._strings: list[str] | None = None
+            self._formats, self._epoch = self._number_formats(), reader.wb.epoch
+            # Programs that compute nothing store 0 for every formula, and ask for a calculation on opening.
+            self._zeros_are_stale = b'fullCalcOnLoad="1"' in self._zip.read(reader.parser.workbook_part_name)
+
+    def check_size(self, title: str) -> None:
+        """Refuse a sheet with too many rows, without the cost of reading it."""
+        with _as_damage(), self._zip.open(self.sheets[title]) as stream:
+            GridReader.check_row_count(stream, title)
+
+    def grid(self, title: str) -> Grid:
+        with _as_damage():
+            if self._strings is None:
+                self._strings = read_strings(self._zip.open(self._strings_part)) if self._strings_part else []
+            with self._zip.open(self.sheets[title]) as stream:
+                return GridReader(title, self._strings, self._formats, self._epoch, self._zeros_are_stale).read(stream)
+
+    def _check_archive(self) -> None:
+        if sum(part.file_size for part in self._zip.infolist()) > MOST_UNPACKED_BYTES:
+            raise Refusal(
+                Text(
+                    "The workbook unpacks to more than 1 GB, which is the limit. Remove other sheets, or split the study."
+                )
+            )
+        names = self._zip.namelist()
+        if "content.xml" in names or "xl/workbook.bin" in names:
+            raise Refusal(Text("This is an .ods or .xlsb spreadsheet. Save it as .xlsx (Excel workbook)."))
+
+    def _number_formats(self) -> list[str]:
+        if ARC_STYLE not in self._zip.namelist():
+            return []
+        styles: Any = Stylesheet.from_tree(fromstring(self._zip.read(ARC_STYLE)))
+        known = {**dict.fromkeys(_DATE_FORMAT_IDS, "yyyy-mm-dd"), **BUILTIN_FORMATS, **styles.custom_formats}
+        return [known.get(style.numFmtId) or "General" for style in styles.cellXfs.xf]

@@ -1,0 +1,90 @@
+"""The many ways to spell one name or unit, and how near a miss is."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import lru_cache
+
+_GREEK = {"φ": "phi", "κ": "kappa", "τ": "tau", "ω": "ohm", "μ": "u"}
+_PRIMES = {"′": "'", "’": "'", "‘": "'", "`": "'", "ʹ": "'", '"': "''", "“": "''", "”": "''", "„": "''", "ʺ": "''"}
+_SAME = str.maketrans({**_GREEK, **_PRIMES})
+_IGNORED = re.compile(r"[\s_\-‐‑–—*:.·?\u200b\ufeff]")
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff\ufffe\uffff\xad]")
+_SPACES = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+
+
+def tidy(text: str) -> str:
+    """Users' text with single plain spaces, and nothing that a terminal or a file format would act on."""
+    if not (text.isascii() and text.isprintable()):
+        text = _SPACES.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
+    return " ".join(text.split())
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """What is left of a name without case, accents, spaces and punctuation."""
+    plain = unicodedata.normalize("NFKD", text.replace("´", "'")).casefold().translate(_SAME)
+    plain = "".join(character for character in plain if not unicodedata.combining(character))
+    return _IGNORED.sub("", plain).replace("cosfi", "cosphi")
+
+
+def _scaled(quantity: str, units: dict[str, str]) -> dict[str, tuple[str, Decimal]]:
+    return {folded(name): (quantity, Decimal(factor)) for names, factor in units.items() for name in names.split()}
+
+
+# Case is ignored, so each prefix is the one that makes sense here: MW but mΩ.
+_UNITS = {
+    **_scaled("voltage", {"V": "1", "kV": "1e3"}),
+    **_scaled("current", {"A": "1", "kA": "1e3"}),
+    **_scaled("apparent power", {"VA": "1", "kVA": "1e3", "MVA": "1e6", "GVA": "1e9"}),
+    **_scaled("power", {"W": "1", "kW": "1e3", "MW": "1e6", "GW": "1e9"}),
+    **_scaled("reactive power", {"var": "1", "kvar": "1e3", "Mvar": "1e6"}),
+    **_scaled("length", {"mm": "1e-3", "cm": "1e-2", "m": "1", "km": "1e3"}),
+    **_scaled("area", {"mm2 mm^2 sqmm": "1", "cm2 cm^2": "100", "m2 m^2": "1e6"}),
+    **_scaled("time", {"ms": "1e-3", "s sec": "1"}),
+    **_scaled("frequency", {"Hz": "1"}),
+    **_scaled("resistance", {"mΩ mOhms": "1e-3", "Ω Ohms": "1", "kΩ": "1e3"}),
+    **_scaled("resistance per length", {"mΩ/km µΩ/m": "1e-3", "Ω/km Ohms/km mΩ/m": "1", "Ω/m Ohms/m": "1e3"}),
+    **_scaled(
+        "capacitance per length",
+        {"pF/km": "1e-6", "nF/km pF/m": "1e-3", "µF/km nF/m": "1", "µF/m": "1e3", "F/km": "1e6"},
+    ),
+    **_scaled("ratio", {"pu 1 - A√s/mm2": "1", "% percent": "1e-2"}),
+    **_scaled("temperature", {"°C C degC ºC": "1"}),
+    **_scaled("force", {"N": "1", "daN": "10", "kN": "1e3"}),
+    **_scaled("stress", {"Pa N/m2": "1e-6", "kPa": "1e-3", "MPa N/mm2": "1", "GPa kN/mm2": "1e3"}),
+    **_scaled("stiffness", {"N/m": "1e-3", "N/mm kN/m": "1", "kN/mm": "1e3"}),
+    **_scaled("mass", {"g": "1e-3", "kg": "1"}),
+    **_scaled("mass per length", {"kg/km g/m": "1e-3", "kg/m": "1"}),
+    **_scaled("Joule integral", {"A2s A^2s": "1e-6", "kA2s kA^2s (kA)2s": "1"}),
+}
+
+
+def is_unit(text: str) -> bool:
+    return folded(text) in _UNITS
+
+
+def conversion(given: str, wanted: str) -> Decimal | None:
+    """The factor from one unit to another; None if they measure different things. No unit is a plain ratio."""
+    source, target = _UNITS.get(folded(given)), _UNITS[folded(wanted)]
+    return source[1] / target[1] if source and source[0] == target[0] else None
+
+
+def distance(first: str, second: str) -> int:
+    """The fewest letters to add, drop, change or swap."""
+    before, above = [0], list(range(len(second) + 1))
+    for i, a in enumerate(first, 1):
+        row = [i]
+        for j, b in enumerate(second, 1):
+            row.append(min(above[j] + 1, row[-1] + 1, above[j - 1] + (a != b)))
+            if i > 1 and j > 1 and a == second[j - 2] and first[i - 2] == b:
+                row[-1] = min(row[-1], before[j - 2] + 1)
+        before, above = above, row
+    return above[-1]
+
+
+def mistyped(name: str, known: Iterable[str]) -> list[str]:
+    """The known names, all folded, that this one misses by a slip or two; the nearest first."""
+    slips = {other: distance(name, other) for other in known if abs(len(other) - len(name)) <= 2}
+    return sorted((other for other, count in slips.items() if count <= 1 + (len(other) >= 7)), key=slips.__getitem__)

@@ -1,0 +1,148 @@
+"""Writes a workbook to fill in: an empty one, an example, or that of a study built in code."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from dimcheck.language import Language, Text, worded
+from dimcheck.model.columns import Field, Record, fields_of
+from dimcheck.model.project import Project
+from dimcheck.model.study import Study
+from dimcheck.workbook import guidance
+from dimcheck.workbook.catalogue import GUIDE, SETTING, SHEETS, VALUE
+from dimcheck.workbook.saving import as_bytes, put
+from dimcheck.workbook.type_sheets import TYPE_SHEETS
+
+Rows = Mapping[type[Record], Sequence[Mapping[str, Any]]]
+"""The filled cells of each sheet's rows, by field."""
+
+_COLOURS = {
+    "project": ("595959", "EDEDED"),
+    "network": ("1F4E79", "DDEBF7"),
+    "ratings": ("376B34", "E2EFDA"),
+    "studies": ("A6560F", "FCE4D6"),
+}
+"""Of each group of sheets: dark for its tab and required headers, light for the other headers."""
+_TEXT_FORMAT = "@"
+_GUIDE = (
+    Text("One workbook is one study: a network, and the ratings of its equipment. One row is one thing."),
+    Text("Fill in Project for the title block, and for settings such as the fault duration Tk."),
+    Text("Blue sheets describe the network. Start with Buses, then enter at least one feeder or generator."),
+    Text("Green sheets hold the ratings to check: switchgear, conductors, busbars and spans."),
+    Text("Orange sheets are optional studies of a single fault. Leave any sheet empty that you do not need."),
+    Text("Dark headers are required, light ones optional. Select a cell to see its help and its default."),
+    Text("Units are in the headers. Rarely used columns are folded away: open them with the + above the sheet."),
+    Text("A blank rating is reported as not checked; n/a leaves a check out on purpose. Blank is never zero."),
+    Text(
+        "Enter equal equipment once in a sheet of types, and name it in the column Type. Scenarios hold other switching states."
+    ),
+    Text("Save, then run: dimcheck check FILE.xlsx. The PDF report appears beside the workbook."),
+)
+
+
+def workbook_bytes(rows: Rows, language: Language = "en") -> bytes:
+    book = Workbook()
+    _write_guide(book.worksheets[0], language)
+    for record in SHEETS:
+        sheet = book.create_sheet(record.sheet.render(language))
+        sheet.sheet_properties.tabColor = _COLOURS[record.sheet.group][0]
+        if record is Project:
+            _write_settings(sheet, next(iter(rows.get(Project, ())), {}), language)
+        else:
+            _write_table(sheet, record, rows.get(record, ()), language)
+    guidance.add_lists(book, language)
+    for sheet in book.worksheets:
+        sheet.page_setup.orientation, sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = "landscape", 9, 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True  # type: ignore[union-attr]
+    return as_bytes(book)
+
+
+def workbook_of(study: Study) -> bytes:
+    """The file that a study was read from or, if it has none, one that reads back as the same study."""
+    if study.origin.content:
+        return study.origin.content
+    rows: dict[type[Record], list[dict[str, Any]]] = {
+        record: [row.model_dump(exclude_unset=True, exclude_none=True) for row in table]
+        for record, table in study.tables.items()
+    }
+    for record, kinds in TYPE_SHEETS.items():
+        rows[kinds] = [{"name": name} for name in dict.fromkeys(row["type"] for row in rows[record] if "type" in row)]
+    return workbook_bytes(rows, study.project.language)
+
+
+def _write_guide(sheet: Any, language: Language) -> None:
+    sheet.title, sheet.sheet_view.showGridLines = GUIDE.render(language), False
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 5, 125
+    sheet["B1"] = Text("dimcheck: short-circuit currents and equipment checks").render(language)
+    sheet["B1"].font, sheet.row_dimensions[1].height = (
+        Font(name="Calibri", size=16, bold=True, color=_COLOURS["network"][0]),
+        36,
+    )
+    for number, line in enumerate(_GUIDE, 1):
+        sheet.cell(number + 1, 1, number).alignment = Alignment(horizontal="center", vertical="center")
+        sheet.cell(number + 1, 2, line.render(language)).alignment = Alignment(vertical="center", wrap_text=True)
+        sheet.row_dimensions[number + 1].height = 24
+
+
+def _header(cell: Any, text: str, record: type[Record], *, dark: bool) -> None:
+    strong, light = _COLOURS[record.sheet.group]
+    put(cell, text).fill = PatternFill("solid", fgColor=strong if dark else light)
+    cell.font = Font(name="Calibri", size=11, bold=dark, color="FFFFFF" if dark else "000000")
+    cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
+
+
+def _cell_value(field: Field, value: object, language: Language) -> object:
+    return worded(field.shown(value), language) if isinstance(value, bool | str) else value
+
+
+def _write_settings(sheet: Worksheet, values: Mapping[str, Any], language: Language) -> None:
+    for letter, text, width in zip("ABC", (SETTING, VALUE, Text("Meaning")), (42, 48, 90), strict=True):
+        _header(sheet[f"{letter}1"], text.render(language), Project, dark=True)
+        sheet.column_dimensions[letter].width = width
+    for row, (key, field) in enumerate(fields_of(Project).items(), 2):
+        put(sheet.cell(row, 1), field.column.render(language)).fill = PatternFill(
+            "solid", fgColor=_COLOURS["project"][1]
+        )
+        cell = put(sheet.cell(row, 2), _cell_value(field, values.get(key), language))
+        cell.alignment = Alignment(horizontal="left")
+        if field.kind == "text":
+            cell.number_format = _TEXT_FORMAT
+        put(sheet.cell(row, 3), guidance.help_text(field, language)).font = Font(
+            name="Calibri", size=10, color="595959"
+        )
+        rule = guidance.validation(Project, field, cell.coordinate, language)
+        rule.add(cell)
+        sheet.add_data_validation(rule)
+    sheet.freeze_panes = "A2"
+
+
+def _write_table(sheet: Any, record: type[Record], rows: Sequence[Mapping[str, Any]], language: Language) -> None:
+    one_of_two = {key for pair in record.alternatives if pair.required for key in (pair.first, pair.second)}
+    for column, (key, field) in enumerate(fields_of(record).items(), 1):
+        letter, header = get_column_letter(column), field.column.render(language)
+        _header(sheet.cell(1, column), header, record, dark=field.required or key in one_of_two)
+        values = {row: _cell_value(field, found[key], language) for row, found in enumerate(rows, 2) if key in found}
+        for row, value in values.items():
+            cell = put(sheet.cell(row, column), value)
+            if field.kind == "text":
+                cell.number_format = _TEXT_FORMAT
+        size = sheet.column_dimensions[letter]
+        words = [
+            *header.split(),
+            *(worded(field.shown(choice), language) for choice in field.choices),
+            *map(str, values.values()),
+        ]
+        least = 36 if key == "description" else 16 if field.kind == "text" else 9
+        size.width = min(60, max(least, len(header) * 0.62 + 2, *(len(word) + 3 for word in words)))
+        if field.kind == "text":
+            size.number_format = _TEXT_FORMAT
+        if field.column.rare and not values:
+            size.outlineLevel, size.hidden = 1, True
+        rule = guidance.validation(record, field, f"{letter}2", language)
+        rule.add(f"{letter}2:{letter}{max(guidance.LAST_ROW, len(rows) + 1)}")
+        sheet.add_data_validation(rule)
+    sheet.row_dimensions[1].height, sheet.freeze_panes = 33, "B2"
