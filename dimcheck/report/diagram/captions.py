@@ -1,0 +1,96 @@
+"""What is written beside buses, elements and the stubs of branches that leave a sheet."""
+
+from dataclasses import replace
+from math import isfinite
+
+from dimcheck.language import Language, Text, localised, number
+from dimcheck.model.network import Element, Line, Transformer, Transformer3W
+from dimcheck.model.sources import Converter, Generator, Motor
+from dimcheck.model.vector_group import spelled
+from dimcheck.report.diagram.lettering import Label, Run, label, wrapped
+from dimcheck.report.diagram.scheme import Branch, Node
+
+FAILING_MARK = "✗"
+CHANGED_MARK = "Δ"
+
+_NAME_MM = 24.0
+_NAME_LINES = 3
+_MOST_FAILING = 5
+_WIDEST_SHEET_NUMBER = 8888
+
+
+class Captions:
+    """Labels in one language. They are kept, because a sheet is laid out several times before it is full."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self._buses: dict[Node, Label] = {}
+        self._elements: dict[Branch, Label] = {}
+        self._stubs: dict[Node, Label] = {}
+
+    def bus(self, node: Node) -> Label:
+        if node not in self._buses:
+            lines = wrapped(_marked(node.bus.name, node.changed), "bold", _NAME_MM, _NAME_LINES)
+            if node.parts > 1:
+                lines.append(self._run(Text("part {part} of {parts}", part=node.part, parts=node.parts)))
+            lines.append(Run(f"{number(node.bus.un_kv, self.language)} kV"))
+            if not node.idle or node.ikss_ka > 0:
+                lines += [Run(f"Ik″ {self._current(node.ikss_ka)}"), Run(f"ip {self._current(node.ip_ka)}")]
+            self._buses[node] = label(lines, self._failing(node.failing))
+        return self._buses[node]
+
+    def element(self, branch: Branch) -> Label:
+        if branch not in self._elements:
+            lines = wrapped(_marked(branch.element.name, branch.changed), "plain", _NAME_MM, _NAME_LINES)
+            for datum in self._data(branch.element):
+                lines += wrapped(datum, "plain", _NAME_MM, 2)
+            self._elements[branch] = label(lines, self._failing(branch.failing))
+        return self._elements[branch]
+
+    def stub(self, far: Node, sheet: int | None) -> Label:
+        where = Text("not drawn") if sheet is None else Text("sheet {number}", number=sheet)
+        return label([*wrapped(far.bus.name, "bold", _NAME_MM, _NAME_LINES), self._run(where)])
+
+    def stub_room(self, far: Node) -> Label:
+        """A label as large as that of the stub, whichever sheet the far bus ends up on."""
+        if far not in self._stubs:
+            numbered = self.stub(far, _WIDEST_SHEET_NUMBER)
+            self._stubs[far] = replace(numbered, width_mm=max(numbered.width_mm, self.stub(far, None).width_mm))
+        return self._stubs[far]
+
+    def _run(self, text: Text) -> Run:
+        return Run(text.render(self.language))
+
+    def _current(self, current_ka: float) -> str:
+        if not isfinite(current_ka):
+            return "–"
+        return localised(f"{current_ka:.{3 if current_ka < 1 else 2}f} kA", self.language)
+
+    def _failing(self, names: list[str]) -> list[Run]:
+        shown = names if len(names) <= _MOST_FAILING else names[: _MOST_FAILING - 1]
+        lines = [run for name in shown for run in wrapped(f"{FAILING_MARK} {name}", "failing", _NAME_MM + 2, 2)]
+        if len(shown) < len(names):
+            more = Text("and {count} more", count=len(names) - len(shown))
+            lines.append(Run(more.render(self.language), "failing"))
+        return lines
+
+    def _data(self, element: Element) -> list[str]:
+        """The entries by which an engineer knows an element."""
+        if isinstance(element, Transformer | Transformer3W):
+            sr_mva = element.sr_mva if isinstance(element, Transformer) else element.sr_hv_mv_mva
+            return [self._quantity(sr_mva, "MVA", "kVA"), *filter(None, [spelled(element.vector_group or "")])]
+        if isinstance(element, Line):
+            return [self._quantity(element.length_km, "km", "m", element.parallel)]
+        if isinstance(element, Motor):
+            return [self._quantity(element.pr_mw, "MW", "kW", element.count)]
+        if isinstance(element, Generator | Converter):
+            return [self._quantity(element.sr_mva, "MVA", "kVA")]
+        return []
+
+    def _quantity(self, value: float, unit: str, thousandth: str, count: int = 1) -> str:
+        value, unit = (value, unit) if value >= 1 else (1000 * value, thousandth)
+        return f"{f'{count} × ' if count > 1 else ''}{number(value, self.language)} {unit}"
+
+
+def _marked(name: str, changed: bool) -> str:
+    return f"{CHANGED_MARK} {name}" if changed else name

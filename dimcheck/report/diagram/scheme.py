@@ -1,0 +1,135 @@
+"""The network as a graph, with everything that the diagram says about its buses and elements."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from math import nan
+
+import numpy as np
+
+from dimcheck.checks.result import Result
+from dimcheck.iec60909.layout import Layout
+from dimcheck.iec60909.topology import Topology
+from dimcheck.model.network import NORMAL, Bus, Element, Link, Switch
+from dimcheck.model.ratings import Conductor
+from dimcheck.model.sources import Feeder, Generator
+
+_DETOUR = 100_000
+"""The depth of a step that the supply does not normally take: more than any path of lines."""
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """A bus, or one part of a bus that has too many bays for the width of a sheet."""
+
+    bus: Bus
+    idle: bool
+    changed: bool
+    ikss_ka: float = nan
+    ip_ka: float = nan
+    depth: int = -1
+    """How far it is from the supply of its voltage level."""
+    part: int = 1
+    parts: int = 1
+    utilisation: float = 0.0
+    failing: list[str] = field(default_factory=list)
+    branches: list["Branch"] = field(default_factory=list)
+
+    @property
+    def tier(self) -> tuple[float, int]:
+        """The lower of two tiers is drawn higher."""
+        return -self.bus.un_kv, self.depth
+
+
+@dataclass(eq=False, slots=True)
+class Branch:
+    """An element and its buses, the uppermost first."""
+
+    element: Element
+    ends: list[Node]
+    idle: bool
+    changed: bool
+    failing: list[str] = field(default_factory=list)
+
+    @property
+    def conducts(self) -> bool:
+        return not self.idle and not (isinstance(self.element, Switch) and not self.element.closed)
+
+
+def scheme(result: Result, changed: Collection[str], changed_buses: Collection[str]) -> list[Node]:
+    """The buses in the order of the workbook, in the normal switching state."""
+    layout = Layout(result.study)
+    topology = Topology(layout, NORMAL)
+    changed, changed_buses = frozenset(changed), frozenset(changed_buses)
+    live = dict(zip(layout.bus_names, topology.energised[topology.node_of_bus].tolist(), strict=True))
+    nodes = {bus.name: Node(bus, not live[bus.name], bus.name in changed_buses) for bus in result.study.buses}
+    branches = {}
+    for element, in_service in zip(layout.rows, topology.in_service.tolist(), strict=True):
+        ends = [nodes[name] for name in element.buses]
+        idle = not in_service or all(end.idle for end in ends)
+        branches[element.name] = branch = Branch(element, ends, idle, element.name in changed)
+        for end in dict.fromkeys(ends):
+            end.branches.append(branch)
+    _note_depths(list(nodes.values()))
+    for branch in branches.values():
+        branch.ends.sort(key=lambda end: end.tier)
+    _note_currents(result, nodes)
+    _note_checks(result, nodes, branches)
+    return list(nodes.values())
+
+
+def _note_depths(nodes: list[Node]) -> None:
+    """The shortest paths from where each level is fed. A line is one step, and a closed switch none."""
+    index = {node: position for position, node in enumerate(nodes)}
+    ranks = sorted((_supply_rank(node), position) for node, position in index.items())
+    _spread(nodes, index, [(0, position) for rank, position in ranks if rank == 0])
+    for _, position in ranks:
+        if nodes[position].depth < 0:
+            _spread(nodes, index, [(0, position)])
+
+
+def _spread(nodes: list[Node], index: dict[Node, int], waiting: list[tuple[int, int]]) -> None:
+    while waiting:
+        depth, position = heappop(waiting)
+        node = nodes[position]
+        if node.depth >= 0:
+            continue
+        node.depth = depth
+        for branch in node.branches:
+            if isinstance(branch.element, Link):
+                step = 0 if isinstance(branch.element, Switch) else 1
+                far = branch.ends[branch.ends[0] is node]
+                if far.depth < 0:
+                    heappush(waiting, (depth + (step if branch.conducts or far.idle else _DETOUR), index[far]))
+
+
+def _supply_rank(node: Node) -> int:
+    """How fit a bus is to head its level: best under a feeder or a transformer, then at a generator."""
+    others = [branch for branch in node.branches if not isinstance(branch.element, Link)]
+    if any(isinstance(branch.element, Feeder) or branch.ends[0] is not node for branch in others):
+        return 0
+    return 1 if any(isinstance(branch.element, Generator) for branch in others) else 2
+
+
+def _note_currents(result: Result, nodes: dict[str, Node]) -> None:
+    columns = result.current_columns
+    rows = np.flatnonzero(columns["fault"] == "3ph")
+    rows = rows[columns["case"][rows] == "max"]
+    index = {name: position for position, name in enumerate(nodes)}
+    positions = np.array([index[name] for name in columns["bus"][rows]], dtype=np.intp)
+    highest_ka = np.full((2, len(nodes)), nan)
+    for highest, column in zip(highest_ka, ("ikss_ka", "ip_ka"), strict=True):
+        np.fmax.at(highest, positions, columns[column][rows])
+    for node, (ikss_ka, ip_ka) in zip(nodes.values(), highest_ka.T.tolist(), strict=True):
+        node.ikss_ka, node.ip_ka = ikss_ka, ip_ka
+
+
+def _note_checks(result: Result, nodes: dict[str, Node], branches: dict[str, Branch]) -> None:
+    for check in result.records:
+        item = check.item
+        element = item.line if isinstance(item, Conductor) else item.element
+        node = nodes[item.bus] if item.bus is not None else branches[element or ""].ends[-1]
+        node.utilisation = max(node.utilisation, check.utilisation or 0.0)
+        failing = node.failing if element is None else branches[element].failing
+        if check.verdict == "fail" and item.name not in failing:
+            failing.append(item.name)

@@ -1,0 +1,139 @@
+"""Which buses go on which sheet. A sheet is a stack of panels, each as full as its width allows."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from math import ceil
+
+from dimcheck.report.diagram.captions import Captions
+from dimcheck.report.diagram.layout import Panel
+from dimcheck.report.diagram.legend import Legend
+from dimcheck.report.diagram.parts import in_reading_order
+from dimcheck.report.diagram.scheme import Node
+
+WIDTH_MM = 178.0
+HEIGHT_MM = 228.0
+MARGIN_MM = 1.0
+BETWEEN_PANELS_MM = 7.0
+OVER_LEGEND_MM = 4.0
+
+_MOST_BUSES = 48
+"""More than a sheet can hold, unless they have no branches."""
+_SHARED_BUSES = 8
+"""About what a sheet holds of buses that lie far apart."""
+_LEAST_PANEL_MM = 45.0
+
+Sheet = list[Panel]
+
+
+def split(nodes: list[Node], captions: Captions, most_sheets: int | None) -> list[Sheet]:
+    if not nodes or (most_sheets is not None and most_sheets < 1):
+        return []
+    if whole := _on_one_sheet(nodes, captions):
+        return [[whole]]
+    nodes = in_reading_order(nodes, captions)
+    height_mm = _room_mm(nodes, captions, has_stubs=True)
+    if most_sheets is None or len(nodes) <= most_sheets * _MOST_BUSES:
+        sheets = list(islice(_all_sheets(nodes, captions, height_mm), most_sheets))
+        if sum(len(panel.nodes) for sheet in sheets for panel in sheet) == len(nodes):
+            return sheets
+    assert most_sheets is not None
+    index = {node: position for position, node in enumerate(nodes)}
+    sheets = _chosen_sheets(index, captions, height_mm, most_sheets)
+    return sorted(sheets, key=lambda sheet: min(index[node] for panel in sheet for node in panel.nodes))
+
+
+def _room_mm(nodes: Sequence[Node], captions: Captions, has_stubs: bool) -> float:
+    return HEIGHT_MM - MARGIN_MM - OVER_LEGEND_MM - Legend(nodes, has_stubs, captions.language, WIDTH_MM).height_mm
+
+
+def _fits(panel: Panel, height_mm: float) -> bool:
+    return panel.width_mm <= WIDTH_MM - 2 * MARGIN_MM and panel.height_mm <= height_mm
+
+
+def _on_one_sheet(nodes: list[Node], captions: Captions) -> Panel | None:
+    if len(nodes) > _MOST_BUSES or sum(len(node.branches) for node in nodes) > 8 * _MOST_BUSES:
+        return None
+    height_mm = _room_mm(nodes, captions, has_stubs=False)
+    panels = (Panel(nodes, captions, levels_apart) for levels_apart in (True, False))
+    return next((panel for panel in panels if _fits(panel, height_mm)), None)
+
+
+def _all_sheets(nodes: list[Node], captions: Captions, height_mm: float) -> Iterator[Sheet]:
+    start = 0
+    while start < len(nodes):
+        sheet = _filled(nodes[start : start + _MOST_BUSES], captions, height_mm)
+        start += sum(len(panel.nodes) for panel in sheet)
+        yield sheet
+
+
+def _chosen_sheets(index: dict[Node, int], captions: Captions, height_mm: float, count: int) -> list[Sheet]:
+    """Sheets about the buses that matter most, each with as much of its surroundings as there is room for."""
+    urgency = {node: _urgency(node) for node in index}
+    left = dict.fromkeys(sorted(index, key=urgency.__getitem__))
+    sheets: list[Sheet] = []
+    while left and len(sheets) < count:
+        # Where failures and changes outnumber the sheets, they share them and give up surroundings.
+        marked = sum(urgency[node][0] < 2 for node in islice(left, count * _MOST_BUSES))
+        seeds = max(ceil(marked / (count - len(sheets))), 1)
+        reach = _MOST_BUSES if seeds == 1 else max(_SHARED_BUSES // seeds, 1)
+        groups = (_surroundings(seed, left, urgency, reach) for seed in left)
+        sheets.append(_filled(_first_distinct(chain.from_iterable(groups)), captions, height_mm))
+        for node in (node for panel in sheets[-1] for node in panel.nodes):
+            del left[node]
+    return sheets
+
+
+def _urgency(node: Node) -> tuple[int, float, float, int]:
+    """The lowest is drawn first. An element counts at its lower end."""
+    own = [branch for branch in node.branches if branch.ends[-1] is node]
+    failing = node.failing or any(branch.failing for branch in own)
+    changed = (node.changed and node.part == 1) or any(branch.changed for branch in own)
+    return 0 if failing else 1 if changed else 2, -node.utilisation, *node.tier
+
+
+def _surroundings(
+    seed: Node, left: dict[Node, None], urgency: dict[Node, tuple[int, float, float, int]], most: int
+) -> list[Node]:
+    """The seed and the buses nearest to it that are on no sheet yet."""
+    found = [seed]
+    for node in found:
+        near = dict.fromkeys(end for branch in node.branches for end in branch.ends if end in left and end not in found)
+        found += sorted(near, key=urgency.__getitem__)
+        if len(found) >= most:
+            break
+    return found[:most]
+
+
+def _first_distinct(nodes: Iterable[Node]) -> list[Node]:
+    found: dict[Node, None] = {}
+    for node in nodes:
+        found[node] = None
+        if len(found) == _MOST_BUSES:
+            break
+    return list(found)
+
+
+def _filled(nodes: list[Node], captions: Captions, height_mm: float) -> Sheet:
+    """A sheet with as many of the first buses as it holds, and at least one."""
+    sheet: Sheet = []
+    while nodes and height_mm >= _LEAST_PANEL_MM:
+        panel = _fullest(nodes, captions, height_mm)
+        if sheet and not _fits(panel, height_mm):
+            break
+        sheet.append(panel)
+        nodes = nodes[len(panel.nodes) :]
+        height_mm -= panel.height_mm + BETWEEN_PANELS_MM
+    return sheet
+
+
+def _fullest(nodes: list[Node], captions: Captions, height_mm: float) -> Panel:
+    """By bisection, which tries small panels first because they are quick to lay out."""
+    best, too_many = Panel(nodes[:1], captions), len(nodes) + 1
+    while len(best.nodes) + 1 < too_many:
+        count = min((len(best.nodes) + too_many) // 2, len(best.nodes) + 8)
+        panel = Panel(nodes[:count], captions)
+        if _fits(panel, height_mm):
+            best = panel
+        else:
+            too_many = count
+    return best
