@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from dimcheck.iec60909.faults import FAULTS, Fault
 from dimcheck.iec60909.network import Network
 from dimcheck.iec60909.through import Route, ThroughCurrents
 from dimcheck.model.ratings import Conductor
-from dimcheck.numerics import GROUND, Bools, Floats
+from dimcheck.numerics import GROUND, Bools
 
 _ROUTES = tuple(Route)
 
@@ -41,7 +42,7 @@ class Exposure:
             *flow.heat_factors(placement.tk_s, self._frequency_hz),
         )
         sound = np.isfinite(flow.ikss_ka + flow.ib_ka + flow.ik_ka + sum(derived))
-        known = (sound | np.isnan(flow.ikss_ka)).all(axis=1) & sound.any(axis=1)
+        known = np.asarray((sound | ~through.applies).all(axis=1))
         self.unsolved: list[bool] = (live & ~(known[0] & known[1])).tolist()
         self.earth_unknown: list[bool] = (live & ~(known[2] & known[3])).tolist()
         self.live: list[bool] = live.tolist()
@@ -50,8 +51,8 @@ class Exposure:
             ~solidity(network).surely[node] if needs_earthing else live & False
         ).tolist()
 
-        kept = sound & live & known[0] & known[1]
-        bay, fault, route = np.nonzero(np.moveaxis(kept & ~_outdone(flow, derived[1], kept), 2, 0))
+        kept = known[:, None] & through.applies & live & known[0] & known[1]
+        bay, fault, route = np.nonzero(np.moveaxis(kept & ~_outdone(flow, kept, bays.one_circuit), 2, 0))
         self._starts = np.searchsorted(bay, np.arange(len(node) + 1)).tolist()
         self._kinds = np.column_stack([fault, route]).astype(np.int8)
         self._values = np.column_stack([values[fault, route, bay] for values in (*times, *flow, *derived)])
@@ -89,19 +90,22 @@ def _whole(network: Network, fault: Fault, placement: Placement, bus_flows: Mapp
     return flow
 
 
-def _outdone(flow: Flow, idc_ka: Floats, kept: Bools) -> Bools:
-    """The routes that another route of the same fault outdoes in every check, whatever the times are."""
+def _outdone(flow: Flow, kept: Bools, is_cable: Bools) -> Bools:
+    """The routes that can govern no check: repeats and, for a cable, those that heat less than another at any Tk.
+
+    Other items keep their lesser routes, as the swing of a span or the DC share need not grow with the current.
+    """
     ie_ka = np.nan_to_num(flow.ie_ka)
-    measures = np.array([flow.ikss_ka, flow.offset_ka, flow.ib_ka, flow.ik_ka, flow.kappa, idc_ka, ie_ka])
-    found = np.zeros_like(kept)
-    for route in Route:
-        for other in Route:
-            if other != route:
-                no_less = (measures[:, :, other] >= measures[:, :, route] * (1 - 1e-12)).all(axis=0)
-                dwarfs = (np.minimum(flow.ik_ka, flow.ib_ka)[:, other] > 2 * flow.ikss_ka[:, route]) & (
-                    ie_ka[:, other] >= ie_ka[:, route]
-                )
-                # Routes are dropped from the last, so that of two equal ones the plainer stays.
-                ties = (measures[:, :, route] >= measures[:, :, other] * (1 - 1e-12)).all(axis=0) & (other > route)
-                found[:, route] |= kept[:, other] & ((no_less & ~ties) | dwarfs)
-    return found
+    figures = np.array(flow._replace(ie_ka=ie_ka))
+    # n falls with Ik/Ik'', and by a step, so a larger current that decays more may heat less.
+    steady = np.divide(flow.ik_ka, flow.ikss_ka, out=np.zeros_like(flow.ik_ka), where=flow.ikss_ka > 0)
+    heating = np.array([flow.ikss_ka, steady, flow.kappa, ie_ka])
+    left = kept.copy()
+    # From the last, so that of two equal routes the plainer stays.
+    for route, other in permutations(reversed(Route), 2):
+        repeats = np.isclose(figures[:, :, route], figures[:, :, other], rtol=1e-12, atol=0).all(axis=0)
+        no_less = (heating[:, :, other] >= heating[:, :, route] * (1 - 1e-12)).all(axis=0)
+        # m + n is at most 3.
+        dwarfs = (flow.ik_ka[:, other] > 2 * flow.ikss_ka[:, route]) & (ie_ka[:, other] >= 2 * ie_ka[:, route])
+        left[:, route] &= ~(left[:, other] & (repeats | (is_cable & (no_less | dwarfs))))
+    return kept & ~left

@@ -29,8 +29,10 @@ class Placement:
         rows: list[tuple[Item, int, int, int]] = []
         for item in items:
             first, element = len(rows), element_of(item)
-            for bus in buses_of(item, layout):
-                rows.append((item, layout.bus_index[bus], layout.terminal(element, bus) if element else GROUND, GROUND))
+            for name in buses_of(item, layout):
+                rows.append(
+                    (item, layout.bus_index[name], layout.terminal(element, name) if element else GROUND, GROUND)
+                )
             if element and isinstance(layout.rows[index := layout.element_index[element]], Switch):
                 rows.append((item, int(layout.bus_of[index, 1 - rows[-1][2] % SLOTS]), GROUND, index))
             self.bays_of[item.name] = range(first, len(rows))

@@ -22,7 +22,9 @@ def far_end_current_ka(network: Network, fault: Fault, near: Ints, far: Ints) ->
     # Any odd clock number only renames the phases of clock 1.
     turn = np.exp(1j * np.pi / 6 * _is_shifted(network, near, far))
     current = largest_phase(total * shares * np.array([np.ones(len(near)), turn, turn.conj()]))
-    return current / network.layout.circuits[near // SLOTS] / (SQRT3 * topology.un_kv[topology.node_of[near]])  # type: ignore[no-any-return]
+    return np.asarray(
+        current / network.layout.circuits[near // SLOTS] / (SQRT3 * topology.un_kv[topology.node_of[near]])
+    )
 
 
 def _shares(solution: Solution | None, near: Ints, fault: Ints) -> Complexes:

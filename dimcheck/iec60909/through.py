@@ -13,6 +13,7 @@ from dimcheck.iec60909.currents import Flow, sequence_admittances
 from dimcheck.iec60909.decay import Machines, machine_currents
 from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, largest_phase, quotient, sequence_currents
 from dimcheck.iec60909.formulas import PEAK_FREQUENCY_RATIO, SQRT3
+from dimcheck.iec60909.graph import Cuts
 from dimcheck.iec60909.layout import SLOTS
 from dimcheck.iec60909.network import Network
 from dimcheck.iec60909.outage import Outage
@@ -44,6 +45,12 @@ class Bays(NamedTuple):
     tmin_s: Floats
 
 
+def is_only_link(cuts: Cuts, first: Ints, second: Ints) -> Bools:
+    """Whether the edge between two vertices has no way around it: only then do their two sides not overlap."""
+    sizes = cuts.totals(np.ones(cuts.size, dtype=np.intp))
+    return np.asarray(sizes[cuts.side(first, second)] + sizes[cuts.side(second, first)] == sizes[cuts.root[first]])
+
+
 class ThroughCurrents:
     """The routes of all bays whose element carries a known share; the other bays see the whole bus current."""
 
@@ -53,21 +60,24 @@ class ThroughCurrents:
         self._count = len(bays.bus)
         self._shared = np.flatnonzero(topology.is_live(bays.terminal))
         self._shared = self._shared[~self._contributions.undetermined[bays.terminal[self._shared]]]
-        self._bays = Bays(*(values[self._shared] for values in bays))
+        self._bays = Bays._make(values[self._shared] for values in bays)
         self._node, self._element = topology.node_of[self._bays.terminal], self._bays.terminal // SLOTS
         self._circuit = 1 / layout.circuits[self._element]
         self._outages: dict[Solution, Outage] = {}
+        self.applies: Bools = np.zeros((len(Route), self._count), dtype=bool)
+        """The routes that each bay has. A NaN in one of these is a current that is unknown."""
+        self.applies[Route.BUS] = True
+        self.applies[:, self._shared] = ~self.applies[:, self._shared]
+        self.applies[Route.FAR_END_OPEN, self._shared] = layout.is_branch[self._element]
 
     def flow(self, fault: Fault, whole: Flow) -> Flow:
-        """A row for each `Route` and a column for each bay, given the bus's flow; NaN where a route does not apply."""
+        """A row for each `Route` and a column for each bay, given the bus's flow. See `applies`."""
         found = Flow(*np.full((len(whole), len(Route), self._count), np.nan))
         for values, of_bus in zip(found, whole, strict=True):
             values[Route.BUS] = of_bus
         if len(self._shared):
             for values, of_routes in zip(found, self._routes(fault, whole.at(self._shared)), strict=True):
-                values[Route.BUS, self._shared] = np.nan
                 values[Route.ELEMENT :, self._shared] = of_routes
-            found.ikss_ka[Route.FAR_END_OPEN, self._shared[~self._network.layout.is_branch[self._element]]] = np.nan
         return found
 
     def _routes(self, fault: Fault, whole: Flow) -> Flow:
@@ -96,7 +106,8 @@ class ThroughCurrents:
             )
             total = driven + per_volt * boost
             total[1, :2] += self._own_and_others(inflow, 0)
-            injected = parts[1, 1] * boost - inflow
+            # After the trip, the converters that are left are in phase with the fault current that is left.
+            injected = np.abs(parts[1, 1] * boost - inflow) * np.exp(1j * np.angle(parts[1, 2]))
             if len(self._meshed):
                 injected[self._meshed] = parts[1, 2, self._meshed] * self._outages[positive].boost(converters, fault)
             total[:, 2] = driven[:, 2] + after_trip * injected
@@ -134,9 +145,11 @@ class ThroughCurrents:
         near = topology.node_cuts.side(vertex, self._node)
         around = self._circuit < 1
         for slot in range(SLOTS):
-            far = topology.node_of[SLOTS * self._element + slot]
-            around |= (far != GROUND) & (far != self._node) & (topology.node_cuts.side(vertex, far) == near)
-        return np.flatnonzero(around)
+            terminal = SLOTS * self._element + slot
+            far = topology.node_of[terminal]
+            is_far = (far != GROUND) & (terminal != self._bays.terminal)
+            around |= is_far & (topology.node_cuts.side(vertex, far) == near)
+        return np.flatnonzero(around & self._network.layout.is_branch[self._element])
 
     def _ratios(self, fault: Fault, whole: Flow, notable: Bools) -> tuple[Floats, Floats, Floats]:
         """κ, its R/X and the R/X of the DC component, each from the route's own equivalent-frequency current."""
@@ -162,7 +175,9 @@ class ThroughCurrents:
         layout, cuts = self._network.layout, self._network.topology.bus_cuts
         buses = len(layout.un_kv)
         vertex = buses + self._element
-        near = np.where(self._circuit < 1, cuts.root[vertex], cuts.side(vertex, self._bays.bus))
+        # With a way around the bay, such as a third winding, any source of the island may be among the others.
+        apart = (self._circuit == 1) & is_only_link(cuts, vertex, self._bays.bus)
+        near = np.where(apart, cuts.side(vertex, self._bays.bus), cuts.root[vertex])
         sides = np.array([cuts.side(self._bays.bus, vertex), near, near])
         weights = np.concatenate([np.zeros(buses, dtype=np.intp), layout.is_source])
         counts = cuts.totals(weights)
