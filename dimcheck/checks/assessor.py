@@ -82,7 +82,7 @@ class Assessor:
                 yield rule, judge(rule, item, site)
 
     def _verdicts_of(self, device: Switchgear) -> dict[str, str]:
-        """Those of its checks on which a credit rests. The chain is walked from its top, so that its length is no matter."""
+        """Those of its checks on which a credit rests. Walking the chain from its top avoids deep recursion."""
         chain = [device]
         while chain[-1].name not in self._device_verdicts and chain[-1].protected_by:
             chain.append(self._devices[chain[-1].protected_by])
@@ -98,39 +98,31 @@ class Assessor:
         return self._device_verdicts[device.name]
 
     def _protection_notes(self, item: Item, device: Switchgear, bypassed: list[str], site: Site) -> Iterator[Note]:
-        verdicts = self._verdicts_of(device)
+        verdicts, name = self._verdicts_of(device), device.name
         if not (device.limited_peak_ka or device.let_through_ka2s or getattr(item, "backed_up_isc_ka", None)):
-            yield Note(
-                Text("'{name}' has no Limited peak or Let-through, so it limits nothing here.", name=device.name),
-                "protected_by",
+            text = Text("'{name}' has no Limited peak or Let-through, so it limits nothing here.", name=name)
+            yield Note(text, "protected_by")
+            return
+        if "fail" in verdicts.values():
+            text = Text("No credit is given for '{name}', as it fails its breaking or trip check.", name=name)
+            yield Note(text, "protected_by")
+            return
+        if bypassed:
+            text = Text(
+                "No credit is given for '{name}' in {scenarios}: current can bypass it, or it is at another voltage.",
+                name=name,
+                scenarios=Listing(bypassed, most=5),
             )
-        elif "fail" in verdicts.values():
+            yield Note(text, "protected_by")
+        if not any(duty.credit for duty in site.duties):
+            return
+        if device.element is None:
+            yield Note(Text("A limiting device with no Element is taken to lie in the way of all current to: {names}."))
+        if verdicts.get("trip") != "pass":
             yield Note(
-                Text("No credit is given for '{name}', as it fails its breaking or trip check.", name=device.name),
-                "protected_by",
+                Text("A limiting device whose tripping is not checked is taken to clear every fault at: {names}.")
             )
-        else:
-            if bypassed:
-                text = Text(
-                    "No credit is given for '{name}' in {scenarios}: current can reach this item around it, or at another voltage.",
-                    name=device.name,
-                    scenarios=Listing(bypassed, most=5),
-                )
-                yield Note(text, "protected_by")
-            if any(duty.credit for duty in site.duties):
-                if device.element is None:
-                    yield Note(
-                        Text("A limiting device with no Element is taken to lie in the way of all current to: {names}.")
-                    )
-                if verdicts.get("trip") != "pass":
-                    yield Note(
-                        Text(
-                            "A limiting device whose tripping is not checked is taken to clear every fault at: {names}."
-                        )
-                    )
-                if verdicts.get("breaking") != "pass":
-                    yield Note(
-                        Text(
-                            "A limiting device whose breaking is not checked is taken to break every fault at: {names}."
-                        )
-                    )
+        if verdicts.get("breaking") != "pass":
+            yield Note(
+                Text("A limiting device whose breaking is not checked is taken to break every fault at: {names}.")
+            )

@@ -11,8 +11,10 @@ from dimcheck.iec60909.converters import FullConverters
 from dimcheck.iec60909.formulas import SQRT2, SQRT3
 from dimcheck.iec60909.layout import SLOTS
 from dimcheck.iec60909.network import Network
+from dimcheck.iec60909.through import is_only_link
+from dimcheck.model.network import Switch
 from dimcheck.model.ratings import Busbar, Item, Switchgear
-from dimcheck.model.sources import Motor
+from dimcheck.model.sources import Converter
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, ints
 
 
@@ -30,12 +32,7 @@ def credits(network: Network, items: Sequence[Item], devices: Mapping[str, Switc
     device_bus = ints(layout.bus_index[device.bus] for device in own)
     terminal = ints(layout.terminal(device.element, device.bus) if device.element else GROUND for device in own)
     element = ints(layout.element_index.get(element_of(item) or "", GROUND) for item in protected)
-    ends = np.array(
-        [
-            [layout.bus_index[names[0]], layout.bus_index[names[-1]]]
-            for names in (buses_of(item, layout) for item in protected)
-        ]
-    )
+    ends = _exposed_buses(network, protected, element)
     has_element, same_bay = terminal != GROUND, (terminal != GROUND) & (element == terminal // SLOTS)
     weights = _weights(network)
     totals = np.array([cuts.totals(weight) for weight in weights])
@@ -47,7 +44,7 @@ def credits(network: Network, items: Sequence[Item], devices: Mapping[str, Switc
     is_beyond = (ends != device_bus[:, None]) & (cuts.side(device_bus[:, None], ends) == beyond[:, None])
     inside = (is_beyond == (behind == beyond)[:, None]) & (cuts.root[ends] == cuts.root[device_bus][:, None])
     in_bay = same_bay[:, None] & (ends == device_bus[:, None])
-    valid = (totals[0, behind] == 0) & (inside | in_bay).all(axis=1)
+    valid = is_only_link(cuts, device_bus, vertex) & (totals[0, behind] == 0) & (inside | in_bay).all(axis=1)
     machines = totals[:, behind]
 
     # A device whose element is out or open protects only that element, and only if no other end of it is live.
@@ -63,27 +60,38 @@ def credits(network: Network, items: Sequence[Item], devices: Mapping[str, Switc
         whole_board = np.array(
             [isinstance(protected[i], Busbar) or getattr(protected[i], "kind", "") == "switchboard" for i in loose]
         )
-        valid[loose], machines[:, loose] = _without_element(
-            network, totals, device_bus[loose], ends[loose], element[loose], whole_board
+        (first, at_first), (last, at_last) = (
+            _without_element(network, totals, device_bus[loose], end, element[loose], whole_board)
+            for end in ends[loose].T
         )
+        valid[loose], machines[:, loose] = first & last, np.maximum(at_first, at_last)
 
     un_kv = layout.un_kv[ends[:, 0]]
     valid &= un_kv == layout.un_kv[device_bus]  # a limit in kA means nothing across a transformer
     currents_ka = np.where(machines[3] > 0.5, machines[1:3], 0) / (SQRT3 * un_kv)
-    one_motor = (np.rint(machines[3]) == 1) & (np.rint(machines[4]) == 1)
+    one_motor = (np.rint(machines[3]) == 1) & (np.rint(machines[4]) == 0)
     rows = zip(protected, own, valid.tolist(), *currents_ka.tolist(), one_motor.tolist(), strict=True)
     return {
         item.name: Credit(device, ka, peak_ka, alone) for item, device, is_valid, ka, peak_ka, alone in rows if is_valid
     }
 
 
+def _exposed_buses(network: Network, items: Sequence[Item], element: Ints) -> Ints:
+    """Two buses for each item, which may be the same: the ends of its line or open switch, as far as they are live."""
+    layout, topology = network.layout, network.topology
+    names = (buses_of(item, layout) for item in items)
+    ends = np.array([[layout.bus_index[own[0]], layout.bus_index[own[-1]]] for own in names])
+    on_open_switch = (element != GROUND) & (layout.is_one_of(Switch) & ~topology.active)[element]
+    ends[on_open_switch] = layout.bus_of[element[on_open_switch], :2]
+    return np.where(topology.energised[topology.node_of_bus[ends]], ends, ends[:, ::-1])
+
+
 def _without_element(
-    network: Network, totals: Floats, bus: Ints, ends: Ints, element: Ints, whole_board: Bools
+    network: Network, totals: Floats, bus: Ints, far: Ints, element: Ints, whole_board: Bools
 ) -> tuple[Bools, Floats]:
-    """A device with no element is taken to sit in the way, unless a source reaches the item without passing its bus."""
+    """A device with no element is taken to sit in the way, unless a source reaches `far` without passing its bus."""
     layout, topology, cuts = network.layout, network.topology, network.topology.bus_cuts
     buses = len(layout.un_kv)
-    far = np.where(ends[:, 0] != bus, ends[:, 0], ends[:, 1])
     remote = far != bus
     machines = np.where(remote, totals[:, cuts.side(bus, far)], 0)
     valid = ~remote | ((cuts.root[far] == cuts.root[bus]) & (machines[0] == 0))
@@ -99,7 +107,7 @@ def _without_element(
 
 
 def _weights(network: Network) -> Floats:
-    """For each vertex: whether it energises; a machine's Ik'' and ip at its own terminals; whether it is one; a motor.
+    """For each vertex: whether it energises; a machine's Ik'' and ip at its terminals; whether it is one; a converter.
 
     Currents at their own terminals are the most that machines can give anywhere behind a device.
     """
@@ -107,7 +115,7 @@ def _weights(network: Network) -> Floats:
     found = np.zeros((5, layout.count))
     found[0] = layout.energises
     found[3] = layout.is_source & ~layout.energises
-    found[4] = layout.is_one_of(Motor)
+    found[4] = layout.is_one_of(Converter)
     element = solution.branches.start // SLOTS
     machine = found[3, element] > 0
     y, element = solution.branches.y[machine], element[machine]

@@ -31,8 +31,13 @@ def is_low_voltage_breaker(item: Switchgear, site: Site) -> bool:
     return _is_breaker(item) and site.bus.is_low_voltage
 
 
+def _is_backed_up(item: Switchgear, duty: Duty) -> bool:
+    """Nothing backs it up against the machines behind the limiting device, so it must break their current itself."""
+    return bool(item.backed_up_isc_ka and duty.credit and duty.credit.behind_ka <= (rated(item.isc_ka) or 0))
+
+
 def _breaking_limit_ka(item: Switchgear, duty: Duty) -> float | None:
-    return item.backed_up_isc_ka if item.backed_up_isc_ka and duty.credit else rated(item.isc_ka)
+    return item.backed_up_isc_ka if _is_backed_up(item, duty) else rated(item.isc_ka)
 
 
 def _voltage(item: Switchgear, site: Site) -> Outcome:
@@ -123,7 +128,7 @@ def _would_pass_under_i2t(item: Switchgear, site: Site) -> Text | None:
 
 
 def _show_breaking_limit(working: Working, item: Switchgear, duty: Duty, limit_ka: float) -> None:
-    backed_up = item.backed_up_isc_ka and duty.credit
+    backed_up = _is_backed_up(item, duty)
     working.given(
         "Isc", limit_ka, "kA", Text("backed up by {name}", name=item.protected_by) if backed_up else Text("rated")
     )
@@ -189,7 +194,7 @@ def _dc(item: Switchgear, site: Site) -> Outcome:
     share = max((other.idc_ka / (SQRT2 * other.ib_ka) for other in site.duties if other.ib_ka > 0), default=0.0)
     if share > rated_share:
         text = Text(
-            "The DC component is {share:.0f} % at contact separation, above the rated {rated:.0f} %. Ask the maker to confirm.",
+            "The DC component at tmin is {share:.0f} %, above the rated {rated:.0f} %. Ask the maker to confirm.",
             share=100 * share,
             rated=100 * rated_share,
         )
