@@ -11,6 +11,14 @@ from dimcheck.language import Text
 from dimcheck.model.ratings import Busbar
 
 
+def section_of(item: Busbar) -> rigid.Section:
+    """Of one bar, bent toward the next phase."""
+    width, thickness = item.width_mm or 0.0, item.thickness_mm or 0.0
+    if item.shape == "flat":
+        return rigid.flat_section(*((width, thickness) if item.mounting == "on edge" else (thickness, width)))
+    return rigid.round_section(item.diameter_mm or 0.0, thickness if item.shape == "tube" else None)
+
+
 class Bar:
     """What does not depend on the current."""
 
@@ -20,18 +28,15 @@ class Bar:
         gap = item.bar_gap_mm or thickness
         self.is_stack = count > 1
         self.spacer_distance_mm = item.spacer_distance_mm or item.span_mm / (item.spacers + 1)
+        self.section = section_of(item)
         if item.shape == "flat":
             stack, on_edge = count * thickness + (count - 1) * gap, item.mounting == "on edge"
-            self.section = rigid.flat_section(*((width, thickness) if on_edge else (thickness, width)))
             self.proximity = rigid.proximity_factor(
                 item.phase_spacing_mm, *((width, stack) if on_edge else (stack, width))
             )
             self.weak_section = rigid.flat_section(width, thickness)
         else:
-            self.section = self.weak_section = rigid.round_section(
-                item.diameter_mm or 0.0, thickness if item.shape == "tube" else None
-            )
-            self.proximity = 1.0
+            self.weak_section, self.proximity = self.section, 1.0
         stiffeners = item.spacers if self.is_stack and item.spacer_kind == "stiffener" else 0
         self.is_stiffened = stiffeners >= 2 and item.mounting == "on edge"
         self.modulus_mm3 = (

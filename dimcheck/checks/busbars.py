@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 
-from dimcheck.checks.bar_loading import Bar, Loading, SubBarLoading
+from dimcheck.checks.bar_loading import Bar, Loading, SubBarLoading, section_of
 from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Note, Outcome, Rule, Site, always, blank, rated, worst
@@ -34,7 +34,7 @@ def _worst_loading(item: Busbar, site: Site, measure: Callable[[Loading], float]
 def _method_notes(bar: Bar) -> tuple[Note, ...]:
     if bar.item.method == "detailed" and not bar.is_detailed:
         text = Text(
-            "The detailed method does not cover stiffeners or more than six sets of spacers, so the simplified one is used."
+            "The simplified method is used: the detailed one covers no stiffeners, and six sets of spacers at most."
         )
         return (Note(text, "method"),)
     ratios = (bar.main_ratio, bar.sub_ratio) if bar.is_stack else (bar.main_ratio,)
@@ -93,7 +93,7 @@ def _support(item: Busbar, site: Site) -> Outcome:
 
 
 def _heating(item: Busbar, site: Site) -> Outcome:
-    section_mm2 = item.bars_per_phase * Bar(item, site.project.frequency_hz).section.area_mm2
+    section_mm2 = item.bars_per_phase * section_of(item).area_mm2
     return heating(
         item, site.duties, bare_factor(item.material, item.initial_temperature_c, item.final_temperature_c), section_mm2
     )

@@ -11,7 +11,8 @@ from dimcheck.checks.steps import Working
 from dimcheck.iec60865.heating import METALS, TABULATED_K, bare_k, insulated_k, least_section_mm2
 from dimcheck.iec60909.formulas import SQRT3
 from dimcheck.language import Text
-from dimcheck.model.ratings import Conductor, Item, Rating, core_temperatures_c
+from dimcheck.model.columns import Rating, fields_of
+from dimcheck.model.ratings import Conductor, Item, core_temperatures_c
 
 CROSS_SECTION_TITLE = Text("Cross-section")
 BARE_CLAUSE = Text("IEC 60865-1, clause 8")
@@ -25,8 +26,12 @@ class Factor(NamedTuple):
     source: Text
 
 
+def _metal(material: str) -> object:
+    return fields_of(Conductor)["material"].shown(material)
+
+
 def bare_factor(material: str, initial_c: float, final_c: float) -> Factor:
-    source = Text("bare {metal}, {initial} to {final} °C", metal=material, initial=initial_c, final=final_c)
+    source = Text("bare {metal}, {initial} to {final} °C", metal=_metal(material), initial=initial_c, final=final_c)
     return Factor(bare_k(METALS[material], initial_c, final_c), source)
 
 
@@ -36,9 +41,10 @@ def _factor(item: Conductor, material: str, section_mm2: Rating, entered: float 
     initial_c, final_c = core_temperatures_c(item, section_mm2)
     if item.insulation == "bare":
         return bare_factor(material, initial_c, final_c)
-    value = TABULATED_K.get((material, initial_c, final_c)) or insulated_k(METALS[material], initial_c, final_c)  # type: ignore[arg-type]
+    value = TABULATED_K.get((material, initial_c, final_c)) or insulated_k(METALS[material], initial_c, final_c)
     return Factor(
-        value, Text("insulated {metal}, {initial} to {final} °C", metal=material, initial=initial_c, final=final_c)
+        value,
+        Text("insulated {metal}, {initial} to {final} °C", metal=_metal(material), initial=initial_c, final=final_c),
     )
 
 

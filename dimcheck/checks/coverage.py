@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
+from dimcheck.checks.placement import element_of
 from dimcheck.checks.rule import Rule
 from dimcheck.language import Listing, Text
+from dimcheck.model.ratings import Switchgear
 from dimcheck.model.study import Study
 
 
 def coverage(study: Study, left_out: Mapping[Rule, Sequence[str]]) -> list[Text]:
     """`left_out` has the items whose cell for a check says n/a."""
-    rated_buses = {item.bus for item in (*study.switchgear, *study.busbars, *study.spans, *study.conductors)}
-    rated_lines = {row.line for row in study.conductors} | {row.element for row in (*study.busbars, *study.spans)}
+    rated_buses = {item.bus for item in study.items}
+    rated_lines = {element_of(item) for item in study.items if not isinstance(item, Switchgear)}
     gaps = [
         (Text("Buses with no rated item: {names}."), [bus.name for bus in study.buses if bus.name not in rated_buses]),
         (

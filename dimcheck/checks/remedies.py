@@ -50,7 +50,8 @@ def find_remedies(rule: Rule, item: Item, site: Site, lookup: Lookup) -> tuple[t
             if found
             else Text("No single change of its row makes it pass.")
         )
-    advice = rule.advice(item, site)
+    # Where a doubt bars every pass, that is what the user has to settle first.
+    advice = rule.advice(item, site) or (None if found else site.gap or rule.evaluate(item, site).gap)
     return tuple(found), Text("{first} {second}", first=text, second=advice) if advice else text
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from math import inf, isfinite
-from typing import Any, Literal, NamedTuple
+from math import inf, isclose, isfinite, isnan
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.steps import Working
@@ -12,6 +12,7 @@ from dimcheck.model.columns import Record, column_of
 from dimcheck.model.network import Bus
 from dimcheck.model.project import Project
 
+T = TypeVar("T")
 Verdict = Literal["pass", "fail", "not checked"]
 MOST_WITHOUT_EARTH_FAULTS = 0.8
 """Where earth faults are unknown, no higher utilisation passes: an earth fault may be the larger."""
@@ -139,15 +140,15 @@ def judge(rule: Rule, item: Record, site: Site) -> Judgement:
     return Judgement("pass", outcome, None)
 
 
-def worst(duties: Iterable[Duty], measure: Callable[[Duty], float]) -> Duty:
-    """The duty with the highest measure: the first of those that differ only by rounding, and any whose measure is NaN."""
+def worst(cases: Iterable[T], measure: Callable[[T], float]) -> T:
+    """The case with the highest measure: the first of those that differ only by rounding, or one that is NaN."""
     found, highest = None, -inf
-    for duty in duties:
-        value = measure(duty)
-        if value != value:
-            return duty
-        if found is None or value > highest + 1e-12 * abs(highest):
-            found, highest = duty, value
+    for case in cases:
+        value = measure(case)
+        if isnan(value):
+            return case
+        if found is None or (value > highest and not isclose(value, highest, rel_tol=1e-12)):
+            found, highest = case, value
     assert found is not None
     return found
 

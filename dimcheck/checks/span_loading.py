@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from dimcheck.checks.duty import Duty
+from dimcheck.checks.rule import worst
 from dimcheck.checks.steps import Working
 from dimcheck.iec60865.flexible import THERMAL_EXPANSION, Wire, swing
 from dimcheck.iec60865.pinch import Bundle, Pinch, pinch
@@ -18,7 +19,7 @@ def wire_of(item: Span, tension_kn: float) -> Wire:
         span_m=item.span_m,
         chord_m=chord_m,
         spacing_m=item.phase_spacing_m,
-        count=item.sub_conductors,
+        conductors=item.sub_conductors,
         section_m2=item.cross_section_mm2 * 1e-6,
         mass_kg_per_m=item.mass_kg_per_m + item.concentrated_mass_kg / (item.sub_conductors * chord_m),
         young_pa=item.e_gpa * 1e9,
@@ -60,7 +61,7 @@ class SpanLoading:
         return 1.1 * self.swing.tensile_n if self.item.sub_conductors > 1 else 0.0
 
     def load_kn(self, tensile_factor: float) -> float:
-        return max(tensile_factor * self.swing.tensile_n, self.swing.drop_n, self.pinch_n) / 1000
+        return worst((tensile_factor * self.swing.tensile_n, self.swing.drop_n, self.pinch_n), float) / 1000
 
     def governing(self, tensile_factor: float) -> Duty:
         by_pinch = self.pinch is not None and self.pinch_n / 1000 >= self.load_kn(tensile_factor)
@@ -105,7 +106,7 @@ class SpanLoading:
         wire, moved = self.wire, self.swing
         self.duty.show_current(working)
         working.quiet(
-            l=wire.span_m, lc=wire.chord_m, a=wire.spacing_m, n=wire.count, m=wire.mass_kg_per_m, Tk=self.tk_s
+            l=wire.span_m, lc=wire.chord_m, a=wire.spacing_m, n=wire.conductors, m=wire.mass_kg_per_m, Tk=self.tk_s
         )
         working.quiet(A=self.item.cross_section_mm2, S=wire.stiffness_n_per_m)
         working.given(

@@ -29,7 +29,7 @@ def _worst_loading(item: Span, site: Site, measure: Callable[[SpanLoading], floa
             earth = (other for other in site.duties if other.fault == "1ph" and other.scenario == duty.scenario)
             pinching = worst((duty, *earth), lambda other: other.ikss_ka)
             loadings += [SpanLoading(item, duty, pinching, cold=cold) for cold in (True, False)]
-    return max(loadings, key=measure)
+    return worst(loadings, measure)
 
 
 def _load(item: Span, site: Site, rating_kn: float | None, tensile_factor: float) -> Outcome:

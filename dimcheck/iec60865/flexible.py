@@ -19,7 +19,7 @@ class Wire(NamedTuple):
     span_m: float
     chord_m: float
     spacing_m: float
-    count: int
+    conductors: int
     section_m2: float
     mass_kg_per_m: float
     """Of one sub-conductor, with its part of the concentrated masses."""
@@ -30,7 +30,7 @@ class Wire(NamedTuple):
 
     @property
     def weight_n_per_m(self) -> float:
-        return self.count * self.mass_kg_per_m * GRAVITY_M_PER_S2
+        return self.conductors * self.mass_kg_per_m * GRAVITY_M_PER_S2
 
     @property
     def sag_m(self) -> float:
@@ -39,13 +39,15 @@ class Wire(NamedTuple):
 
     @property
     def effective_young_pa(self) -> float:
-        stress_pa = min(self.tension_n / (self.count * self.section_m2), 50e6)
+        stress_pa = min(self.tension_n / (self.conductors * self.section_m2), 50e6)
         return self.young_pa * (0.3 + 0.7 * sin(pi / 2 * stress_pa / 50e6))
 
     @property
     def stiffness_norm(self) -> float:
         """N, in 1/N."""
-        return 1 / (self.stiffness_n_per_m * self.span_m) + 1 / (self.count * self.effective_young_pa * self.section_m2)
+        return 1 / (self.stiffness_n_per_m * self.span_m) + 1 / (
+            self.conductors * self.effective_young_pa * self.section_m2
+        )
 
     @property
     def stress_factor(self) -> float:
@@ -88,7 +90,7 @@ def swing(wire: Wire, ik3_a: float, tk_s: float) -> Swing:
     psi = root(lambda x: phi**2 * x**3 + phi * (2 + zeta) * x**2 + (1 + 2 * zeta) * x - zeta * (2 + phi), 0, 1)
     tensile = wire.tension_n * (1 + phi * psi)
     drop = 1.2 * wire.tension_n * sqrt(1 + 8 * zeta * highest / 180) if r > 0.6 and highest >= 70 else 0.0
-    density = ik3_a / (wire.count * wire.section_m2)
+    density = ik3_a / (wire.conductors * wire.section_m2)
     strain = wire.stiffness_norm * (tensile - wire.tension_n) + wire.expansion * density**2 * min(
         duration, resulting / 4
     )

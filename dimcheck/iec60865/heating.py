@@ -1,6 +1,6 @@
 """The factor k in S = √(I²t)/k, in A·√s/mm², for heating without loss of heat."""
 
-from math import log, sqrt
+from math import inf, log, sqrt
 from typing import NamedTuple
 
 
@@ -21,7 +21,7 @@ METALS = {
     "steel": Metal(7.25e6, 480, 7850, 0.0045, 78, 202),
 }
 
-TABULATED_K = {
+TABULATED_K: dict[tuple[str, float, float], float] = {
     ("Cu", 70, 160): 115.0, ("Cu", 70, 140): 103.0, ("Cu", 90, 250): 143.0, ("Cu", 60, 200): 141.0,
     ("Al", 70, 160): 76.0, ("Al", 70, 140): 68.0, ("Al", 90, 250): 94.0, ("Al", 60, 200): 93.0,
 }  # fmt: skip
@@ -30,17 +30,18 @@ TABULATED_K = {
 
 def insulated_k(metal: Metal, initial_c: float, final_c: float) -> float:
     """k of an insulated conductor between any two temperatures (IEC 60949)."""
-    return metal.insulated_constant * sqrt(
-        log((metal.insulated_offset_k + final_c) / (metal.insulated_offset_k + initial_c))
-    )
+    ratio = (metal.insulated_offset_k + final_c) / (metal.insulated_offset_k + initial_c)
+    return metal.insulated_constant * sqrt(log(max(ratio, 1)))
 
 
 def bare_k(metal: Metal, initial_c: float, final_c: float) -> float:
     """k of a bare conductor: its rated short-time current density for one second (IEC 60865-1, clause 8)."""
     alpha = metal.temperature_coefficient_per_k
     constant = metal.conductivity_s_per_m * metal.heat_capacity_j_per_kg_k * metal.density_kg_per_m3 / alpha
-    return 1e-6 * sqrt(constant * log((1 + alpha * (final_c - 20)) / (1 + alpha * (initial_c - 20))))
+    ratio = (1 + alpha * (final_c - 20)) / (1 + alpha * (initial_c - 20))
+    return 1e-6 * sqrt(constant * log(max(ratio, 1)))
 
 
 def least_section_mm2(joule_ka2s: float, k: float) -> float:
-    return 1000 * sqrt(joule_ka2s) / k
+    """No section is enough for a core that starts at its final temperature, whose k is zero."""
+    return 1000 * sqrt(joule_ka2s) / k if k > 0 else inf

@@ -49,7 +49,7 @@ def mean_square(cycles: float, kappa: float) -> float:
 
 def pinch(wire: Wire, bundle: Bundle, current_a: float, kappa: float, frequency_hz: float) -> Pinch:
     """Fpi of a bundle that does not clash effectively."""
-    n, d, spacing, norm = wire.count, bundle.diameter_m, bundle.spacing_m, wire.stiffness_norm
+    n, d, spacing, norm = wire.conductors, bundle.diameter_m, bundle.spacing_m, wire.stiffness_norm
     sine, k = sin(pi / n), 2e-7 * (max(current_a, 1.0) / n) ** 2
     u = bundle.spacer_distance_m * sine / (spacing - d)
 

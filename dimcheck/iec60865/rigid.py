@@ -58,11 +58,13 @@ def stiffened_modulus_mm3(width_mm: float, thickness_mm: float, bars: int, gap_m
 
 def proximity_factor(distance_mm: float, across_mm: float, along_mm: float) -> float:
     """Dwight's k of two rectangles: their force over that of two filaments at their centres (5.3, annex A)."""
-    if distance_mm > 20 * max(
-        across_mm, along_mm
-    ):  # the closed form loses its digits here, and the series is exact enough
+    # The closed form loses its digits for distant bars and for very thin ones, where its limits are exact enough.
+    if distance_mm > 20 * max(across_mm, along_mm):
         b2, d2 = (across_mm / distance_mm) ** 2, (along_mm / distance_mm) ** 2
         return 1 + (d2 - b2) / 6 + (d2**2 + b2**2) / 15 - b2 * d2 / 6
+    if distance_mm > 1000 * along_mm:
+        ratio = distance_mm / across_mm
+        return 2 * ratio * atan(1 / ratio) - ratio**2 * log1p(1 / ratio**2)
     a, b = distance_mm / along_mm, across_mm / along_mm
 
     def g(x: float) -> float:
