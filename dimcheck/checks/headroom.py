@@ -91,11 +91,15 @@ class HeadroomSearch:
         for _ in range(_MOST_TRIALS):
             if high - low <= _TOLERANCE * high:
                 break
-            estimate = max(_zero(low, at_low[entry].margin, high, at_high[entry].margin) for entry in at_low)
+            # The Illinois rule: an end that stands still counts for less each time, or a bent line would hold it fast.
+            bias = 0.5**streak if last_moved == "high" else 2.0**streak
+            estimate = max(_zero(low, bias * at_low[entry].margin, high, at_high[entry].margin) for entry in at_low)
             # Aim a little past the estimate, so that the end that has stood still closes in too.
             scale = estimate * (1 + _TOLERANCE * 0.45 * 3**streak * (1 if last_moved == "low" else -1))
             if streak > 4 or not low < scale < high:
                 scale = sqrt(max(low, high / 100) * high)
+            if low >= 1:  # margins flatten as the feeder fades, so a far end says little about where they cross
+                scale = min(scale, 4 * low)
             standings = self._trial(feeder, scale, at_low)
             still_failing = {entry: standing for entry, standing in standings.items() if standing.fails}
             moved = "low" if still_failing else "high"
@@ -139,4 +143,4 @@ def _zero(low: float, at_low: float, high: float, at_high: float) -> float:
 def _rounded_down(current_ka: float) -> float:
     """To five digits, toward the safe side."""
     digits = 4 - floor(log10(current_ka))
-    return round(floor(current_ka * 10**digits) / 10**digits, digits)
+    return round(floor(current_ka * 10.0**digits) / 10.0**digits, digits)
