@@ -1,0 +1,86 @@
+"""What must hold for any study."""
+
+import math
+import re
+from dataclasses import replace
+
+import pytest
+
+import dimcheck
+from dimcheck.model.sheets import ITEM_SHEETS
+from tests.checks.random_items import equipped_study
+
+_RATINGS = (
+    "ur_kv", "idyn_ka", "ithr_ka", "isc_ka", "making_ka", "backed_up_isc_ka", "support_rating_kn", "rated_load_kn",
+    "connector_rating_kn", "yield_min_mpa",
+)  # fmt: skip
+_FUNCTIONS = {
+    "sqrt": math.sqrt, "ln": math.log, "e": math.e, "π": math.pi, "min": min, "max": max,
+    "sin": lambda x: math.sin(math.radians(x)), "cos": lambda x: math.cos(math.radians(x)),
+    "atan": lambda x: math.degrees(math.atan(x)),
+}  # fmt: skip
+
+
+def changed(study, change):
+    sheets = {r.sheet.attribute: [row.model_copy(update=change(row)) for row in study.rows(r)] for r in ITEM_SHEETS}
+    return replace(study, **sheets)
+
+
+def verdicts(study):
+    return {(check.item.name, check.rule.name): check.verdict for check in dimcheck.check(study).records}
+
+
+def evaluate(step):
+    """The formula as a reader would work it out from the page, with angles in degrees."""
+    text = re.sub(r"√(\d)", r"√(\1)", step.written(lambda symbol: f"({float(step.values[symbol])!r})"))
+    for printed, python in {"√": "sqrt", "·": "*", "−": "-", "^": "**", "²": "**2", "³": "**3", ";": ","}.items():
+        text = text.replace(printed, python)
+    return eval(text, {"__builtins__": {}}, _FUNCTIONS)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_higher_rating_or_a_larger_section_never_loses_a_pass(seed):
+    def stronger(row):
+        # A step of 1.2 outweighs the fall of k for PVC above 300 mm²; a span's section also changes its stiffness.
+        keys = _RATINGS + (("cross_section_mm2", "pe_cross_section_mm2") if isinstance(row, dimcheck.Conductor) else ())
+        cells = {key: 1.2 * value for key in keys if isinstance(value := getattr(row, key, None), float)}
+        if getattr(row, "yield_max_mpa", None):
+            cells["yield_min_mpa"] = min(cells["yield_min_mpa"], row.yield_max_mpa)
+        return cells
+
+    study = equipped_study(seed)
+    after = verdicts(changed(study, stronger))
+    assert all(after[key] == "pass" for key, verdict in verdicts(study).items() if verdict == "pass")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_blank_rating_passes(seed):
+    keys = ("idyn_ka", "ithr_ka", "isc_ka", "making_ka", "backed_up_isc_ka", "support_rating_kn")
+    study = changed(equipped_study(seed), lambda row: {key: None for key in keys if hasattr(row, key)})
+    for (_, check), verdict in verdicts(study).items():
+        if check in ("peak", "thermal", "breaking", "making", "dc", "support-force"):
+            assert verdict == "not checked"
+
+
+@pytest.mark.parametrize("seed", range(100, 116))
+def test_extreme_values_never_raise_and_pass_only_within_a_finite_limit(seed):
+    result = dimcheck.check(equipped_study(seed, 6, extreme=True))
+    for check in result.records:
+        assert all(isinstance(step.result, float) for step in check.steps)
+        if check.verdict == "pass":
+            assert 0 <= check.outcome.demand <= check.outcome.limit < math.inf
+        else:
+            assert check.remedy if check.verdict == "fail" else check.reason
+    assert len(result.checks) == len(result.records)
+
+
+@pytest.mark.parametrize("seed", range(200, 216))
+def test_every_printed_formula_gives_its_printed_result(seed):
+    for check in dimcheck.check(equipped_study(seed, 6)).records:
+        steps = check.steps
+        for step in steps:
+            if step.formula:
+                assert evaluate(step) == pytest.approx(step.result, rel=1e-9, abs=1e-12), (check.rule.name, step)
+        if check.verdict != "not checked":
+            for figure in (check.outcome.demand, check.outcome.limit):
+                assert any(step.result == pytest.approx(figure) for step in steps), (check.rule.name, figure)
