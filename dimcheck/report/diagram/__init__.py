@@ -1,5 +1,6 @@
 """The single-line diagram of a study, laid out automatically, as sheets of SVG."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from math import ceil
@@ -44,7 +45,7 @@ class Diagram:
     sheets: list[DiagramSheet]
     """Stubs refer to them by number, from 1."""
     buses_left_out: int
-    """The buses that are not drawn, or not with all their bays."""
+    """The buses that are on no sheet. Where only some parts of a bus are drawn, the legend says so."""
 
 
 def draw(
@@ -59,17 +60,16 @@ def draw(
     nodes = scheme(result, changed, changed_buses)
     sheets = split(nodes, Captions(language), most_sheets)
     sheet_of = {node: number for number, sheet in enumerate(sheets, 1) for panel in sheet for node in panel.nodes}
-    parts_missing = {node.bus.name: node.parts for node in nodes}
-    for node in sheet_of:
-        parts_missing[node.bus.name] -= 1
-    left_out = sum(count > 0 for count in parts_missing.values())
-    return Diagram([_painted(sheet, sheet_of, language) for sheet in sheets], left_out)
+    parts_drawn = Counter(node.bus.name for node in sheet_of)
+    incomplete = {node for node in sheet_of if parts_drawn[node.bus.name] < node.parts}
+    return Diagram([_painted(sheet, sheet_of, incomplete, language) for sheet in sheets], len(nodes) - len(parts_drawn))
 
 
-def _painted(sheet: Sheet, sheet_of: Mapping[Node, int], language: Language) -> DiagramSheet:
+def _painted(sheet: Sheet, sheet_of: Mapping[Node, int], incomplete: set[Node], language: Language) -> DiagramSheet:
     nodes = [node for panel in sheet for node in panel.nodes]
     rows = [row for panel in sheet for row in panel.rows]
-    legend = Legend(nodes, any(place.is_stub for row in rows for place in row.places), language, WIDTH_MM)
+    has_stubs = any(place.is_stub for row in rows for place in row.places)
+    legend = Legend(nodes, language, WIDTH_MM, has_stubs, lacks_parts=not incomplete.isdisjoint(nodes))
     frame_mm = MARGIN_MM + BETWEEN_PANELS_MM * (len(sheet) - 1) + OVER_LEGEND_MM + legend.height_mm
     spare_mm = HEIGHT_MM - frame_mm - sum(panel.height_mm for panel in sheet)
     stretch_mm = min(max(spare_mm, 0.0) / len(rows), _MOST_STRETCH_MM)

@@ -1,14 +1,14 @@
 """What is written beside buses, elements and the stubs of branches that leave a sheet."""
 
-from dataclasses import replace
 from math import isfinite
 
-from dimcheck.language import Language, Text, localised, number
+from dimcheck.language import Language, Text, number
 from dimcheck.model.network import Element, Line, Transformer, Transformer3W
 from dimcheck.model.sources import Converter, Generator, Motor
 from dimcheck.model.vector_group import spelled
 from dimcheck.report.diagram.lettering import Label, Run, label, wrapped
 from dimcheck.report.diagram.scheme import Branch, Node
+from dimcheck.report.figures import NOT_COMPUTED, significant
 
 FAILING_MARK = "✗"
 CHANGED_MARK = "Δ"
@@ -24,20 +24,22 @@ class Captions:
 
     def __init__(self, language: Language) -> None:
         self.language = language
-        self._buses: dict[Node, Label] = {}
+        self._buses: dict[tuple[Node, int], Label] = {}
         self._elements: dict[Branch, Label] = {}
         self._stubs: dict[Node, Label] = {}
+        self._widest_where = max(map(self._where, (None, _WIDEST_SHEET_NUMBER)), key=lambda run: run.width_mm)
 
     def bus(self, node: Node) -> Label:
-        if node not in self._buses:
+        key = (node, node.parts)  # a bus is cut into parts only after it has been tried whole
+        if key not in self._buses:
             lines = wrapped(_marked(node.bus.name, node.changed), "bold", _NAME_MM, _NAME_LINES)
             if node.parts > 1:
                 lines.append(self._run(Text("part {part} of {parts}", part=node.part, parts=node.parts)))
             lines.append(Run(f"{number(node.bus.un_kv, self.language)} kV"))
             if not node.idle or node.ikss_ka > 0:
                 lines += [Run(f"Ik″ {self._current(node.ikss_ka)}"), Run(f"ip {self._current(node.ip_ka)}")]
-            self._buses[node] = label(lines, self._failing(node.failing))
-        return self._buses[node]
+            self._buses[key] = label(lines, self._failing(node.failing))
+        return self._buses[key]
 
     def element(self, branch: Branch) -> Label:
         if branch not in self._elements:
@@ -48,23 +50,22 @@ class Captions:
         return self._elements[branch]
 
     def stub(self, far: Node, sheet: int | None) -> Label:
-        where = Text("not drawn") if sheet is None else Text("sheet {number}", number=sheet)
-        return label([*wrapped(far.bus.name, "bold", _NAME_MM, _NAME_LINES), self._run(where)])
+        return label([*self.stub_room(far).lines[:-1], self._where(sheet)])
 
     def stub_room(self, far: Node) -> Label:
         """A label as large as that of the stub, whichever sheet the far bus ends up on."""
         if far not in self._stubs:
-            numbered = self.stub(far, _WIDEST_SHEET_NUMBER)
-            self._stubs[far] = replace(numbered, width_mm=max(numbered.width_mm, self.stub(far, None).width_mm))
+            self._stubs[far] = label([*wrapped(far.bus.name, "bold", _NAME_MM, _NAME_LINES), self._widest_where])
         return self._stubs[far]
+
+    def _where(self, sheet: int | None) -> Run:
+        return self._run(Text("not drawn") if sheet is None else Text("sheet {number}", number=sheet))
 
     def _run(self, text: Text) -> Run:
         return Run(text.render(self.language))
 
     def _current(self, current_ka: float) -> str:
-        if not isfinite(current_ka):
-            return "–"
-        return localised(f"{current_ka:.{3 if current_ka < 1 else 2}f} kA", self.language)
+        return f"{significant(current_ka, self.language)} kA" if isfinite(current_ka) else NOT_COMPUTED
 
     def _failing(self, names: list[str]) -> list[Run]:
         shown = names if len(names) <= _MOST_FAILING else names[: _MOST_FAILING - 1]

@@ -18,11 +18,10 @@ from dimcheck.report.diagram.scheme import Branch, Node
 from dimcheck.report.diagram.spacing import Spacing
 from dimcheck.report.diagram.symbols import FEEDER, SWITCH_MM, TERTIARY_TERMINAL, symbol_of
 
-BESIDE_MM = 1.3
+BESIDE_MM = 1.5
 """Between a label and the wire or symbol that it names."""
 OVER_BAR_MM = 1.1
 OVER_COUPLER_MM = 2.8
-FEEDER_LEAD_MM = 6.0
 LEAD_MM = 2.8
 """Between a bar and the symbols below it."""
 TRACK_MM = 2.2
@@ -54,7 +53,7 @@ class Row:
     @property
     def height_mm(self) -> float:
         channel_mm = TRACK_MM * (max(self.tracks.values(), default=-1) + 1)
-        return self.label_band_mm + (LEAD_MM + self.symbol_band_mm + channel_mm + 1.4 if self.wires else 2.0)
+        return self.label_band_mm + (LEAD_MM + self.symbol_band_mm + channel_mm + _CLEAR_MM if self.wires else 2.0)
 
 
 class Panel:
@@ -83,7 +82,7 @@ class Panel:
     def reaches(self, place: Place) -> list[Port]:
         """The outermost ports of a place, each with how far the bar or the label goes beyond it."""
         least_mm = OVERHANG_MM if place.is_bus else 0.0
-        upper, lower = self.upper[place], self.lower[place]
+        upper, lower = self.upper[place], self._bays(place)
         return [
             *(Port(max(p.left_mm, least_mm), max(p.right_mm, least_mm), p.column) for p in upper[:1] + upper[1:][-1:]),
             *(Port(least_mm, least_mm, port.column) for port in lower[:1] + lower[1:][-1:]),
@@ -91,6 +90,15 @@ class Panel:
 
     def coupler_mm(self, coupler: Branch) -> float:
         return max(SWITCH_MM + 5, self.captions.element(coupler).width_mm + 2 * _CLEAR_MM)
+
+    def feeder_lead_mm(self, feeder: Branch) -> float:
+        """A feeder stands above the label of its bus, or that would read as the feeder's."""
+        return OVER_BAR_MM + self.captions.bus(feeder.ends[0]).height_mm + 1.8
+
+    def _bays(self, place: Place) -> list[Port]:
+        """The ports below a place whose wires touch it."""
+        tertiaries = [self.starts[wire] for wire in place.below if wire.is_tertiary]
+        return [port for port in self.lower[place] if port not in tertiaries]
 
     def _label_band(self, row: Row, above: Row) -> None:
         rank = {self.starts[wire]: index for index, wire in enumerate(above.wires)}
@@ -102,11 +110,10 @@ class Panel:
         for place in row.places:
             ports = self.upper[place] = []
             for feeder in place.feeders:
-                label = self.captions.element(feeder)
-                half_mm = FEEDER.half_width_mm
-                self.feeders[feeder] = Port(half_mm + BESIDE_MM + label.width_mm, half_mm, self.spacing.column())
+                label, half_mm = self.captions.element(feeder), FEEDER.half_width_mm
+                self.feeders[feeder] = Port(half_mm, half_mm + BESIDE_MM + label.width_mm, self.spacing.column())
                 ports.append(self.feeders[feeder])
-                heights_mm.append(FEEDER_LEAD_MM + max(FEEDER.height_mm, label.height_mm))
+                heights_mm.append(self.feeder_lead_mm(feeder) + max(FEEDER.height_mm, label.height_mm))
             for wire in place.above:
                 self.ends[wire] = Port(column=self.starts[wire].column if wire in straight else self.spacing.column())
                 ports.append(self.ends[wire])
@@ -115,7 +122,7 @@ class Panel:
             if place.node is not None:
                 label = self.captions.stub_room(place.node) if place.is_stub else self.captions.bus(place.node)
                 ports[-1].left_mm = max(ports[-1].left_mm, 1.0)
-                ports[-1].right_mm += BESIDE_MM + label.width_mm
+                ports[-1].right_mm = max(ports[-1].right_mm, BESIDE_MM + label.width_mm)
                 heights_mm.append(OVER_BAR_MM + label.height_mm)
             self._line_up(ports)
         row.label_band_mm = max(heights_mm, default=0.0)
@@ -181,11 +188,12 @@ class Panel:
                     self.spacing.keep(a.column, b.column, a.right_mm + gap_mm + b.left_mm)
 
     def _centre(self, place: Place) -> None:
-        upper, lower = ([port.column for port in ports] for ports in (self.upper[place], self.lower[place]))
+        upper, lower = ([port.column for port in ports] for ports in (self.upper[place], self._bays(place)))
         for own, opposite in ((upper, lower), (lower, upper)):
             for column in own:
                 if opposite or len(own) > 1:
                     self.spacing.pull(column, opposite or own)
+        self.spacing.align(upper, lower)
 
     def _channel(self, row: Row, below: Row) -> None:
         """Puts all wires of a gap in one order, so that none runs along another, and gives those that bend a track."""

@@ -14,7 +14,7 @@ from dimcheck.report.diagram.symbols import Pen, Symbol
 
 _LINE_MM = 6.6
 _BESIDE_MM = 1.6
-_BETWEEN_MM = 5.0
+_BETWEEN_MM = 4.0
 _PADDING_MM = 1.6
 
 
@@ -62,18 +62,15 @@ def _entries(nodes: Sequence[Node]) -> list[_Entry]:
         )
         entries.append(dashes)
     if any(thing.failing for things in (nodes, branches) for thing in things):
-        entries.append(_mark(label([], [Run(FAILING_MARK, "failing")]), Text("item that fails a check")))
+        entries.append(_mark(label([], [Run(FAILING_MARK, "failing")]), Text("failing item")))
     if any(thing.changed for things in (nodes, branches) for thing in things):
         entries.append(_mark(label([Run(CHANGED_MARK, "bold")]), Text("changed")))
     return entries
 
 
-def _notes(nodes: Sequence[Node], has_stubs: bool) -> list[Text]:
+def _notes(nodes: Sequence[Node], has_stubs: bool, lacks_parts: bool) -> list[Text]:
     notes = [
-        Text(
-            "Ik″ and ip are the maximum three-phase initial and peak short-circuit currents at the bus,"
-            " each the highest of all scenarios."
-        ),
+        Text("Ik″ and ip: maximum three-phase currents at the bus, each the highest of all scenarios."),
         Text("The normal switching state is drawn."),
     ]
     if any(not node.idle and not isfinite(node.ikss_ka + node.ip_ka) for node in nodes):
@@ -82,11 +79,15 @@ def _notes(nodes: Sequence[Node], has_stubs: bool) -> list[Text]:
         notes.append(Text("An arrow names the bus to which a branch goes on, and its sheet."))
     if any(node.parts > 1 for node in nodes):
         notes.append(Text("A bus with many bays is drawn in parts."))
+    if lacks_parts:
+        notes.append(Text("Not all of its parts are shown."))
     return notes
 
 
 class Legend:
-    def __init__(self, nodes: Sequence[Node], has_stubs: bool, language: Language, width_mm: float) -> None:
+    def __init__(
+        self, nodes: Sequence[Node], language: Language, width_mm: float, has_stubs: bool, lacks_parts: bool
+    ) -> None:
         self._width_mm = width_mm
         self._placed: list[tuple[_Entry, Label, Point]] = []
         x_mm, y_mm = 0.2, _PADDING_MM
@@ -97,7 +98,7 @@ class Legend:
                 x_mm, y_mm = 0.2, y_mm + _LINE_MM
             self._placed.append((entry, words, (x_mm, y_mm + _LINE_MM / 2)))
             x_mm += needed_mm + _BETWEEN_MM
-        notes = " ".join(note.render(language) for note in _notes(nodes, has_stubs))
+        notes = " ".join(note.render(language) for note in _notes(nodes, has_stubs, lacks_parts))
         self._notes = label(wrapped(notes, "plain", width_mm - 1, most_lines=8))
         self._notes_top_mm = y_mm + (_LINE_MM + 0.8 if self._placed else 0)
         self.height_mm = self._notes_top_mm + self._notes.height_mm

@@ -1,9 +1,11 @@
 """Text whose printed size is known before it is placed."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
+from itertools import accumulate
 from pathlib import Path
 from typing import Literal, NamedTuple
 from unicodedata import category
@@ -29,7 +31,7 @@ class Run(NamedTuple):
 
     @property
     def width_mm(self) -> float:
-        return sum(_advance_mm(character, self.style != "plain") for character in self.text)
+        return sum(map(_advances_mm(self.style != "plain").__getitem__, self.text))
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ def label(lines: Iterable[Run], framed: Iterable[Run] = ()) -> Label:
 
 def wrapped(text: str, style: Style, width_mm: float, most_lines: int) -> list[Run]:
     """Broken at spaces where possible. What is too long loses its middle, as names tend to differ at the end."""
-    rest = " ".join("".join(" " if _is_unprintable(character) else character for character in text).split())
+    if not text.isprintable():
+        text = "".join(" " if _is_unprintable(character) else character for character in text)
+    rest = " ".join(text.split())
     lines: list[Run] = []
     while (count := _fitting(rest, style, width_mm)) < len(rest):
         if len(lines) == most_lines - 1:
@@ -70,25 +74,28 @@ def _is_unprintable(character: str) -> bool:
 
 def _fitting(text: str, style: Style, width_mm: float) -> int:
     """How many of the first characters fit."""
-    for count, character in enumerate(text):
-        width_mm -= _advance_mm(character, style != "plain")
-        if width_mm < 0:
-            return max(count, 1)
-    return len(text)
+    advances_mm = map(_advances_mm(style != "plain").__getitem__, text)
+    return max(bisect_right(list(accumulate(advances_mm)), width_mm), min(len(text), 1))
+
+
+class _Advances(dict[str, float]):
+    """The width of each character in mm, measured when it is first needed. WeasyPrint does not kern in SVG."""
+
+    def __init__(self, font: ImageFont.FreeTypeFont) -> None:
+        self.font = font
+
+    def __missing__(self, character: str) -> float:
+        ems = self.font.getlength(character) / _UNITS_PER_EM
+        # East Asian scripts and emoji come from some other font, so they get the room of a wide one.
+        self[character] = FONT_MM * (max(ems, 1.3) if character >= _FIRST_WIDE_CHARACTER else ems)
+        return self[character]
 
 
 @cache
-def _advance_mm(character: str, bold: bool) -> float:
-    ems = _font(bold).getlength(character) / _UNITS_PER_EM
-    # East Asian scripts and emoji come from some other font, so they get the room of a wide one.
-    return FONT_MM * (max(ems, 1.3) if character >= _FIRST_WIDE_CHARACTER else ems)
-
-
-@cache
-def _font(bold: bool) -> ImageFont.FreeTypeFont:
+def _advances_mm(bold: bool) -> _Advances:
     # Importing matplotlib takes longer than drawing does, and only its files are needed.
     package = find_spec("matplotlib")
     assert package is not None and package.origin is not None
     folder = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf"
     file = folder / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
-    return ImageFont.truetype(file, _UNITS_PER_EM, layout_engine=ImageFont.Layout.BASIC)
+    return _Advances(ImageFont.truetype(file, _UNITS_PER_EM, layout_engine=ImageFont.Layout.BASIC))

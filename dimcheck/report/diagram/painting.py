@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from dimcheck.report.diagram.layout import (
     BESIDE_MM,
-    FEEDER_LEAD_MM,
     LEAD_MM,
     OVER_BAR_MM,
     OVER_COUPLER_MM,
@@ -16,6 +15,7 @@ from dimcheck.report.diagram.layout import (
 )
 from dimcheck.report.diagram.rows import Place, Wire
 from dimcheck.report.diagram.scheme import Branch, Node
+from dimcheck.report.diagram.sheets import MARGIN_MM
 from dimcheck.report.diagram.svg import Canvas, Point
 from dimcheck.report.diagram.symbols import ARROW_MM, FEEDER, SWITCH_MM, TERTIARY_TERMINAL, Pen, arrow, symbol_of
 
@@ -27,7 +27,7 @@ _STUB_MM = 4.5
 class Painter:
     def __init__(self, canvas: Canvas, panel: Panel, sheet_of: Mapping[Node, int], width_mm: float) -> None:
         self.canvas, self.panel, self.sheet_of = canvas, panel, sheet_of
-        air_mm = next((air for air in _AIRS_MM if panel.spacing.width_mm(air) <= width_mm), 0.0)
+        air_mm = next((air for air in _AIRS_MM if panel.spacing.width_mm(air) <= width_mm - 2 * MARGIN_MM), 0.0)
         margin_mm = (width_mm - panel.spacing.width_mm(air_mm)) / 2
         self.xs_mm = [margin_mm + x_mm for x_mm in panel.spacing.positions_mm(air_mm)]
         self.bar_y_mm: dict[Place, float] = {}
@@ -78,18 +78,16 @@ class Painter:
             self._feeder(feeder, y_mm)
         label = captions.stub(node, self.sheet_of.get(node)) if place.is_stub else captions.bus(node)
         left_mm = self._x_mm(self.panel.upper[place][-1]) + BESIDE_MM
-        if place.feeders and not place.above:
-            left_mm += FEEDER.half_width_mm
         self.canvas.label(left_mm, y_mm - OVER_BAR_MM - label.height_mm, label, node.idle)
 
     def _feeder(self, branch: Branch, bar_y_mm: float) -> None:
         port, label = self.panel.feeders[branch], self.panel.captions.element(branch)
-        x_mm, foot_mm = self._x_mm(port), bar_y_mm - FEEDER_LEAD_MM
+        x_mm, foot_mm = self._x_mm(port), bar_y_mm - self.panel.feeder_lead_mm(branch)
         FEEDER.draw(Pen(self.canvas, (x_mm, foot_mm - FEEDER.height_mm), branch.idle))
         self.canvas.wire([(x_mm, foot_mm), (x_mm, bar_y_mm)], branch.idle)
         self.canvas.dot((x_mm, bar_y_mm), branch.ends[0].idle)
         top_mm = foot_mm - (max(FEEDER.height_mm, label.height_mm) + label.height_mm) / 2
-        self.canvas.label(x_mm - port.left_mm, top_mm, label, branch.idle, flush_right=True)
+        self.canvas.label(x_mm + FEEDER.half_width_mm + BESIDE_MM, top_mm, label, branch.idle)
 
     def _bay(self, wire: Wire, row: Row, band_top_mm: float) -> None:
         branch, port = wire.branch, self.panel.starts[wire]

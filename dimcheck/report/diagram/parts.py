@@ -7,7 +7,8 @@ from dimcheck.report.diagram.scheme import Branch, Node
 
 _BAYS_MM = 140.0
 """The width of a sheet, less the label of the bus. So any one part fits a sheet, with stubs for all its neighbours."""
-_ALWAYS_FIT = 2
+_ALWAYS_FIT = 4
+"""So many bays fit even with the widest labels, which saves measuring them. Three windings count as three."""
 
 
 def in_reading_order(nodes: list[Node], captions: Captions) -> list[Node]:
@@ -15,7 +16,6 @@ def in_reading_order(nodes: list[Node], captions: Captions) -> list[Node]:
     parts = {node: _parts(node, captions) for node in nodes}
     siblings = {part: found for found in parts.values() for part in found[:1]}
     waiting = sorted((part for found in parts.values() for part in found), key=lambda node: node.tier)[::-1]
-    waiting.sort(key=lambda node: node.tier, reverse=True)
     ordered: dict[Node, None] = {}
     while waiting:
         node = waiting.pop()
@@ -29,7 +29,7 @@ def in_reading_order(nodes: list[Node], captions: Captions) -> list[Node]:
 
 
 def _parts(node: Node, captions: Captions) -> list[Node]:
-    if sum(max(len(branch.ends) - 1, 1) for branch in node.branches) <= _ALWAYS_FIT:
+    if sum(3 if len(branch.ends) == 3 else 1 for branch in node.branches) <= _ALWAYS_FIT:
         return [node]
     groups: list[list[Branch]] = [[]]
     room_mm = _BAYS_MM

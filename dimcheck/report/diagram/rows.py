@@ -75,9 +75,8 @@ def _row_numbers(nodes: Sequence[Node], levels_apart: bool) -> dict[Node, int]:
         if levels_apart and peers[0].bus.un_kv < _SAME_LEVEL * level_kv:
             level_kv, first_row = peers[0].bus.un_kv, max(row_of.values(), default=-1) + 1
         for group in _joined(peers):
-            above = (
-                row_of[end] for node in group for branch in node.branches for end in branch.ends[:1] if end in row_of
-            )
+            ends = (branch.ends for node in group for branch in node.branches)
+            above = [next((row_of[end] for end in found if end in row_of), -1) for found in ends]
             row_of |= dict.fromkeys(group, max(first_row, max(above, default=-1) + 1))
     return row_of
 

@@ -21,6 +21,7 @@ _MOST_BUSES = 48
 _SHARED_BUSES = 8
 """About what a sheet holds of buses that lie far apart."""
 _LEAST_PANEL_MM = 45.0
+_FAILING, _CHANGED, _UNMARKED = range(3)
 
 Sheet = list[Panel]
 
@@ -31,7 +32,7 @@ def split(nodes: list[Node], captions: Captions, most_sheets: int | None) -> lis
     if whole := _on_one_sheet(nodes, captions):
         return [[whole]]
     nodes = in_reading_order(nodes, captions)
-    height_mm = _room_mm(nodes, captions, has_stubs=True)
+    height_mm = _room_mm(nodes, captions, is_split=True)
     if most_sheets is None or len(nodes) <= most_sheets * _MOST_BUSES:
         sheets = list(islice(_all_sheets(nodes, captions, height_mm), most_sheets))
         if sum(len(panel.nodes) for sheet in sheets for panel in sheet) == len(nodes):
@@ -42,8 +43,10 @@ def split(nodes: list[Node], captions: Captions, most_sheets: int | None) -> lis
     return sorted(sheets, key=lambda sheet: min(index[node] for panel in sheet for node in panel.nodes))
 
 
-def _room_mm(nodes: Sequence[Node], captions: Captions, has_stubs: bool) -> float:
-    return HEIGHT_MM - MARGIN_MM - OVER_LEGEND_MM - Legend(nodes, has_stubs, captions.language, WIDTH_MM).height_mm
+def _room_mm(nodes: Sequence[Node], captions: Captions, is_split: bool) -> float:
+    """The height that is left beside the longest legend that these buses can need."""
+    legend = Legend(nodes, captions.language, WIDTH_MM, has_stubs=is_split, lacks_parts=is_split)
+    return HEIGHT_MM - MARGIN_MM - OVER_LEGEND_MM - legend.height_mm
 
 
 def _fits(panel: Panel, height_mm: float) -> bool:
@@ -53,7 +56,7 @@ def _fits(panel: Panel, height_mm: float) -> bool:
 def _on_one_sheet(nodes: list[Node], captions: Captions) -> Panel | None:
     if len(nodes) > _MOST_BUSES or sum(len(node.branches) for node in nodes) > 8 * _MOST_BUSES:
         return None
-    height_mm = _room_mm(nodes, captions, has_stubs=False)
+    height_mm = _room_mm(nodes, captions, is_split=False)
     panels = (Panel(nodes, captions, levels_apart) for levels_apart in (True, False))
     return next((panel for panel in panels if _fits(panel, height_mm)), None)
 
@@ -73,12 +76,15 @@ def _chosen_sheets(index: dict[Node, int], captions: Captions, height_mm: float,
     sheets: list[Sheet] = []
     while left and len(sheets) < count:
         # Where failures and changes outnumber the sheets, they share them and give up surroundings.
-        marked = sum(urgency[node][0] < 2 for node in islice(left, count * _MOST_BUSES))
-        seeds = max(ceil(marked / (count - len(sheets))), 1)
-        reach = _MOST_BUSES if seeds == 1 else max(_SHARED_BUSES // seeds, 1)
-        groups = (_surroundings(seed, left, urgency, reach) for seed in left)
-        sheets.append(_filled(_first_distinct(chain.from_iterable(groups)), captions, height_mm))
-        for node in (node for panel in sheets[-1] for node in panel.nodes):
+        marked = [node for node in islice(left, count * _MOST_BUSES) if urgency[node][0] < _UNMARKED]
+        due = marked[: ceil(len(marked) / (count - len(sheets)))]
+        for reach in (_MOST_BUSES if len(due) <= 1 else max(_SHARED_BUSES // len(due), 1), 1):
+            groups = (_surroundings(seed, left, urgency, reach) for seed in left)
+            sheet = _filled(_first_distinct(chain.from_iterable(groups)), captions, height_mm)
+            if reach == 1 or {node for panel in sheet for node in panel.nodes}.issuperset(due):
+                break
+        sheets.append(sheet)
+        for node in (node for panel in sheet for node in panel.nodes):
             del left[node]
     return sheets
 
@@ -88,7 +94,7 @@ def _urgency(node: Node) -> tuple[int, float, float, int]:
     own = [branch for branch in node.branches if branch.ends[-1] is node]
     failing = node.failing or any(branch.failing for branch in own)
     changed = (node.changed and node.part == 1) or any(branch.changed for branch in own)
-    return 0 if failing else 1 if changed else 2, -node.utilisation, *node.tier
+    return _FAILING if failing else _CHANGED if changed else _UNMARKED, -node.utilisation, *node.tier
 
 
 def _surroundings(

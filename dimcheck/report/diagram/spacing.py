@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 _SWEEPS = 24
+_NEAR_MM = 5.0
 
 
 class Spacing:
@@ -12,6 +13,7 @@ class Spacing:
         self._before: list[list[tuple[int, float]]] = []
         self._after: list[list[tuple[int, float]]] = []
         self._pulls: list[list[Sequence[int]]] = []
+        self._facing: list[tuple[int, int]] = []
         self._reaches_mm: list[tuple[float, float]] = []
 
     def column(self) -> int:
@@ -34,6 +36,10 @@ class Spacing:
         """The column would best be midway between the first and the last of these."""
         self._pulls[column].append(toward)
 
+    def align(self, upper: Sequence[int], lower: Sequence[int]) -> None:
+        """Where one of these nearly meets one of those, the two had better meet exactly."""
+        self._facing += [(first, second) for first in upper for second in lower]
+
     def width_mm(self, air_mm: float = 0.0) -> float:
         """The least width, with `air_mm` added to every distance."""
         return max(x + reach[1] for x, reach in zip(self._leftmost(air_mm), self._reaches_mm, strict=True))
@@ -51,7 +57,22 @@ class Spacing:
                     wish = sum(xs[toward[0]] + xs[toward[-1]] for toward in pulls) / (2 * len(pulls))
                     highest = self._highest(column, xs, air_mm, width_mm)
                     xs[column] = max(min(wish, highest), self._lowest(column, xs, air_mm))
+        self._snap(xs, width_mm)
         return xs
+
+    def _snap(self, xs: list[float], width_mm: float) -> None:
+        """Takes out near misses, at the cost of the air. Columns that have met move as one."""
+        group_of = {column: [column] for pair in self._facing for column in pair}
+        for upper, lower in self._facing:
+            if group_of[upper] is group_of[lower] or abs(xs[upper] - xs[lower]) > _NEAR_MM:
+                continue
+            group = group_of[upper] + group_of[lower]
+            lowest = max(self._lowest(column, xs, 0.0) for column in group)
+            highest = min(self._highest(column, xs, 0.0, width_mm) for column in group)
+            if lowest <= highest:
+                x_mm = max(min(xs[upper], highest), lowest)
+                for column in group:
+                    xs[column], group_of[column] = x_mm, group
 
     def _lowest(self, column: int, xs: list[float], air_mm: float) -> float:
         return max([self._reaches_mm[column][0], *[xs[left] + mm + air_mm for left, mm in self._before[column]]])
