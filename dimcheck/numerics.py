@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
-Complexes = NDArray[np.complexfloating[Any, Any]]
+Complexes = NDArray[np.inexact[Any]]  # NumPy's annotations lose track of which products are complex
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 

@@ -4,6 +4,7 @@ import pytest
 
 import dimcheck
 from tests.support import CASES, case, load, one_row
+from tools import validation
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in CASES.glob("*.json")))
@@ -15,3 +16,7 @@ def test_case_is_met_within_its_tolerance(name):
     for expected in reference["expected"]:
         found = one_row(tables[expected["in"]], **expected["where"])[expected["field"]]
         assert found == pytest.approx(expected["value"], rel=expected["tolerance"]), expected
+
+
+def test_the_validation_page_is_current():
+    assert validation.PAGE.read_text(encoding="utf-8") == validation.page(), "run: make generated"

@@ -151,7 +151,7 @@ RULES = (
     ),
     Rule(
         "pe-cross-section",
-        Text("Cross-section of the protective conductor"),
+        Text("PE cross-section"),
         "mm²",
         Text("IEC 60364-5-54, 543.1.2"),
         "pe_cross_section_mm2",

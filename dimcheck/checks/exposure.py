@@ -56,7 +56,7 @@ class Exposure:
         self._starts = np.searchsorted(bay, np.arange(len(node) + 1)).tolist()
         self._kinds = np.column_stack([fault, route]).astype(np.int8)
         self._values = np.column_stack([values[fault, route, bay] for values in (*times, *flow, *derived)])
-        self._source_kv = network.source_pu[node] * topology.un_kv[node]
+        self._source_kv = network.source_pu[bays.bus] * topology.un_kv[node]
         self._impedances_ohm = np.array([sequence_impedances_ohm(network, fault)[:, bays.bus] for fault in FAULTS])
         self._totals_ka = np.array([(whole.offset_ka, whole.ikss_ka) for whole in wholes])
 

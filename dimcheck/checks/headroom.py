@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.checks.assessor import Assessor
-from dimcheck.checks.protection import protector
+from dimcheck.checks.protection import with_devices
 from dimcheck.checks.rule import Judgement, Rule, Trip, judge
 from dimcheck.iec60909.network import Network
 from dimcheck.iec60909.topology import Topology
 from dimcheck.language import Progress, Text
-from dimcheck.model.ratings import Item
 
 _INFINITE, _NEGLIGIBLE = 1e-6, 1e3
 """The impedances that stand for an infinite feeder, and for one that hardly feeds."""
@@ -114,7 +113,7 @@ class HeadroomSearch:
         rules: dict[str, list[Rule]] = {}
         for name, rule in entries:
             rules.setdefault(name, []).append(rule)
-        assessor = Assessor(self._layout, self._with_devices(rules), self._trips)
+        assessor = Assessor(self._layout, with_devices(rules, self._items), self._trips)
         scales = np.ones(len(self._layout.study.feeders))
         scales[feeder] = scale
         for topology in self._topologies:
@@ -124,15 +123,6 @@ class HeadroomSearch:
             site, _ = assessor.site(self._items[name])
             found.update({(name, rule): Standing.of(judge(rule, self._items[name], site)) for rule in own})
         return found
-
-    def _with_devices(self, names: Iterable[str]) -> list[Item]:
-        found: dict[str, Item] = {}
-        for start in names:
-            name: str | None = start
-            while name is not None and name not in found:
-                found[name] = self._items[name]
-                name = protector(found[name])
-        return list(found.values())
 
 
 def _zero(low: float, at_low: float, high: float, at_high: float) -> float:

@@ -1,6 +1,6 @@
 """Whether all current to an item passes the device that is named to protect it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -20,6 +20,17 @@ from dimcheck.numerics import GROUND, Bools, Floats, Ints, ints
 
 def protector(item: Item) -> str | None:
     return getattr(item, "protected_by", None)
+
+
+def with_devices(names: Iterable[str], items: Mapping[str, Item]) -> list[Item]:
+    """These items, and every device on whose verdicts theirs may rest."""
+    found: dict[str, Item] = {}
+    for start in names:
+        name: str | None = start
+        while name is not None and name not in found:
+            found[name] = items[name]
+            name = protector(found[name])
+    return list(found.values())
 
 
 def credits(network: Network, items: Sequence[Item], devices: Mapping[str, Switchgear]) -> dict[str, Credit]:
@@ -119,7 +130,7 @@ def _weights(network: Network) -> Floats:
     element = solution.branches.start // SLOTS
     machine = found[3, element] > 0
     y, element = solution.branches.y[machine], element[machine]
-    found[1, element] = np.abs(y) * network.source_pu[solution.start_node[machine]]
+    found[1, element] = np.abs(y) * network.source_pu[layout.bus_of[element, 0]]
     found[2, element] = SQRT2 * formulas.peak_factor(peak.r_over_x(y, 1.0)) * found[1, element]
     converters = FullConverters.of(network)
     found[1:3, converters.terminals // SLOTS] = np.outer([1, SQRT2], converters.currents.max(axis=1))

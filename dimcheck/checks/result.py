@@ -10,12 +10,14 @@ from dimcheck.checks.headroom import Headroom
 from dimcheck.checks.remedies import Remedy
 from dimcheck.checks.rule import Case, Outcome, Rule, Verdict
 from dimcheck.checks.steps import Step, Working
+from dimcheck.iec60909.faults import FAULTS
 from dimcheck.iec60909.listing import ElementImpedance
-from dimcheck.iec60909.tables import Columns, as_frame
+from dimcheck.iec60909.tables import CASES, Columns, as_frame
 from dimcheck.language import Language, Text
 from dimcheck.model.problems import Finding, Problem
 from dimcheck.model.ratings import Item
 from dimcheck.model.study import Study
+from dimcheck.numerics import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,12 +50,16 @@ class Check:
         return None if case is None else Case(case.scenario, case.fault, case.bus)
 
     @property
+    def is_routine(self) -> bool:
+        """A voltage at its rating is the normal case, and must not crowd out the utilisations that matter."""
+        return self.verdict == "pass" and self.rule.name == "voltage"
+
+    @property
     def severity(self) -> tuple[int, float]:
         """A key that puts failures highest, and among them one with no limit left."""
         unmeasured = inf if self.verdict == "fail" else 0.0
-        return ("pass", "not checked", "fail").index(
-            self.verdict
-        ), unmeasured if self.utilisation is None else self.utilisation
+        grade = -1 if self.is_routine else ("pass", "not checked", "fail").index(self.verdict)
+        return grade, unmeasured if self.utilisation is None else self.utilisation
 
     @property
     def steps(self) -> list[Step]:
@@ -115,6 +121,15 @@ class Result:
         return "pass" if self.records and not self.counts["not checked"] else "incomplete"
 
     @cached_property
+    def ranked(self) -> list[Check]:
+        """Failures first, then what is not checked, then the highest utilisations."""
+        return sorted(self.records, key=lambda check: check.severity, reverse=True)
+
+    def grid(self, column: str) -> Floats:
+        """A column of the currents by scenario, case, fault and bus, each in its usual order."""
+        return self.current_columns[column].reshape(-1, len(CASES), len(FAULTS), len(self.study.buses))
+
+    @cached_property
     def fingerprint(self) -> str:
         return self.study.fingerprint
 
@@ -158,7 +173,8 @@ class Result:
         ]
 
     def is_close(self, check: Check) -> bool:
-        return check.verdict == "pass" and 100 * (check.utilisation or 0) > self.study.project.warn_above_percent
+        above = 100 * (check.utilisation or 0) > self.study.project.warn_above_percent
+        return above and check.verdict == "pass" and not check.is_routine
 
     @property
     def _language(self) -> Language:

@@ -49,7 +49,7 @@ class Contributions:
         solutions = self.solutions(fault)
         y0, y1, y2 = sequence_admittances(network, fault, through=True)[:, node]
         boost = FullConverters.of(network).boost(network.solution(drives=fault == "3ph", through=True), fault)
-        total = sequence_currents(fault, y0, y1, y2) * y1 * (network.source_pu + boost)[node]
+        total = sequence_currents(fault, y0, y1, y2) * y1 * (network.source_pu[self._bus[terminals]] + boost[node])
         found = total * np.array([self.shares(solution)[terminals] for solution in solutions])
         found[1] += self.converter_inflow(fault)[terminals]
         return np.where(self.undetermined[terminals], np.nan, found * (1 / (SQRT3 * self.topology.un_kv[node])))

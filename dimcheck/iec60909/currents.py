@@ -74,15 +74,15 @@ def bus_flow(network: Network, fault: Fault, points: Points) -> Flow:
     y0, y1, y2 = sequence_admittances(network, fault)[:, node]
     per_volt = sequence_currents(fault, y0, y1, y2) * y1 * to_ka
     converters = FullConverters.of(network)
-    source, boost = network.source_pu[node], converters.boost(network.solution(drives=drives), fault)[node]
+    source, boost = network.source_pu[points.bus], converters.boost(network.solution(drives=drives), fault)[node]
     phase_ka = np.abs(per_volt[1]) if fault == "3ph" else largest_phase(per_volt)
     ikss_ka = ib_ka = ik_ka = (source + boost) * phase_ka
     ie_ka = 3 * (source + boost) * np.abs(per_volt[0]) if fault in EARTH_FAULTS else np.full(len(node), np.nan)
     if fault == "3ph":
         early, late = network.solution(), network.solution(motors=False, through=True)
         early_pu, late_pu = (converters.boost(s, fault)[node] * np.abs(s.admittance[node]) for s in (early, late))
-        ib_ka = np.minimum((decay.breaking_current(network, node, points.tmin_s) + early_pu) * to_ka, ikss_ka)
-        ik_ka = np.minimum((decay.steady_current(network)[node] + late_pu) * to_ka, ikss_ka)
+        ib_ka = np.minimum((decay.breaking_current(network, points.bus, points.tmin_s) + early_pu) * to_ka, ikss_ka)
+        ik_ka = np.minimum((decay.steady_current(network)[points.bus] + late_pu) * to_ka, ikss_ka)
     if ("kappa", drives) not in network.memo:
         network.memo["kappa", drives] = peak.peak_factors(network, drives=drives)
     kappa, ratio = (np.where(np.isnan(y1), np.nan, values[node]) for values in network.memo["kappa", drives])

@@ -10,7 +10,7 @@ from dimcheck.iec60909.layout import SLOTS, Layout
 from dimcheck.iec60909.network import Network
 from dimcheck.iec60909.solution import Solution
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
-from dimcheck.numerics import Complexes, Floats, Ints, any_by, sum_by
+from dimcheck.numerics import Complexes, Floats, Ints, any_by, ranges, sum_by
 
 
 class Machines(NamedTuple):
@@ -66,10 +66,10 @@ def machine_currents(solution: Solution, fault: Ints, element: Ints) -> Complexe
     return solution.branch_admittance(fault, solution.branch_of(terminals)) * dip
 
 
-def breaking_current(network: Network, fault: Ints, tmin_s: Floats) -> Floats:
-    """Ib without converters, for faults at these nodes: |Ik'' - Σ (j·X·Ii/E)·(1 - μ·q)·Ii| (9.1.7)."""
+def breaking_current(network: Network, bus: Ints, tmin_s: Floats) -> Floats:
+    """Ib without converters, for faults at these buses: |Ik'' - Σ (j·X·Ii/E)·(1 - μ·q)·Ii| (9.1.7)."""
     layout, topology, solution = network.layout, network.topology, network.solution()
-    source = network.source_pu[fault]
+    fault, source = topology.node_of_bus[bus], network.source_pu[bus]
     current = source * solution.admittance[fault]
     terminals = np.concatenate([layout.terminals(Generator), layout.terminals(Motor)])
     terminals = terminals[solution.branch_of(terminals) >= 0]
@@ -95,13 +95,13 @@ def breaking_current(network: Network, fault: Ints, tmin_s: Floats) -> Floats:
 
 
 def steady_current(network: Network) -> Floats:
-    """Ik without converters at each node: Ik'' without motors, with λmax for generators on a path of their own."""
+    """Ik without converters at each bus: Ik'' without motors, with λmax for generators on a path of their own."""
     layout, topology = network.layout, network.topology
     solution = network.solution(motors=False, through=True)
-    current = network.source_pu * solution.admittance
+    current = network.source_pu * solution.admittance[topology.node_of_bus]
     generators = layout.elements[Generator]
     if network.case == "min":  # there is no formula for λmin here
-        return np.where(topology.in_island_of(generators), np.nan, np.abs(current))
+        return np.where(topology.in_island_of(generators)[topology.node_of_bus], np.nan, np.abs(current))
     if np.isnan(layout.column(Generator, "xd_sat_pu")).all():
         return np.abs(current)
 
@@ -119,9 +119,15 @@ def steady_current(network: Network) -> Floats:
     machines = Machines.of(layout)
     decays = ~np.isnan(machines.xd_sat_pu[element])
     fault, element = node[alone][first][decays], element[decays]
-    own = sum_by(member, solution.shares[terminals[alone]], len(sides))[decays] * current[fault]
-    ratio = np.abs(machine_currents(solution, fault, element) * current[fault]) / machines.rated_pu[element]
-    near = ratio > NEAR_RATIO
-    left = np.abs(own) * machines.steady_share(element, ratio)
-    undecayed = current - sum_by(fault[near], own[near], topology.size)
-    return np.abs(undecayed) + np.bincount(fault[near], left[near], topology.size)
+    share = sum_by(member, solution.shares[terminals[alone]], len(sides))[decays]
+    of_machine = machine_currents(solution, fault, element)
+
+    # Buses that closed switches join share these paths, but each has its own c.
+    by_node = np.argsort(topology.node_of_bus, kind="stable")
+    counts = np.bincount(topology.node_of_bus)
+    bus = by_node[ranges((np.cumsum(counts) - counts)[fault], counts[fault])]
+    path = np.repeat(np.arange(len(fault)), counts[fault])
+    ratio = np.abs(of_machine[path] * current[bus]) / machines.rated_pu[element[path]]
+    own = np.where(ratio > NEAR_RATIO, share[path] * current[bus], 0)
+    left = np.abs(own) * machines.steady_share(element[path], ratio)
+    return np.abs(current - sum_by(bus, own, len(current))) + np.bincount(bus, left, len(current))

@@ -17,7 +17,7 @@ def far_end_current_ka(network: Network, fault: Fault, near: Ints, far: Ints) ->
     """The largest phase current of one circuit at each `near` terminal, for a fault at its `far` one."""
     topology, node = network.topology, network.topology.node_of[far]
     y = sequence_admittances(network, fault, through=True)[:, node]
-    total = sequence_currents(fault, *y) * y[1] * network.source_pu[node]
+    total = sequence_currents(fault, *y) * y[1] * network.source_pu[network.layout.bus_of.ravel()[far]]
     shares = np.array([_shares(solution, near, node) for solution in Contributions(network).solutions(fault)])
     # Any odd clock number only renames the phases of clock 1.
     turn = np.exp(1j * np.pi / 6 * _is_shifted(network, near, far))

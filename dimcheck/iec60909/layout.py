@@ -1,6 +1,7 @@
 """A study as arrays. This is the part that no scenario changes."""
 
 from functools import cached_property
+from itertools import repeat
 from operator import attrgetter
 from typing import Any
 
@@ -39,10 +40,9 @@ class Layout:
             self.count += len(study.rows(record))
         self.bus_of: Ints = np.full((self.count, SLOTS), GROUND)
         """The bus at each terminal."""
-        lookup = {**self.bus_index, None: GROUND}.__getitem__
         for record, elements in self.elements.items():
             for slot, key in enumerate(record.bus_keys):
-                self.bus_of[elements, slot] = ints(map(lookup, self.values(record, key)))
+                self.bus_of[elements, slot] = ints(map(self.bus_index.get, self.values(record, key), repeat(GROUND)))
         self.ratio = self._ratios()
         """Un over the winding's rated voltage at each terminal; 0 in the spare last entry, for earth."""
 

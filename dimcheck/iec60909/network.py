@@ -30,19 +30,14 @@ class Network:
 
     @cached_property
     def source_pu(self) -> Floats:
-        """The equivalent source at each node: c, on the generator's rated voltage at a unit's terminals (7.2.2)."""
+        """The equivalent source at each bus: c, on the generator's rated voltage at a unit's terminals (7.2.2)."""
         topology, layout, units = self.topology, self.layout, self.units
-        c = (
-            topology.by_node(layout.cmax, np.maximum)
-            if self.case == "max"
-            else topology.by_node(layout.cmin, np.minimum)
-        )
         voltage = np.ones(topology.size)
         rated_pu = layout.column(Generator, "ur_kv")[units.generators] / topology.un_kv[units.lv_node]
         terminals = np.concatenate([units.generator_node, units.lv_node])
         voltage[terminals] = np.nan
         (np.fmax if self.case == "max" else np.fmin).at(voltage, terminals, np.tile(rated_pu, 2))
-        return c * voltage
+        return (layout.cmax if self.case == "max" else layout.cmin) * voltage[topology.node_of_bus]
 
     @cached_property
     def feeders_without_minimum(self) -> Ints:

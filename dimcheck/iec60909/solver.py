@@ -21,6 +21,7 @@ BLOCK_ENTRIES = 1 << 20
 """The most entries that a dense block of columns may have."""
 _CHUNK_PAIRS, _KEPT_PAIRS = 1 << 21, 1 << 24
 _EPSILON = float(np.finfo(float).eps)
+_MOST_GROWTH = 1e3
 _MOST_NOISE = 1e-4
 """Rounding that may move a result by more than this makes it unreliable."""
 
@@ -153,7 +154,7 @@ class Inverse:
         assert self._lu is not None
         units = np.zeros((self.pattern.size, len(places)), dtype=complex, order="F")
         units[places, np.arange(len(places))] = 1
-        return self._lu.solve(units)  # type: ignore[no-any-return]
+        return np.asarray(self._lu.solve(units))  # type: ignore[no-any-return]
 
     def _matrix(self, y: Complexes) -> Any:
         pattern = self.pattern
@@ -176,10 +177,12 @@ class Inverse:
         for pair_z, pair_l, entry_starts, entries, column_starts, diagonals in pattern.steps():
             z[entries] = column = np.add.reduceat(z[pair_z] * minus_l[pair_l], entry_starts)
             z[diagonals] += np.add.reduceat(column * minus_l[entries], column_starts)
+        # A tiny pivot spoils entries that the residual cannot see, as Y is tiny there too.
+        z[pattern.starts[pattern.columns[np.abs(minus_l) > _MOST_GROWTH]]] = np.nan
         return lu, z
 
     def _misfit(self) -> Bools:
-        """Where the diagonal of Y·Z misses 1 by more than rounding explains: the mark of a tiny pivot."""
+        """Where the diagonal of Y·Z misses 1 by more than rounding explains."""
         terms, starts = self._y * self.values[self.pattern.y_entries], self.pattern.y_starts[:-1]
         allowed = 1e-9 + 100 * _EPSILON * np.add.reduceat(np.abs(terms), starts)
         return ~(np.abs(np.add.reduceat(terms, starts) - 1) <= allowed)

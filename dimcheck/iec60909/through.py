@@ -97,7 +97,7 @@ class ThroughCurrents:
         per_volt = (sequence_currents(fault, *y) * y[1])[:, None] * quotient(parts, y[:, None])
         after_trip = sequence_currents(fault, *parts[:, 2])
         per_volt[:, 2] = after_trip * parts[1, 2]
-        driven = per_volt * network.source_pu[self._node]
+        driven = per_volt * network.source_pu[self._bays.bus]
         total = driven
         if len(converters.nodes):
             boost, inflow = (
@@ -120,7 +120,8 @@ class ThroughCurrents:
         return Flow(ikss_ka, offset_ka, early * ikss_ka, late * ikss_ka, ie_ka, *self._ratios(fault, whole, notable))
 
     def _own_and_others(self, own: Complexes, total: Complexes | float) -> Complexes:
-        return np.array([own * np.where(self._bays.one_circuit, self._circuit, 1), total - own * self._circuit])
+        own = own * np.where(self._bays.one_circuit, self._circuit, 1)
+        return np.array([own, total - own])
 
     def _admittances(self, solution: Solution | None, y: Complexes, *, may_float: bool = False) -> Complexes:
         """The part of the bus's admittance `y` that lies behind each route."""
@@ -184,7 +185,8 @@ class ThroughCurrents:
         element = np.where(counts[sides] == 1, cuts.totals(weights * (np.arange(len(weights)) - buses))[sides], 0)
         route, bay = np.nonzero((counts[sides] == 1) & layout.is_one_of(Generator, Motor)[element] & np.isfinite(y))
         machine, machines, node = element[route, bay], Machines.of(layout), self._node[bay]
-        current = np.abs(machine_currents(solution, node, machine) * y[bay]) * self._network.source_pu[node]
+        current = np.abs(machine_currents(solution, node, machine) * y[bay])
+        current *= self._network.source_pu[self._bays.bus[bay]]
         # Once the far end is open, the machine's current falls along with that of the route.
         before = np.where(counts[cuts.root[vertex[bay]]] == 1, y[bay], parts[1, bay])
         ratio = current / machines.rated_pu[machine] * np.where(route == 2, np.abs(quotient(parts[2, bay], before)), 1)

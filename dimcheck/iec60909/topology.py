@@ -18,8 +18,8 @@ class Topology:
         bus_in_service, self.in_service, closed = _states(layout, scenario)
         used = layout.bus_of != GROUND
         reachable = used & bus_in_service[layout.bus_of]
-        # A bus out of service takes its elements with it, but a third winding leaves the other two working.
-        self.in_service &= np.where(layout.is_one_of(Transformer3W), reachable.sum(1) >= 2, (reachable == used).all(1))
+        # A bus out of service takes its elements with it, but a three-winding transformer only loses that winding.
+        self.in_service &= np.where(layout.is_one_of(Transformer3W), reachable.any(1), (reachable == used).all(1))
         self.active: Bools = self.in_service & closed
         """The elements that are in service and, if they are switches, closed."""
         self.connected: Bools = (reachable & self.active[:, None]).ravel()
@@ -34,18 +34,12 @@ class Topology:
             np.where(self.connected, self.node_of_bus[layout.bus_of.ravel()], GROUND), GROUND
         )
         """The node at each terminal."""
-        self.un_kv = self.by_node(layout.un_kv, np.maximum)
+        self.un_kv: Floats = np.empty(self.size)
+        self.un_kv[self.node_of_bus] = layout.un_kv
 
         self.link_elements, self.link_starts, self.link_ends = self._links()
         self.island = components(self.size, self.link_starts, self.link_ends)
         self.energised = self.in_island_of(np.flatnonzero(layout.energises))
-
-    def by_node(self, per_bus: Floats, pick: np.ufunc) -> Floats:
-        """A value of the buses for each node; `pick` chooses among buses that closed switches join."""
-        found = np.empty(self.size)
-        found[self.node_of_bus] = per_bus
-        pick.at(found, self.node_of_bus, per_bus)
-        return found
 
     def in_island_of(self, sources: Ints) -> Bools:
         """The nodes that are joined to one of these one-terminal elements."""

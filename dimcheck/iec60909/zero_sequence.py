@@ -117,7 +117,7 @@ def _two_windings(layout: Layout, factors: Factors) -> Iterator[Branches]:
     groups, neutrals = _Groups(layout, Transformer), _winding_neutrals(layout, Transformer, ("hv", "lv"))
     z = factors.transformers * _transformer_z0(layout, "", np.where(groups.measured, np.nan, 1.0))
     z[groups.unknown] = np.nan
-    through = groups.star.all(0)
+    through = groups.star[0] & groups.star[1]
     yield series(layout.terminals(Transformer), layout.terminals(Transformer, 1), z + neutrals.sum(0)).where(through)
     for slot in (0, 1):
         earths = (groups.star[slot] & ~through) | groups.zigzag[slot] | groups.unknown

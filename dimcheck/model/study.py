@@ -70,7 +70,8 @@ class Study:
 
     @property
     def tables(self) -> dict[type[Record], Sequence[Record]]:
-        return {record: self.rows(record) for record in (Project, *ROW_SHEETS)}
+        records: tuple[type[Record], ...] = (Project, *ROW_SHEETS)
+        return {record: self.rows(record) for record in records}
 
     @property
     def elements(self) -> list[Element]:

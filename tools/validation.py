@@ -1,0 +1,43 @@
+"""Writes docs/validation.md: every reference value of the tests, beside what dimcheck computes."""
+
+from pathlib import Path
+
+import dimcheck
+from dimcheck.files import write_atomically
+from tests.support import CASES, case, load, one_row
+
+PAGE = Path(__file__).parent.parent / "docs" / "validation.md"
+INTRODUCTION = """\
+# Validation
+
+Reference values beside computed ones. `python -m tools.validation` writes this page from `tests/cases/`, and the
+tests hold each value to its tolerance. A tolerance wider than 0.02 % allows for the source's own rounding, or for its
+branch-by-branch method. The busbar and span values are independent computations from the same formulas, and not
+published figures.
+
+The tests also compare the currents with a plain dense solver that shares no code with the product, on seeded random
+networks with every kind of element.
+"""
+
+
+def page() -> str:
+    summary, details = ["| Case | Values | Largest deviation |", "|---|--:|--:|"], []
+    for name in sorted((path.stem for path in CASES.glob("*.json")), key=lambda name: (name != "test-network", name)):
+        reference = case(name)
+        result = dimcheck.check(load(reference["study"]))
+        details += ["", f"## {name}", "", f"Source: {reference['source']}.", ""]
+        details += ["| Where | Quantity | Reference | dimcheck | Deviation | Tolerance |", "|---|---|--:|--:|--:|--:|"]
+        largest = 0.0
+        for expected in reference["expected"]:
+            found = one_row(getattr(result, expected["in"]), **expected["where"])[expected["field"]]
+            deviation = round(100 * (found / expected["value"] - 1), 3) + 0.0
+            largest = max(largest, abs(deviation))
+            where = ", ".join(value for key, value in expected["where"].items() if key not in ("scenario", "case"))
+            figures = f"{expected['value']} | {found:.4f} | {deviation:+.3f} % | {100 * expected['tolerance']:g} %"
+            details.append(f"| {where} | `{expected['field']}` | {figures} |")
+        summary.append(f"| [{name}](#{name}) | {len(reference['expected'])} | {largest:.3f} % |")
+    return "\n".join([INTRODUCTION, *summary, *details, ""])
+
+
+if __name__ == "__main__":
+    write_atomically(PAGE, page().encode())
