@@ -13,12 +13,37 @@ from typing import TYPE_CHECKING, Any
 from dimcheck.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dimcheck.api import *  # noqa: F403
+    from dimcheck.checks.result import Result as Result
+    from dimcheck.checks.run import check as check
+    from dimcheck.iec60909.tables import currents as currents
+    from dimcheck.language import Refusal as Refusal
+    from dimcheck.model.network import Bus as Bus
+    from dimcheck.model.network import Line as Line
+    from dimcheck.model.network import Reactor as Reactor
+    from dimcheck.model.network import ScenarioStep as ScenarioStep
+    from dimcheck.model.network import Switch as Switch
+    from dimcheck.model.network import Transformer as Transformer
+    from dimcheck.model.network import Transformer3W as Transformer3W
+    from dimcheck.model.problems import InvalidWorkbook as InvalidWorkbook
+    from dimcheck.model.problems import Problem as Problem
+    from dimcheck.model.project import Project as Project
+    from dimcheck.model.ratings import Busbar as Busbar
+    from dimcheck.model.ratings import Conductor as Conductor
+    from dimcheck.model.ratings import Span as Span
+    from dimcheck.model.ratings import Switchgear as Switchgear
+    from dimcheck.model.sources import Converter as Converter
+    from dimcheck.model.sources import Feeder as Feeder
+    from dimcheck.model.sources import Generator as Generator
+    from dimcheck.model.sources import Motor as Motor
+    from dimcheck.model.study import Study as Study
+    from dimcheck.report.writing import write_report as write_report
+    from dimcheck.workbook.reader import load as load
 
 _MODULES = {
     "checks.run": ("check",),
     "checks.result": ("Result",),
     "iec60909.tables": ("currents",),
+    "language": ("Refusal",),
     "model.network": ("Bus", "Line", "Reactor", "ScenarioStep", "Switch", "Transformer", "Transformer3W"),
     "model.problems": ("InvalidWorkbook", "Problem"),
     "model.project": ("Project",),

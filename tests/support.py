@@ -7,8 +7,11 @@ from io import BytesIO
 from pathlib import Path
 
 from openpyxl import Workbook
+from pypdf import PdfReader
+from typer.testing import CliRunner
 
 import dimcheck
+from dimcheck.cli.commands import app
 
 CASES = Path(__file__).parent / "cases"
 
@@ -71,3 +74,24 @@ def one_row(table, **where):
         table = table[table[column] == value]
     assert len(table) == 1, f"{len(table)} rows match {where}"
     return table.iloc[0]
+
+
+def board(ik_ka=20, **cells):
+    """One 10 kV bus with one switchboard, whose ip is 1.746·√2·ik_ka."""
+    row = {"Name": "Board", "Kind": "switchboard", "Bus": "A", "Ur [kV]": 12, "Idyn [kA]": 63, "Ithr [kA]": 25}
+    return {
+        "Project": {"Title": "One board", "Document number": "DOC-7", "Revision": "C"},
+        "Buses": [{"Name": "A", "Un [kV]": 10}],
+        "Feeders": [{"Name": "Grid", "Bus": "A", "Ik max [kA]": ik_ka, "Ik min [kA]": 5, "X0/X": 2}],
+        "Switchgear": [row | cells],
+    }
+
+
+def run(*arguments, **options):
+    """The command line, in this process. A crash is raised, and not taken for an exit code."""
+    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False, **options)
+
+
+def pages(path):
+    """The text of each page of a PDF, with single spaces."""
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]

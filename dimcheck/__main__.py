@@ -1,0 +1,3 @@
+from dimcheck.cli import main
+
+main()

@@ -1,0 +1,32 @@
+"""The command line: arguments, terminal output and exit codes. It does no engineering."""
+
+import os
+import sys
+import traceback
+from typing import NoReturn
+
+CRASH = 70
+"""Never 1: a script must not take a crash for a failed check."""
+INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    try:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="replace")  # a legacy Windows code page has no Ω or ″
+        from dimcheck.cli.commands import app
+
+        app(prog_name="dimcheck")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("DIMCHECK_DEBUG"):
+            traceback.print_exc()
+        print(
+            f"dimcheck has met a fault of its own, so there is no verdict: {error!r}\n"
+            "Please report it, with the workbook. Set DIMCHECK_DEBUG=1 for the details.",
+            file=sys.stderr,
+        )
+        sys.exit(CRASH)
+    sys.exit(0)

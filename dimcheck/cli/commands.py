@@ -1,0 +1,127 @@
+"""The commands and their arguments. Each imports its work late, so that --help is quick."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dimcheck.language import Language
+from dimcheck.version import __version__
+
+app = typer.Typer(
+    help="Short-circuit currents (IEC 60909-0) and equipment checks (IEC 60865-1), from an Excel workbook to a PDF.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class LanguageChoice(StrEnum):
+    en = "en"
+    cs = "cs"
+
+
+Workbook = Annotated[Path, typer.Argument(metavar="FILE", help="The workbook (.xlsx).", readable=False)]
+Lang = Annotated[
+    LanguageChoice | None,
+    typer.Option("--lang", case_sensitive=False, help="The language; by default the study's own."),
+]
+JsonFile = Annotated[
+    Path | None, typer.Option("--json", metavar="FILE", help="Write the results file; - for standard output.")
+]
+XlsxFile = Annotated[Path | None, typer.Option("--xlsx", metavar="FILE", help="Write the results as a workbook.")]
+MarkedFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a copy of the workbook with its problems marked.")
+]
+
+
+def _language(choice: LanguageChoice | None) -> Language | None:
+    return None if choice is None else choice.value
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dimcheck {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def new(
+    file: Workbook,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Start from an example, such as plant or substation.")
+    ] = None,
+    lang: Annotated[
+        LanguageChoice, typer.Option("--lang", case_sensitive=False, help="The workbook's language.")
+    ] = LanguageChoice.en,
+) -> None:
+    """Write an empty or an example workbook. It never overwrites a file."""
+    from dimcheck.cli.creating import create
+
+    raise typer.Exit(create(file, example, _language(lang) or "en"))
+
+
+@app.command()
+def check(
+    file: Workbook,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="PDF", help="The report; by default beside the workbook.")
+    ] = None,
+    no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Write no PDF.")] = False,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the report as one HTML file.")] = None,
+    xlsx: XlsxFile = None,
+    json: JsonFile = None,
+    lang: Lang = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Check again each time the workbook is saved.")] = False,
+    marked: MarkedFile = None,
+    logo: Annotated[Path | None, typer.Option(metavar="FILE", help="A PNG, JPEG or SVG logo for page one.")] = None,
+    templates: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Templates that replace the built-in ones.")
+    ] = None,
+    full: Annotated[bool, typer.Option("--full", help="Print everything, however long the report gets.")] = False,
+) -> None:
+    """Check every rated item, and write the report.
+
+    Exit code: 0 pass, 1 a check fails, 2 bad input, 3 incomplete.
+    """
+    from dimcheck.cli.checking import Job
+    from dimcheck.cli.watching import keep_checking
+
+    if no_pdf and output is not None:
+        raise typer.BadParameter("-o names a PDF, but --no-pdf asks for none.")
+    pdf = None if no_pdf else output or file.parent / f"{file.stem}.pdf"
+    job = Job(
+        file,
+        _language(lang),
+        pdf=pdf,
+        html=html,
+        xlsx=xlsx,
+        json=json,
+        marked=marked,
+        logo=logo,
+        templates=templates,
+        full=full,
+    )
+    raise typer.Exit(keep_checking(job) if watch else job.run())
+
+
+@app.command()
+def currents(
+    file: Workbook, xlsx: XlsxFile = None, json: JsonFile = None, lang: Lang = None, marked: MarkedFile = None
+) -> None:
+    """Compute the short-circuit currents alone."""
+    from dimcheck.cli.checking import Job
+
+    raise typer.Exit(Job(file, _language(lang), with_checks=False, xlsx=xlsx, json=json, marked=marked).run())

@@ -1,0 +1,1 @@
+"""The outputs: PDF, HTML, xlsx and JSON. Nothing is computed here."""

@@ -1,0 +1,119 @@
+"""The study's own values, sheet by sheet, with the values that rows took from their types."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dimcheck.language import Language, Text, number, worded
+from dimcheck.model.columns import Field, Record, fields_of
+from dimcheck.model.network import Bus, Element
+from dimcheck.model.project import Project
+from dimcheck.model.study import Study
+from dimcheck.report.current_tables import Interest
+from dimcheck.report.options import Options
+from dimcheck.report.tables import TEXT_WIDTH_MM, Heading, Muted, Table, lines, within, words
+
+_MM_PER_LETTER, _PADDING_MM, _WIDEST_LETTERS = 1.62, 2.6, 26
+_TITLE_BLOCK = (
+    "title",
+    "document_number",
+    "revision",
+    "date",
+    "client",
+    "site",
+    "prepared_by",
+    "checked_by",
+    "approved_by",
+    "language",
+)
+
+
+def shown(field: Field, value: object, language: Language) -> str:
+    """A cell's value with all the digits that were entered."""
+    if isinstance(value, float):
+        return number(value, language, 10)
+    return "" if value is None else worded(field.shown(value), language)
+
+
+def input_tables(study: Study, options: Options, interest: Interest) -> list[Table]:
+    sheets = {record: rows for record, rows in study.tables.items() if rows and record is not Project}
+    found, room = [], options.limits.inputs
+    # The small sheets are printed whole, and the large ones share what is left.
+    for left, record in zip(
+        range(len(sheets), 0, -1), sorted(sheets, key=lambda record: len(sheets[record])), strict=True
+    ):
+        tables = list(_tables(record, sheets[record], room // left, options.language, interest))
+        room -= sum(len(table.rows) + 2 for table in tables)
+        found.append((list(sheets).index(record), tables))
+    return [_settings(study.project, options.language), *(table for _, tables in sorted(found) for table in tables)]
+
+
+def _cell(row: Record, field: Field, language: Language) -> str:
+    text = shown(field, getattr(row, field.key), language)
+    if not (text and row.is_blank(field.key)):
+        return text
+    bears = field.column.bears
+    return Muted(text) if isinstance(row, Project) or (bears(row) if callable(bears) else bears) else ""
+
+
+def _settings(project: Project, language: Language) -> Table:
+    rows = [
+        [field.column.render(language), _cell(project, field, language) or Muted(worded(field.default_text, language))]
+        for key, field in fields_of(Project).items()
+        if key not in _TITLE_BLOCK
+    ]
+    return Table(
+        Project.sheet.render(language),
+        [words(text.render(language), 1) for text in (Text("Setting"), Text("Value"))],
+        rows,
+    )
+
+
+def _tables(
+    record: type[Record], rows: Sequence[Any], most_lines: int, language: Language, interest: Interest
+) -> Iterator[Table]:
+    """A sheet as one table or, if it is too wide, as several that each begin with the name."""
+    ranks = interest.buses if record is Bus else interest.elements if issubclass(record, Element) else interest.items
+    ranked = sorted(range(len(rows)), key=lambda row: ranks.get(getattr(rows[row], "name", ""), len(ranks) * 10))[
+        : max(most_lines, 1)
+    ]
+    fields = [field for key, field in fields_of(record).items() if any(not rows[row].is_blank(key) for row in ranked)]
+    cells = {row: [_cell(rows[row], field, language) for field in fields] for row in ranked}
+    headings = [
+        _heading(field, [row[column] for row in cells.values()], language) for column, field in enumerate(fields)
+    ]
+    parts = _side_by_side([heading.width for heading in headings])
+    kept = sorted(
+        within(
+            ranked,
+            most_lines,
+            lambda row: sum(max(lines(cells[row][c], _WIDEST_LETTERS) for c in part) for part in parts),
+        )
+    )
+    for index, part in enumerate(parts):
+        body = [[cells[row][column] for column in part] for row in kept]
+        spare_mm = TEXT_WIDTH_MM - sum(headings[column].width for column in part)
+        padded = [
+            headings[column]._replace(width=headings[column].width + min(spare_mm / len(part), 8)) for column in part
+        ]
+        title = Text("{sheet}, continued", sheet=record.sheet) if index else record.sheet.render(language)
+        left_out = len(rows) - len(kept) if index == len(parts) - 1 else 0
+        yield Table(title, padded, [row for row in body if any(row[1:])], None, left_out, fills_width=False)
+
+
+def _heading(field: Field, texts: list[str], language: Language) -> Heading:
+    label = field.column.render(language).removesuffix(f" [{field.column.unit}]")
+    letters = max(
+        *(1.12 * len(word) for word in label.split()),
+        len(field.column.unit),
+        *(min(len(text), _WIDEST_LETTERS) for text in texts),
+    )
+    return Heading(label, field.column.unit, _PADDING_MM + _MM_PER_LETTER * letters, field.kind in ("number", "whole"))
+
+
+def _side_by_side(widths_mm: list[float]) -> list[list[int]]:
+    parts = [[0]]
+    for column in range(1, len(widths_mm)):
+        if parts[-1][1:] and sum(widths_mm[other] for other in (*parts[-1], column)) > TEXT_WIDTH_MM:
+            parts.append([0])
+        parts[-1].append(column)
+    return parts

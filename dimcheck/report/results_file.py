@@ -1,0 +1,59 @@
+"""The results file: JSON at full precision, in which what was not computed is null."""
+
+import json
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from dimcheck.language import Language
+from dimcheck.model.problems import Problem
+from dimcheck.version import __version__
+
+if TYPE_CHECKING:
+    from dimcheck.checks.result import Result
+    from dimcheck.iec60909.tables import Columns
+
+FORMAT = 1
+
+
+def results_of(result: "Result", language: Language, *, with_checks: bool = True) -> dict[str, Any]:
+    found: dict[str, Any] = {"format": FORMAT, "version": __version__}
+    if with_checks:
+        found["verdict"] = result.verdict
+    return found | {
+        "fingerprint": result.fingerprint,
+        "currents": rows_of(result.current_columns),
+        "contributions": rows_of(result.contribution_columns),
+        "checks": [check.row(language) for check in result.records],
+        "headroom": result.headroom_rows(),
+        "assumptions": [text.render(language) for text in result.assumption_texts],
+        "coverage": [text.render(language) for text in result.coverage_texts],
+        "problems": _problem_rows(result.study.problems(language, result.findings)),
+    }
+
+
+def results_of_invalid(problems: Iterable[Problem]) -> dict[str, Any]:
+    empty: dict[str, list[object]] = {
+        name: [] for name in ("currents", "contributions", "checks", "headroom", "assumptions", "coverage")
+    }
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "verdict": "invalid",
+        "fingerprint": None,
+        **empty,
+        "problems": _problem_rows(problems),
+    }
+
+
+def as_json(results: dict[str, Any]) -> bytes:
+    # A file name in a message may hold bytes that are no text.
+    return (json.dumps(results, ensure_ascii=False, allow_nan=False) + "\n").encode(errors="replace")
+
+
+def rows_of(columns: "Columns") -> list[dict[str, Any]]:
+    values = [[None if value != value else value for value in column.tolist()] for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _problem_rows(problems: Iterable[Problem]) -> list[dict[str, Any]]:
+    return [{"severity": p.severity, "sheet": p.sheet, "cell": p.cell, "message": p.message} for p in problems]
