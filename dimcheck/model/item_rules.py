@@ -4,11 +4,11 @@ from typing import Any
 
 from dimcheck.language import Text
 from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear, core_temperatures_c
-from dimcheck.model.rules import Complaints, Lookup, Rules, choice, needed, ordered, unused
+from dimcheck.model.rules import Complaints, Lookup, Rules, choice, needed, ordered, require_placed, unused
 
 
 def _element_touches_bus(row: Any, lookup: Lookup) -> Complaints:
-    if row.element is not None and row.bus not in lookup.element(row.element).buses:
+    if row.element is not None and row.bus not in require_placed(lookup.element(row.element)).buses:
         text = Text(
             "'{element}' does not touch the bus '{bus}'. Correct the element or the bus.",
             element=row.element,
@@ -40,9 +40,9 @@ def _back_up_is_named(row: Any, _: Lookup) -> Complaints:
 
 
 def _no_circle_of_protection(row: Any, lookup: Lookup) -> Complaints:
-    chain, device = [row.name], row.protected_by
+    chain, device = {row.name}, row.protected_by
     while device is not None and device not in chain:
-        chain.append(device)
+        chain.add(device)
         device = lookup.named(device, Switchgear).protected_by
     if device == row.name and row.name == min(chain):
         yield (
@@ -57,7 +57,7 @@ def _conductor_temperatures(row: Any, _: Lookup) -> Complaints:
     if final <= initial:
         key = "initial_temperature_c" if row.final_temperature_c is None else "final_temperature_c"
         text = Text(
-            "The final temperature, {final} °C, must be above the initial one, {initial} °C.",
+            "The final temperature, {final} °C, must be above the initial one, {initial} °C. Correct one of them.",
             final=final,
             initial=initial,
         )

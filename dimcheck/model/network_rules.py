@@ -1,10 +1,13 @@
 """What is impossible or implausible in the network sheets."""
 
+from contextlib import suppress
 from math import sqrt
 from typing import Any
 
 from dimcheck.language import Text
-from dimcheck.model.columns import column_of
+from dimcheck.model.bus_voltages import RATED_VOLTAGES, fits
+from dimcheck.model.columns import Record, column_of
+from dimcheck.model.draft import AlreadyReported
 from dimcheck.model.network import (
     LOW_VOLTAGE_KV,
     NORMAL,
@@ -19,7 +22,18 @@ from dimcheck.model.network import (
     Transformer3W,
     resistive_percent,
 )
-from dimcheck.model.rules import Complaints, Lookup, Rule, Rules, choice, needed, ordered, record_of, unused
+from dimcheck.model.rules import (
+    Complaints,
+    Lookup,
+    Rule,
+    Rules,
+    choice,
+    needed,
+    ordered,
+    record_of,
+    require_placed,
+    unused,
+)
 from dimcheck.model.sheets import ELEMENT_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.vector_group import shifts_by_odd_steps, windings
@@ -39,10 +53,13 @@ def _distinct_buses(row: Any, _: Lookup) -> Complaints:
 
 
 def _one_voltage(row: Any, lookup: Lookup) -> Complaints:
-    start, end = lookup.un_kv(row.from_bus), lookup.un_kv(row.to_bus)
+    start, end = lookup.stated_kv(row.from_bus), lookup.stated_kv(row.to_bus)
     if start != end:
         text = Text(
-            "It joins two voltage levels, {start} kV and {end} kV. Correct the bus, or enter a transformer instead.",
+            "It joins two voltage levels: '{first}' has {start} kV and '{second}' has {end} kV. "
+            "Correct the bus or its Un, or enter a transformer instead.",
+            first=row.from_bus,
+            second=row.to_bus,
             start=start,
             end=end,
         )
@@ -52,22 +69,47 @@ def _one_voltage(row: Any, lookup: Lookup) -> Complaints:
 def _fits_bus(key: str, bus_key: str) -> Rule:
     def rule(row: Any, lookup: Lookup) -> Complaints:
         bus, rated = getattr(row, bus_key), getattr(row, key)
-        if bus is not None and not 0.8 <= round(rated / lookup.un_kv(bus), 9) <= 1.2:
+        if bus is not None and not fits(rated, lookup.stated_kv(bus)):
             text = Text(
                 "{column} is {value}, but the bus '{bus}' has {un} kV. Correct the voltage or the bus.",
                 column=column_of(record_of(row), key),
                 value=rated,
                 bus=bus,
-                un=lookup.un_kv(bus),
+                un=lookup.stated_kv(bus),
             )
             yield "error", key, text
 
     return rule
 
 
+def _fit_buses(record: type[Record]) -> list[Rule]:
+    return [_fits_bus(key, bus_key) for key, bus_key in RATED_VOLTAGES[record]]
+
+
+def _sides_in_order(row: Any, lookup: Lookup) -> Complaints:
+    """Two swapped cells are one mistake, though neither winding then fits its bus."""
+    high, low = lookup.stated_kv(row.hv_bus), lookup.stated_kv(row.lv_bus)
+    if fits(row.ur_hv_kv, low) and fits(row.ur_lv_kv, high) and not fits(row.ur_hv_kv, high):
+        if high < low:
+            yield "error", "hv_bus", Text("The HV bus has the lower voltage. Swap the HV and the LV bus.")
+        else:
+            yield "error", "ur_hv_kv", Text("Ur HV is the lower voltage. Swap Ur HV and Ur LV.")
+
+
+def _windings_fit(row: Any, lookup: Lookup) -> Complaints:
+    swapped = []
+    with suppress(AlreadyReported):
+        swapped = list(_sides_in_order(row, lookup))
+    yield from swapped
+    for rule in () if swapped else _WINDING_RULES:
+        with suppress(AlreadyReported):
+            yield from rule(row, lookup)
+
+
 def _plausible_power(key: str, bus_key: str) -> Rule:
     def rule(row: Any, lookup: Lookup) -> Complaints:
         bus, value = getattr(row, bus_key), getattr(row, key)
+        require_placed(row)
         if bus is not None and value / (sqrt(3) * lookup.un_kv(bus)) > _PLAUSIBLE_RATED_KA:
             text = Text(
                 "{column} is {value}, which is implausibly large at {un} kV. Check its unit.",
@@ -139,7 +181,7 @@ def _line_impedance(row: Any, _: Lookup) -> Complaints:
 
 
 def _line_length(row: Any, lookup: Lookup) -> Complaints:
-    if row.length_km >= 1 and lookup.un_kv(row.from_bus) <= LOW_VOLTAGE_KV:
+    if row.length_km >= 1 and max(map(lookup.un_kv, row.buses)) <= LOW_VOLTAGE_KV:
         text = Text(
             "{length} km is very long for a line of up to 1 kV. If it is in metres, divide it by 1000.",
             length=row.length_km,
@@ -195,7 +237,7 @@ def _unit(row: Any, lookup: Lookup) -> Complaints:
             "Another generator already names '{name}'. A unit has one generator: clear this column for both.", name=name
         )
         yield "error", "unit_transformer", text
-    elif lookup.un_kv(lookup.named(name, Transformer).lv_bus) != lookup.un_kv(row.bus):
+    elif lookup.un_kv(require_placed(lookup.named(name, Transformer)).lv_bus) != lookup.un_kv(require_placed(row).bus):
         text = Text("The generator is not on the LV side of '{name}'. Correct the transformer or the bus.", name=name)
         yield "error", "unit_transformer", text
 
@@ -225,12 +267,34 @@ def _scenario_step(row: Any, lookup: Lookup) -> Complaints:
         yield "error", "element", Text("This scenario already sets '{name}'. Delete one of the rows.", name=row.element)
 
 
+def _scenario_spelling(row: Any, lookup: Lookup) -> Complaints:
+    first = lookup.first(row, "scenario", row.scenario.casefold().replace(" ", "")).scenario
+    if first != row.scenario:
+        text = Text(
+            "'{name}' and '{other}' would be two scenarios. Spell them alike, or name them less alike.",
+            name=row.scenario,
+            other=first,
+        )
+        yield "error", "scenario", text
+
+
+def _element_or_bus(row: Any, lookup: Lookup) -> Complaints:
+    if row.state in ("in", "out") and lookup.element(row.element) and lookup.named(row.element, Bus):
+        text = Text(
+            "'{name}' is both a bus and an element. The element is taken; if the bus is meant, rename it.",
+            name=row.element,
+        )
+        yield "warning", "element", text
+
+
+_WINDING_RULES = _fit_buses(Transformer)
+
 RULES: Rules = {
     Bus: (ordered("un_kv", "um_kv", blame="um_kv"), ordered("cmin", "cmax")),
     Feeder: (_feeder_levels, _feeder_ratio, _feeder_neutral),
     Transformer: (
         _distinct_buses,
-        *(_fits_bus(f"ur_{side}_kv", f"{side}_bus") for side in ("hv", "lv")),
+        _windings_fit,
         ordered("ur_lv_kv", "ur_hv_kv"),
         _resistive_part(),
         _vector_group("hv", "lv"),
@@ -238,22 +302,22 @@ RULES: Rules = {
     ),
     Transformer3W: (
         _distinct_buses,
-        *(_fits_bus(f"ur_{side}_kv", f"{side}_bus") for side in SIDES),
+        *_fit_buses(Transformer3W),
         *(_resistive_part(f"_{pair}") for pair in PAIRS),
         _vector_group(*SIDES),
         _possible_pairs,
     ),
     Line: (_distinct_buses, _one_voltage, _line_impedance, _line_length),
-    Reactor: (_distinct_buses, _one_voltage, _fits_bus("ur_kv", "from_bus")),
+    Reactor: (_distinct_buses, _one_voltage, *_fit_buses(Reactor)),
     Switch: (_distinct_buses, _one_voltage),
     Generator: (
-        _fits_bus("ur_kv", "bus"),
+        *_fit_buses(Generator),
         ordered("xdss_pu", "xd_sat_pu", strictly=True, blame="xd_sat_pu"),
         _generator_neutral,
         _unit,
         _plausible_power("sr_mva", "bus"),
     ),
-    Motor: (_fits_bus("ur_kv", "bus"), _plausible_power("pr_mw", "bus")),
+    Motor: (*_fit_buses(Motor), _plausible_power("pr_mw", "bus")),
     Converter: (_converter_columns, _plausible_power("sr_mva", "bus")),
-    ScenarioStep: (_scenario_step,),
+    ScenarioStep: (_scenario_step, _scenario_spelling, _element_or_bus),
 }

@@ -1,15 +1,16 @@
 """What is wrong with a study, and where."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from dimcheck.language import Language, Listing, Text
-from dimcheck.model.columns import Record, fields_of
+from dimcheck.model.columns import Column, Record, fields_of
 
 Severity = Literal["error", "warning"]
 GROUP_FROM = 10
 """From this many like problems in one column on, they become one message."""
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -20,18 +21,17 @@ class Problem:
     text: Text
     language: Language = "en"
     more_cells: tuple[str, ...] = ()
-    """Other cells of the same sheet with a like problem."""
+    """The other cells of a grouped problem. Those of another sheet have its title, as in `Lines!B2`."""
+    members: tuple["Problem", ...] = field(default=(), repr=False, compare=False)
+    """The single problems that a grouped one stands for."""
+    is_shared: bool = field(default=False, repr=False, compare=False)
+    """Whether all cells with this very message come from one mistake, as with a bus that was renamed."""
+    about: str | None = field(default=None, repr=False, compare=False)
+    """The row that is meant, where the cell is that of its type."""
 
     @property
     def message(self) -> str:
-        if not self.more_cells:
-            return self.text.render(self.language)
-        return Text(
-            "{problem} The same kind of problem is in {count} more cells: {cells}.",
-            problem=self.text,
-            count=len(self.more_cells),
-            cells=Listing(self.more_cells, most=8),
-        ).render(self.language)
+        return self.text.render(self.language)
 
     @property
     def place(self) -> str:
@@ -61,6 +61,7 @@ class Finding:
     row: int | None
     key: str | None
     text: Text
+    is_shared: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,36 +85,73 @@ class Origin:
     warnings: tuple[Problem, ...] = ()
 
     def trace(self, finding: Finding, language: Language, name: str | None = None) -> Problem:
-        """The problem with its cell. Without a workbook, the row's `name` points the way."""
+        """The problem with its cell. The row's `name` points the way where there is no cell, or only its type's."""
         sheet, text = self.sheets.get(finding.record), finding.text
         if sheet is None:
             text = Text("{name}: {problem}", name=name, problem=text) if name else text
             return Problem(finding.severity, finding.record.sheet.render(language), None, text, language)
-        title, cell = sheet.title, None
+        title, cell, about = sheet.title, None, None
         if finding.row is not None and (finding.row, finding.key) in sheet.cells:
             title, cell = sheet.cells[finding.row, finding.key or ""]
+            about = name
         elif finding.row is not None and sheet.columns:
             # A column that the sheet lacks has no cell, so the row's first one stands in.
             keys = (finding.key or "", *fields_of(finding.record))
             cell = next(f"{sheet.columns[key]}{sheet.rows[finding.row]}" for key in keys if key in sheet.columns)
-        return Problem(finding.severity, title, cell, text, language)
+        return Problem(finding.severity, title, cell, text, language, is_shared=finding.is_shared, about=about)
 
 
 def grouped(problems: Iterable[Problem]) -> list[Problem]:
-    """Each problem once, errors first, and long runs of like ones as one."""
-    kinds: dict[object, dict[object, Problem]] = {}
+    """One message for one mistake, and one for a long run of like ones; errors first."""
+    mistakes: dict[object, list[Problem]] = {}
     for problem in problems:
-        column = (problem.cell or "").rstrip("0123456789")
-        like = kinds.setdefault((problem.severity, problem.sheet, column, problem.text.template), {})
-        like.setdefault((problem.cell, str(problem.text)), problem)
+        place = None if problem.is_shared and problem.cell else problem.place
+        mistakes.setdefault((problem.severity, place, str(problem.text)), []).append(problem)
+    kinds: dict[object, list[list[Problem]]] = {}
+    for same in mistakes.values():
+        first = same[0]
+        column = (first.cell or "").rstrip("0123456789")
+        kinds.setdefault((first.severity, first.sheet, column, _kind(first.text)), []).append(same)
     kept: list[Problem] = []
     for like in kinds.values():
-        first, *rest = like.values()
-        if len(like) < GROUP_FROM or first.cell is None:
-            kept += like.values()
-        else:
-            cells = tuple(cell for problem in rest for cell in (problem.cell, *problem.more_cells) if cell)
-            kept.append(
-                Problem(first.severity, first.sheet, first.cell, first.text, first.language, first.more_cells + cells)
-            )
+        merged = [_as_one(same) for same in like]
+        kept += merged if len(like) < GROUP_FROM or merged[0].cell is None else [_as_run(merged, like)]
     return sorted(kept, key=lambda problem: problem.severity)
+
+
+def _kind(text: Text) -> tuple[object, ...]:
+    """What like problems share: the complaint without its cure, and the columns that it names."""
+    complaint = text.values.get("problem")
+    if isinstance(complaint, Text):
+        return _kind(complaint)
+    return text.template, *(value.render("en") for value in text.values.values() if isinstance(value, Column))
+
+
+def _other_cells(first: Problem, problems: Iterable[Problem]) -> tuple[str, ...]:
+    cells = (problem.cell if problem.sheet == first.sheet else problem.place for problem in problems)
+    return tuple(cell for cell in dict.fromkeys(cells) if cell and cell != first.cell)
+
+
+def _as_one(same: list[Problem]) -> Problem:
+    """One mistake, with every row and cell that it touches."""
+    first = same[0]
+    if names := dict.fromkeys(problem.about for problem in same if problem.about):
+        text = Text("{name}: {problem}", name=Listing(names, most=_MOST_LISTED), problem=first.text)
+        return replace(first, text=text, about=None)
+    if cells := _other_cells(first, same):
+        text = Text("{problem} It is also in: {cells}.", problem=first.text, cells=Listing(cells, most=_MOST_LISTED))
+        return replace(first, text=text, more_cells=cells, members=tuple(same), is_shared=False)
+    return first
+
+
+def _as_run(merged: list[Problem], like: list[list[Problem]]) -> Problem:
+    """The values in the message are those of the first problem alone, and it must say so."""
+    others = dict.fromkeys(problem.about or problem.cell for same in like[1:] for problem in same[:1])
+    text = Text(
+        "{count} problems of one kind. The first: {problem} The others: {others}.",
+        count=len(merged),
+        problem=merged[0].text,
+        others=Listing(others, most=_MOST_LISTED),
+    )
+    members = tuple(member for problem in merged for member in problem.members or (problem,))
+    return replace(merged[0], text=text, more_cells=_other_cells(merged[0], members), members=members, is_shared=False)

@@ -1,11 +1,12 @@
 """What the rules of every sheet share. A rule looks at one row, which may be a `Draft`."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from dimcheck.language import Text
+from dimcheck.model.bus_voltages import RATED_VOLTAGES
 from dimcheck.model.columns import Record, column_of, fields_of
-from dimcheck.model.draft import AlreadyReported, Draft, Row, values_of
+from dimcheck.model.draft import AlreadyReported, Draft, Row, faults_of, values_of
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Severity
 from dimcheck.model.sheets import ELEMENT_SHEETS
@@ -23,8 +24,8 @@ def record_of(row: Row) -> type[Record]:
 class Lookup:
     """The other rows of the study, for rules that compare."""
 
-    def __init__(self, tables: Mapping[type[Record], Sequence[Row]]) -> None:
-        self._tables = tables
+    def __init__(self, tables: Mapping[type[Record], Sequence[Row]], doubtful_buses: Collection[str] = ()) -> None:
+        self._tables, self._doubtful_buses = tables, doubtful_buses
         self._by_name = {record: {values_of(row).get("name"): row for row in rows} for record, rows in tables.items()}
         self._first: dict[tuple[object, ...], Row] = {}
 
@@ -34,6 +35,10 @@ class Lookup:
                 return self._by_name[record][name]
         raise AlreadyReported
 
+    def update(self, record: type[Record], row: Row) -> None:
+        """Take note of a row in which a fault has been found."""
+        self._by_name[record][values_of(row).get("name")] = row
+
     def rows(self, record: type[Record]) -> Sequence[Any]:
         return self._tables.get(record, ())
 
@@ -41,16 +46,33 @@ class Lookup:
         return self.named(name, *ELEMENT_SHEETS)
 
     def un_kv(self, bus: str) -> float:
+        """The voltage of a bus, unless a mismatch that has its own message puts it in doubt."""
+        if bus in self._doubtful_buses:
+            raise AlreadyReported
+        return self.stated_kv(bus)
+
+    def stated_kv(self, bus: str) -> float:
         return self.named(bus, Bus).un_kv  # type: ignore[no-any-return]
+
+    def first(self, row: Row, *claim: object) -> Any:
+        """The row that made this claim first."""
+        return self._first.setdefault(claim, row)
 
     def is_repeat(self, row: Row, *claim: object) -> bool:
         """Whether another row made the same claim before."""
-        return self._first.setdefault(claim, row) is not row
+        return self.first(row, *claim) is not row
+
+
+def require_placed(element: Any) -> Any:
+    """The element, unless a rated voltage has an error: then it may be on the wrong bus."""
+    if any(key in faults_of(element) for key, _ in RATED_VOLTAGES.get(record_of(element), ())):
+        raise AlreadyReported
+    return element
 
 
 def needed(row: Any, keys: Iterable[str], what: object) -> Complaints:
     for key in keys:
-        if getattr(row, key) is None:
+        if key not in faults_of(row) and getattr(row, key) is None:
             column = column_of(record_of(row), key)
             yield "error", key, Text("{column} is blank, but '{what}' needs it. Fill it in.", column=column, what=what)
 
@@ -58,7 +80,7 @@ def needed(row: Any, keys: Iterable[str], what: object) -> Complaints:
 def unused(row: Any, keys: Iterable[str], what: object, severity: Severity = "warning") -> Complaints:
     for key in keys:
         field = fields_of(record_of(row))[key]
-        if getattr(row, key) not in (field.default, "n/a"):
+        if key not in faults_of(row) and getattr(row, key) not in (field.default, "n/a"):
             text = Text(
                 "{column} does not apply to '{what}'. Clear it, or correct the row.", column=field.column, what=what
             )

@@ -7,6 +7,7 @@ from typing import Any
 
 from dimcheck.language import Text
 from dimcheck.model import item_rules, network_rules
+from dimcheck.model.bus_voltages import BusVoltages
 from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of
 from dimcheck.model.draft import AlreadyReported, Row, faults_of, values_of, with_fault
 from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
@@ -18,10 +19,13 @@ from dimcheck.model.sources import Feeder, Generator
 
 RULES: Rules = {**network_rules.RULES, **item_rules.RULES}
 MOST_SCENARIOS = 200
-_MOST_SUGGESTIONS = 20
+MOST_SUGGESTIONS = 20
+"""Finding the nearest name takes a pass over all names, so only so many unknown ones get it."""
 
 _TARGETS: dict[Target, tuple[tuple[type[Record], ...], Text]] = {
     "bus": ((Bus,), Text("There is no bus '{name}'.")),
+    "buses": ((Bus,), Text("There is no bus '{name}'.")),
+    "scenario": ((ScenarioStep,), Text("There is no scenario '{name}'.")),
     "element": (ELEMENT_SHEETS, Text("There is no network element '{name}'.")),
     "element or bus": ((Bus, *ELEMENT_SHEETS), Text("There is no network element '{name}'.")),
     "line": ((Line,), Text("There is no line '{name}'.")),
@@ -36,10 +40,15 @@ def validate(tables: Mapping[type[Record], Sequence[Row]], unread: Iterable[type
     return list(_Validation(tables, set(unread)).findings())
 
 
+def listed_names(cell: str) -> list[str]:
+    """The names in a cell that holds several, separated by semicolons."""
+    return [name.strip() for name in cell.split(";") if name.strip()]
+
+
 def unknown_name(complaint: Text, name: str, known: Iterable[str]) -> Text:
     """The complaint about a name, with the nearest known one as the cure."""
     folded = {candidate.casefold(): candidate for candidate in known}
-    near = get_close_matches(name.casefold(), folded, n=1, cutoff=0.5)
+    near = get_close_matches(name.casefold()[:100], folded, n=1, cutoff=0.5)
     problem = Text(complaint.template, name=name)
     if near:
         return Text("{problem} Did you mean '{near}'?", problem=problem, near=folded[near[0]])
@@ -71,7 +80,7 @@ class _Validation:
     def __init__(self, tables: Mapping[type[Record], Sequence[Row]], unread: set[type[Record]]) -> None:
         self.tables = {record: list(rows) for record, rows in tables.items()}
         self.unread = unread
-        self.suggestions = 0
+        self.complaints: dict[tuple[str, str], Text] = {}
 
     def findings(self) -> Iterator[Finding]:
         for record in self.tables:
@@ -81,7 +90,13 @@ class _Validation:
             yield from self._duplicates(space)
         for record in self.tables:
             yield from self._references(record)
-        lookup = Lookup(self.tables)
+        voltages = BusVoltages(self.tables)
+        for index, text in voltages.wrong():
+            yield self._fail(Bus, index, "un_kv", text)
+        yield from self._rules(Lookup(self.tables, voltages.doubtful()))
+        yield from self._whole()
+
+    def _rules(self, lookup: Lookup) -> Iterator[Finding]:
         for record, rows in self.tables.items():
             for rule in RULES.get(record, ()):
                 for index, row in enumerate(rows):
@@ -90,9 +105,9 @@ class _Validation:
                             yield Finding(severity, record, index, key, text)
                             if severity == "error":
                                 rows[index] = with_fault(record, rows[index], key)
+                                lookup.update(record, rows[index])
                     except AlreadyReported:
                         continue
-        yield from self._whole()
 
     def _fail(self, record: type[Record], index: int, key: str, text: Text, *also: str) -> Finding:
         self.tables[record][index] = with_fault(record, self.tables[record][index], key, *also)
@@ -150,17 +165,28 @@ class _Validation:
             if target not in _TARGETS or not self.tables[record]:
                 continue
             sheets, complaint = _TARGETS[target]
-            known = {name for sheet in sheets for name in self._column(sheet, "name")}
+            known = {
+                name
+                for sheet in sheets
+                for name in self._column(sheet, "scenario" if sheet is ScenarioStep else "name")
+            }
             # A row whose own name is faulty may be the one that is meant.
-            in_doubt = None in known or not self.unread.isdisjoint(sheets) or (target == "bus" and not known)
-            for index, name in enumerate(self._column(record, key)):
-                if name is None or name in known:
+            in_doubt = None in known or not self.unread.isdisjoint(sheets) or (sheets == (Bus,) and not known)
+            known |= {NORMAL} if target == "scenario" else set()
+            for index, cell in enumerate(self._column(record, key)):
+                if cell is None or cell in known:
                     continue
-                self.suggestions += not in_doubt
-                candidates = sorted(known) if not in_doubt and self.suggestions <= _MOST_SUGGESTIONS else ()
-                finding = self._fail(record, index, key, unknown_name(complaint, name, candidates))
-                if not in_doubt:
-                    yield finding
+                for name in listed_names(cell) if target == "buses" else (cell,):
+                    if name not in known:
+                        self._fail(record, index, key, complaint)
+                        if not in_doubt:
+                            yield Finding("error", record, index, key, self._unknown(complaint, name, known), True)
+
+    def _unknown(self, complaint: Text, name: str, known: set[str]) -> Text:
+        if (complaint.template, name) not in self.complaints:
+            candidates = sorted(known) if len(self.complaints) < MOST_SUGGESTIONS else ()
+            self.complaints[complaint.template, name] = unknown_name(complaint, name, candidates)
+        return self.complaints[complaint.template, name]
 
     def _whole(self) -> Iterator[Finding]:
         if not self.tables.get(Bus) and Bus not in self.unread:
