@@ -1,5 +1,7 @@
 """The sheets that a workbook may have, and which one a title means."""
 
+from collections.abc import Collection
+
 from dimcheck.language import Term
 from dimcheck.model.columns import Record
 from dimcheck.model.project import Project
@@ -26,7 +28,7 @@ def is_our_own(title: str) -> bool:
     return folded(title) in {folded(name) for term in (GUIDE, LISTS) for name in (term.english, term.czech)}
 
 
-def near_miss(title: str, present: set[type[Record]]) -> type[Record] | None:
+def near_miss(title: str, present: Collection[type[Record]]) -> type[Record] | None:
     """The sheet that an unknown title most likely meant. "Motors old" is a miss only where there is no "Motors"."""
     name = folded(title)
     slips = [_BY_TITLE[known] for known in mistyped(name, _BY_TITLE)]

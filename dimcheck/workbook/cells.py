@@ -1,6 +1,5 @@
 """From what a cell holds to the value of its column. What could be read two ways is refused."""
 
-import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -14,11 +13,16 @@ from dimcheck.workbook.grid import Broken, Cell, Dated, Dressed
 from dimcheck.workbook.headers import Header
 from dimcheck.workbook.spelling import conversion, folded, is_unit, tidy
 
-_NUMBER = re.compile(r"([-+−–]?) ?([0-9.,][0-9.,' ]*?|[0-9])([eE][-+]?[0-9]{1,3})? ?([^0-9.,' ].*)?")
+_NUMBER = re.compile(r"([-+−–]?) ?([0-9.,][0-9.,' ]*?|[0-9])([eE][-+]?[0-9]{1,3})? ?((?:[^\W\d_]|[%°℃(]).*)?")
 _ERRORS = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 _WHOLE_WITH_ZEROS = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0+")
-_GROUPED = r"[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
+_WHOLE_PART = {
+    mark: re.compile(rf"[0-9]*|[1-9][0-9]{{0,2}}([ '{other}])[0-9]{{3}}(?:\1[0-9]{{3}})*")
+    for mark, other in ((".", ","), (",", "."))
+}
+_DECIMALS = re.compile("[0-9]*|([0-9]{3} )+[0-9]{1,3}")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_LONGEST_NUMBER = 60
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "ano", "a", "pravda"), True),
     **dict.fromkeys(("no", "n", "false", "0", "ne", "nepravda"), False),
@@ -45,8 +49,8 @@ class DecimalMarks:
 
     def __init__(self, cells: Iterable[Cell]) -> None:
         self.seen: set[str] = set()
-        for cell in cells:
-            match = _NUMBER.fullmatch(tidy(cell)) if isinstance(cell, str) else None
+        for text in {cell for cell in cells if isinstance(cell, str) and len(cell) < _LONGEST_NUMBER}:
+            match = _NUMBER.fullmatch(tidy(text))
             if match and not (_TWO_WAYS.fullmatch(match[2]) and not match[3]):
                 readings = {mark for mark in ".," if _digits(match[2], mark) is not None}
                 self.seen |= readings if len(readings) == 1 else set()
@@ -57,7 +61,7 @@ class DecimalMarks:
             return _digits(figure, "," if has_exponent and "," in figure else ".") or _digits(figure, ",")
         if self.seen == {","} and "," in figure:
             return _digits(figure, ",")
-        if self.seen == {"."} or ("." in figure and self.seen != {","}):
+        if self.seen == {"."}:
             return _digits(figure, ".")
         whole, decimals = re.split("[.,]", figure)
         text = Text(
@@ -72,12 +76,7 @@ class DecimalMarks:
 def _digits(figure: str, mark: str) -> str | None:
     """The figure as read with this decimal mark, or None if it cannot be."""
     whole, _, decimals = figure.partition(mark)
-    groups = "|".join(_GROUPED % re.escape(separator) for separator in (" ", "'", "," if mark == "." else "."))
-    if not (
-        re.fullmatch(f"[0-9]*|{groups}", whole)
-        and re.fullmatch("[0-9]*|([0-9]{3} )+[0-9]{1,3}", decimals)
-        and whole + decimals
-    ):
+    if not (_WHOLE_PART[mark].fullmatch(whole) and _DECIMALS.fullmatch(decimals) and whole + decimals):
         return None
     return re.sub("[^0-9]", "", whole) + "." + decimals.replace(" ", "")
 
@@ -95,10 +94,11 @@ def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
             )
         raise Refusal(Text("The cell holds the error {error}. Mend its formula, or type the value.", error=cell.error))
     if isinstance(cell, Dated):
-        if field.kind == "text" and field.key != "name" and not field.column.refers_to:
+        if field.kind == "text" and not _holds_names(field):
             return cell.text
         text = Text(
-            "The spreadsheet turned this into a date ({date}). Set the cell's format to General or Text, and type it again.",
+            "The spreadsheet turned this into a date ({date}). "
+            "Set the cell's format to General or Text, and type it again.",
             date=cell.text,
         )
         raise Refusal(text)
@@ -125,7 +125,7 @@ def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
 def states_unit(cell: Cell) -> bool:
     """Whether a cell needs no unit from its header."""
     if isinstance(cell, str):
-        match = _NUMBER.fullmatch(tidy(cell))
+        match = _NUMBER.fullmatch(tidy(cell)[:_LONGEST_NUMBER])
         return match is None or match[4] is not None
     return not isinstance(cell, float) and (not isinstance(cell, Dressed) or cell.is_percentage)
 
@@ -136,9 +136,17 @@ def _shown(cell: str | float | bool | Dressed) -> str:
     return cell if isinstance(cell, str) else f"{cell.value if isinstance(cell, Dressed) else cell:.15g}"
 
 
+def _holds_names(field: Field) -> bool:
+    return field.key in ("name", "scenario") or field.column.refers_to is not None
+
+
 def _text(cell: str | float | bool | Dressed, field: Field) -> str | None:
     text = _shown(cell)
-    if field.key in ("name", "scenario") or field.column.refers_to:
+    if field.key == "date" and re.fullmatch("[3-6][0-9]{4}", text):
+        raise Refusal(
+            Text("{text} is how a spreadsheet counts days. Type the date as it should be printed.", text=text)
+        )
+    if _holds_names(field):
         match = _WHOLE_WITH_ZEROS.fullmatch(text)
         text = match[1] if match else text
     return (spelled(text) if field.key == "vector_group" else text) or None
@@ -194,14 +202,14 @@ def _number(cell: str | float | bool | Dressed, header: Header, marks: DecimalMa
         unit = "%" if cell.is_percentage else unit
     elif isinstance(cell, float):
         figure = cell
-    elif isinstance(cell, str) and len(cell) < 60 and (match := _NUMBER.fullmatch(cell)):
+    elif isinstance(cell, str) and len(cell) < _LONGEST_NUMBER and (match := _NUMBER.fullmatch(cell)):
         digits = marks.read(match[2], has_exponent=bool(match[3]))
-        if digits is not None and (match[4] is None or folded(match[4])):
+        if digits is not None:
             figure, unit = (
                 Decimal(("-" if match[1] not in ("", "+") else "") + digits + (match[3] or "")),
                 match[4] or unit,
             )
-    if figure is None or not math.isfinite(figure):
+    if figure is None or not abs(float(figure)) < 1e100:  # NaN, or so large that a conversion might overflow
         raise Refusal(
             Text(
                 "'{text}' is not a number. Enter one number for {column}.",

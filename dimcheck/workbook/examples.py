@@ -17,6 +17,7 @@ from dimcheck.workbook.headers import Header, recognise
 from dimcheck.workbook.writer import workbook_bytes
 
 EMPTY = "empty"
+_DECIMAL_POINT = DecimalMarks(["0.5"])
 
 
 def names() -> list[str]:
@@ -62,7 +63,7 @@ def _known(found: Any, text: str) -> Any:
 def _values(record: type[Record], labels: list[str], cells: list[str]) -> dict[str, Any]:
     headers: list[Header] = [_known(recognise(record, label), label) for label in labels]
     return {
-        header.field.key: read_cell(cell, header, DecimalMarks(()))
+        header.field.key: read_cell(cell, header, _DECIMAL_POINT)
         for header, cell in zip(headers, cells, strict=False)
         if cell
     }

@@ -5,21 +5,28 @@ but not both. This one gives all in one pass, and keeps nothing of empty cells.
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
 from typing import IO, NamedTuple
 from xml.parsers import expat
 
-from openpyxl.styles.numbers import is_date_format
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel
 
 from dimcheck.language import Refusal, Text
+from dimcheck.workbook.spelling import tidy
 
 MOST_ROWS = 500_000
 _LONGEST_TEXT = 32_767
+_EAST_ASIAN_DATES = (*range(27, 37), *range(50, 59))
+"""Built-in formats that files name but do not spell out."""
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
+# Formatted but empty cells and rows, where the next one gives its own place and so does not count on them.
+_EMPTY_CELLS = re.compile(rb'<c r="[A-Z]+[0-9]+"(?: s="[0-9]+")?(?: t="n")? ?(?:/>|></c>)(?=<c r=|</row>)')
+_EMPTY_ROWS = re.compile(rb'<row r="[0-9]+"[^<>]{0,300}(?:/>|></row>)(?=<row r=)')
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
@@ -58,7 +65,8 @@ class Grid:
 def _refuse_entities(*_: object) -> None:
     raise Refusal(
         Text(
-            "The workbook declares XML entities, which no spreadsheet does and which are refused. Save it again as .xlsx."
+            "The workbook declares XML entities, which no spreadsheet does and which are refused. "
+            "Save it again as .xlsx."
         )
     )
 
@@ -73,6 +81,7 @@ def _parser() -> "expat.XMLParserType":
 def _feed(parser: "expat.XMLParserType", stream: IO[bytes]) -> None:
     fed = 0
     while chunk := stream.read(1 << 20):
+        chunk = _EMPTY_ROWS.sub(b"", _EMPTY_CELLS.sub(b"", chunk))  # far quicker than parsing them
         parser.Parse(chunk, False)
         fed += len(chunk)
         if fed - parser.CurrentByteIndex > 1 << 22:  # expat would hold and rescan one endless tag
@@ -131,6 +140,25 @@ def read_strings(stream: IO[bytes]) -> list[str]:
     return strings
 
 
+def read_formats(content: bytes) -> list[str]:
+    """The number format of each cell style. Nothing else of the styles is looked at, so nothing else can be wrong."""
+    codes: dict[int, str] = {**dict.fromkeys(_EAST_ASIAN_DATES, "yyyy-mm-dd"), **BUILTIN_FORMATS}
+    used: list[int] = []
+    path: list[str] = []
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        path.append(name.rpartition(":")[2])
+        if path[-2:] == ["numFmts", "numFmt"]:
+            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
+        elif path[-2:] == ["cellXfs", "xf"]:
+            used.append(int(attributes.get("numFmtId", 0)))
+
+    parser = _parser()
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: path.pop()
+    parser.Parse(content, True)
+    return [codes.get(number) or "General" for number in used]
+
+
 @lru_cache(maxsize=1024)
 def _dress(number_format: str) -> tuple[bool, bool, str]:
     """Whether a format shows a date, whether it shows a percentage, and the text that it adds."""
@@ -138,6 +166,10 @@ def _dress(number_format: str) -> tuple[bool, bool, str]:
     literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(first)).strip()
     bare = _LITERAL.sub("", first)
     return is_date_format(bare), "%" in bare, literal
+
+
+class _Enough(Exception):
+    """The rows that were asked for have been read."""
 
 
 class GridReader(_TextReader):
@@ -151,26 +183,30 @@ class GridReader(_TextReader):
         self._cells: dict[int, Cell] = {}
         self._attributes: dict[str, str] = {}
         self._has_formula = self._hidden = False
+        self._first_rows: int | None = None
 
     @staticmethod
     def check_row_count(stream: IO[bytes], title: str) -> None:
-        """A search of the raw bytes, which is many times faster than parsing. One more row is allowed for the header."""
+        """A search of the raw bytes, many times faster than parsing. One more row is allowed for the header."""
         filled = 0
         while chunk := stream.read(1 << 22):
             filled += sum(b"</v>" in row or b"</is>" in row for row in chunk.split(b"</row>")[:-1])
             if filled > MOST_ROWS + 1:
                 raise _too_many_rows(title)
 
-    def read(self, stream: IO[bytes]) -> Grid:
-        parser = _parser()
+    def read(self, stream: IO[bytes], first_rows: int | None = None) -> Grid:
+        parser, self._first_rows = _parser(), first_rows
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self.characters
-        _feed(parser, stream)
+        with suppress(_Enough):
+            _feed(parser, stream)
         return self._grid
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        tag = name.rpartition(":")[2]
-        if tag == "c":
+        tag = name.rpartition(":")[2] if ":" in name else name
+        if tag == "v":
+            self.collecting = True
+        elif tag == "c":
             self._attributes, self.text, self._has_formula = attributes, "", False
             place = attributes.get("r")
             self._column = column_index_from_string(place.rstrip("0123456789")) if place else self._column + 1
@@ -186,14 +222,18 @@ class GridReader(_TextReader):
             self.start(tag)
 
     def _end(self, name: str) -> None:
-        tag = name.rpartition(":")[2]
-        if tag == "c":
+        tag = name.rpartition(":")[2] if ":" in name else name
+        if tag == "v":
+            self.collecting = False
+        elif tag == "c":
             if (self.text or self._has_formula) and (value := self._value()) is not None:
                 self._cells[self._column] = value
         elif tag == "row" and self._cells:
             self._grid.rows.setdefault(self._row_number, {}).update(self._cells)
             if self._hidden:
                 self._grid.hidden_rows.add(self._row_number)
+            if len(self._grid.rows) == self._first_rows:
+                raise _Enough
             if len(self._grid.rows) > MOST_ROWS + 1:
                 raise _too_many_rows(self._grid.title)
         else:
@@ -212,7 +252,7 @@ class GridReader(_TextReader):
         if kind in ("e", "d"):
             return Broken(text) if kind == "e" else Dated(text.removesuffix("Z").removesuffix("T00:00:00"))
         text = self._strings[int(text)] if kind == "s" else _unescaped(text)
-        return text if text.strip(" \t\r\n\xa0\u202f\u200b\ufeff") else None
+        return text if text.isalnum() or tidy(text) else None
 
     def _number(self, value: float) -> Cell:
         dress = self._dresses.get(self._attributes.get("s", "0"))

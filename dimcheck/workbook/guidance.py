@@ -42,7 +42,10 @@ def help_text(field: Field, language: Language) -> str:
 
 
 def validation(record: type[Record], field: Field, first_cell: str, language: Language) -> DataValidation:
-    """The help and the check of one column. Only choices are enforced: a number may carry its unit, a name may come later."""
+    """The help and the check of one column.
+
+    Only choices are enforced: a number may carry its unit, and a name may come later.
+    """
     rule: dict[str, Any] = {}
     target, bounds = field.column.refers_to, field.column.bounds
     if field.kind in ("flag", "choice"):
@@ -73,9 +76,10 @@ def validation(record: type[Record], field: Field, first_cell: str, language: La
             "formula2": high,
         }
         if field.may_be_left_out:
+            within = f"{first_cell}>={low},{first_cell}<={high}"
             rule = {
                 "type": "custom",
-                "formula1": f'OR({first_cell}="n/a",AND(ISNUMBER({first_cell}),{first_cell}>={low},{first_cell}<={high}))',
+                "formula1": f'OR({first_cell}="n/a",AND(ISNUMBER({first_cell}),{within}))',
             }
         rule |= {
             "errorStyle": "warning",
@@ -92,17 +96,21 @@ def validation(record: type[Record], field: Field, first_cell: str, language: La
 def add_lists(book: Workbook, language: Language) -> None:
     """Named ranges that end at the last filled row, and a hidden sheet that strings the elements' sheets together."""
 
+    # Everything counts from the header, as a reference to the first row would break when that row is deleted.
+    def header(record: type[Record]) -> str:
+        return f"{quote_sheetname(record.sheet.render(language))}!$A$1"
+
     def names(record: type[Record]) -> str:
-        return f"{quote_sheetname(record.sheet.render(language))}!$A$2:$A${LAST_ROW}"
+        return f"{header(record)}:$A${LAST_ROW}"
 
     def count(record: type[Record]) -> str:
-        return f'SUMPRODUCT(MAX(({names(record)}<>"")*(ROW({names(record)})-1)))'
+        return f'SUMPRODUCT(MAX(({names(record)}<>"")*(ROW({names(record)})-ROW({header(record)}))))'
 
-    def define(name: str, first_cell: str, height: str) -> None:
-        book.defined_names[name] = DefinedName(name, attr_text=f"OFFSET({first_cell},0,0,MAX(1,{height}),1)")
+    def define(name: str, anchor: str, below: int, height: str) -> None:
+        book.defined_names[name] = DefinedName(name, attr_text=f"OFFSET({anchor},{below},0,MAX(1,{height}),1)")
 
     for record in (*_ONE_SHEET.values(), *TYPE_SHEETS.values()):
-        define(_list_name(record), names(record).partition(":")[0], count(record))
+        define(_list_name(record), header(record), 1, count(record))
     sheet = book.create_sheet(LISTS.render(language))
     sheet.sheet_state = "hidden"
     sources: Sequence[type[Record]] = ELEMENT_SHEETS
@@ -112,10 +120,10 @@ def add_lists(book: Workbook, language: Language) -> None:
     starts, end = f"$C$1:$C${len(sources)}", f"$C${len(sources) + 1}"
     for row in range(1, _LISTED_ELEMENTS + 1):
         sheet[f"B{row}"] = f"=MATCH(ROW()-1,{starts},1)"
-        choices = ",".join(f"INDEX({names(record)},ROW()-$C${place})" for place, record in enumerate(sources, 1))
+        choices = ",".join(f"INDEX({names(record)},ROW()+1-$C${place})" for place, record in enumerate(sources, 1))
         sheet[f"A{row}"] = f'=IF(ROW()>{end},"",CHOOSE(B{row},{choices})&"")'
     title = quote_sheetname(sheet.title)
-    define(_ELEMENTS, f"{title}!$A$1", f"MIN({_LISTED_ELEMENTS},{title}!{end})")
+    define(_ELEMENTS, f"{title}!$A$1", 0, f"MIN({_LISTED_ELEMENTS},{title}!{end})")
 
 
 def _list_name(record: type[Record]) -> str:

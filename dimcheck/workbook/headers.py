@@ -1,14 +1,17 @@
 """Which column or setting a header means."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from dimcheck.model.columns import Field, Record, fields_of
+from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.workbook.spelling import conversion, folded, is_unit, mistyped
 
+_SQUARE = re.compile(r"(.*?)\[(.*)\][\s*:]*", re.DOTALL)
 _BRACKETED = re.compile(r"(.*?)[\[(（](.*)[\])）][\s*:]*", re.DOTALL)
 _LONGEST = 100
+_COUNTING_KEYS = ("in_service", "count", "parallel")
 
 
 class Header(NamedTuple):
@@ -27,23 +30,39 @@ def _names(record: type[Record]) -> dict[str, Field]:
     }
 
 
+def _symbol(text: str) -> str:
+    """A folded name, with the standard's Ik'', Sk'' and x''d as the headers write them."""
+    name = re.sub("[()]", "", folded(text))
+    return re.sub("^x('+)([dq])", r"x\2\1", re.sub("^([is])(?:''k|k'')", r"\1k", name))
+
+
 def _split(text: str) -> tuple[str, str | None]:
-    match = _BRACKETED.fullmatch(text[:_LONGEST])
-    return (folded(match[1]), match[2]) if match else (folded(text[:_LONGEST]), None)
+    text = text[:_LONGEST]
+    match = _SQUARE.fullmatch(text) or _BRACKETED.fullmatch(text)
+    return (_symbol(match[1]), match[2]) if match else (_symbol(text), None)
 
 
+@lru_cache(maxsize=4096)
 def recognise(record: type[Record], text: str) -> Header | None:
     name, unit = _split(text)
     names = _names(record)
     if name in names:
         return Header(names[name], unit)
+    if (whole := _symbol(text[:_LONGEST])) in names:  # cos(φ)
+        return Header(names[whole], None)
     # A unit without brackets: "Length km", "Length, km", "Length in km", "Un/kV".
     match = re.fullmatch(r"(.+?)(?: in | v |[\s,/_]+)(\S+)", text.strip()[:_LONGEST]) if unit is None else None
     for split in (match, re.fullmatch(r"(.+)[\s,_](\S+)", text.strip()[:_LONGEST])) if match else ():
-        field = names.get(folded(split[1])) if split else None
+        field = names.get(_symbol(split[1])) if split else None
         if split and field and field.column.unit and folded(split[2]) and conversion(split[2], field.column.unit):
             return Header(field, split[2])
     return None
+
+
+def is_unsupported(text: str) -> bool:
+    """Whether an unknown header says how many of a row count, as on other sheets. To pass over it would mislead."""
+    name = _split(text)[0]
+    return any(name in _names(record) and _names(record)[name].key in _COUNTING_KEYS for record in ROW_SHEETS)
 
 
 def near_miss(record: type[Record], text: str, present: set[str]) -> Field | None:
@@ -58,7 +77,11 @@ def near_miss(record: type[Record], text: str, present: set[str]) -> Field | Non
             return len(known) > 4 or conversion(unit, wanted) is not None
         return len(known) > 3 or (len(known) == 3 and not wanted)
 
-    slips = sorted(filter(fits, mistyped(name, names)), key=lambda known: names[known].key in present)
+    inverse = "/".join(reversed(name.split("/")))  # X/R
+    if inverse in names and names[inverse].key not in present:
+        return names[inverse]
+    slips = list(filter(fits, mistyped(name, names)))
+    slips.sort(key=lambda known: (sorted(known) != sorted(name), names[known].key in present))
     extended = [
         known
         for known, field in names.items()

@@ -1,5 +1,6 @@
 """The xlsx file as a zip archive: what kind of file it is, its limits, and its parts."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,19 +10,15 @@ from typing import Any
 from zipfile import ZipFile
 
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.numbers import BUILTIN_FORMATS
-from openpyxl.styles.stylesheet import Stylesheet
-from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
-from openpyxl.xml.functions import fromstring
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, STYLES_TYPE
 
 from dimcheck.language import Refusal, Text
-from dimcheck.workbook.grid import Grid, GridReader, check_xml, read_strings
+from dimcheck.workbook.grid import Grid, GridReader, check_xml, read_formats, read_strings
 
 MOST_BYTES, MOST_UNPACKED_BYTES = 100 * 2**20, 2**30
 _MOST_STRUCTURE_BYTES = 32 * 2**20
+_UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
-_DATE_FORMAT_IDS = {*range(27, 37), *range(50, 59)}
-"""Built-in date formats of East Asian editions, which files name but do not spell out."""
 
 
 def read_file(path: Path) -> bytes:
@@ -37,7 +34,8 @@ def read_file(path: Path) -> bytes:
         if path.is_dir():
             raise Refusal(Text("'{path}' is a folder. Give the workbook in it.", path=str(path)))
         with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1) if path.stat().st_size <= MOST_BYTES else None
+            size = path.stat().st_size  # 0 for a pipe
+            content = (file.read() if size else file.read(MOST_BYTES + 1)) if size <= MOST_BYTES else None
     except FileNotFoundError:
         raise Refusal(
             Text("There is no file '{path}'. Check the name, or make one with 'dimcheck new'.", path=str(path))
@@ -53,7 +51,8 @@ def read_file(path: Path) -> bytes:
     if content is None or len(content) > MOST_BYTES:
         raise Refusal(
             Text(
-                "The file is larger than 100 MB, which is the limit. Remove pictures and other sheets, or split the study."
+                "The file is larger than 100 MB, which is the limit. "
+                "Remove pictures and other sheets, or split the study."
             )
         )
     return content
@@ -80,7 +79,8 @@ class _GuardedZip(ZipFile):
         if self.getinfo(name).file_size > _MOST_STRUCTURE_BYTES:
             raise Refusal(
                 Text(
-                    "The workbook's styles or names take more than 32 MB, which is the limit. Copy its cells into a new one."
+                    "The workbook's styles or names take more than 32 MB, which is the limit. "
+                    "Copy its cells into a new one."
                 )
             )
         content = super().read(name, pwd)
@@ -124,36 +124,34 @@ class Package:
             strings = reader.package.find(SHARED_STRINGS)
             self._strings_part = strings and strings.PartName[1:]
             self._strings: list[str] | None = None
-            self._formats, self._epoch = self._number_formats(), reader.wb.epoch
+            styles = reader.package.find(STYLES_TYPE)
+            styles_part = styles.PartName[1:] if styles else ARC_STYLE
+            self._formats = read_formats(self._zip.read(styles_part)) if styles_part in self._zip.namelist() else []
+            self._epoch = reader.wb.epoch
             # Programs that compute nothing store 0 for every formula, and ask for a calculation on opening.
-            self._zeros_are_stale = b'fullCalcOnLoad="1"' in self._zip.read(reader.parser.workbook_part_name)
+            self._zeros_are_stale = bool(_UNCALCULATED.search(self._zip.read(reader.parser.workbook_part_name)))
 
     def check_size(self, title: str) -> None:
         """Refuse a sheet with too many rows, without the cost of reading it."""
         with _as_damage(), self._zip.open(self.sheets[title]) as stream:
             GridReader.check_row_count(stream, title)
 
-    def grid(self, title: str) -> Grid:
+    def grid(self, title: str, first_rows: int | None = None) -> Grid:
         with _as_damage():
             if self._strings is None:
                 self._strings = read_strings(self._zip.open(self._strings_part)) if self._strings_part else []
             with self._zip.open(self.sheets[title]) as stream:
-                return GridReader(title, self._strings, self._formats, self._epoch, self._zeros_are_stale).read(stream)
+                reader = GridReader(title, self._strings, self._formats, self._epoch, self._zeros_are_stale)
+                return reader.read(stream, first_rows)
 
     def _check_archive(self) -> None:
         if sum(part.file_size for part in self._zip.infolist()) > MOST_UNPACKED_BYTES:
             raise Refusal(
                 Text(
-                    "The workbook unpacks to more than 1 GB, which is the limit. Remove other sheets, or split the study."
+                    "The workbook unpacks to more than 1 GB, which is the limit. "
+                    "Remove other sheets, or split the study."
                 )
             )
         names = self._zip.namelist()
         if "content.xml" in names or "xl/workbook.bin" in names:
             raise Refusal(Text("This is an .ods or .xlsb spreadsheet. Save it as .xlsx (Excel workbook)."))
-
-    def _number_formats(self) -> list[str]:
-        if ARC_STYLE not in self._zip.namelist():
-            return []
-        styles: Any = Stylesheet.from_tree(fromstring(self._zip.read(ARC_STYLE)))
-        known = {**dict.fromkeys(_DATE_FORMAT_IDS, "yyyy-mm-dd"), **BUILTIN_FORMATS, **styles.custom_formats}
-        return [known.get(style.numFmtId) or "General" for style in styles.cellXfs.xf]

@@ -61,14 +61,21 @@ _UNITS = {
 }
 
 
+_MEGOHM = re.compile(r"M ?(Ω|(?i:ohms?))")
+"""The one exception: at a neutral both prefixes make sense, so a capital M is not taken for milli."""
+
+
 def is_unit(text: str) -> bool:
     return folded(text) in _UNITS
 
 
+@lru_cache(maxsize=1024)
 def conversion(given: str, wanted: str) -> Decimal | None:
     """The factor from one unit to another; None if they measure different things. No unit is a plain ratio."""
-    source, target = _UNITS.get(folded(given)), _UNITS[folded(wanted)]
-    return source[1] / target[1] if source and source[0] == target[0] else None
+    if _MEGOHM.fullmatch(unicodedata.normalize("NFKC", given).strip()):
+        return None
+    source, target = _UNITS.get(folded(given)), _UNITS.get(folded(wanted))
+    return source[1] / target[1] if source and target and source[0] == target[0] else None
 
 
 def distance(first: str, second: str) -> int:

@@ -1,10 +1,11 @@
 """Writes a workbook to fill in: an empty one, an example, or that of a study built in code."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -28,17 +29,23 @@ _COLOURS = {
 }
 """Of each group of sheets: dark for its tab and required headers, light for the other headers."""
 _TEXT_FORMAT = "@"
+# Numbers at the right would run into the text of the next column: 2 and "10 kV Cu" would read as 210 kV.
+_CENTRED, _INDENTED = Alignment(horizontal="center"), Alignment(horizontal="left", indent=1)
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _GUIDE = (
     Text("One workbook is one study: a network, and the ratings of its equipment. One row is one thing."),
     Text("Fill in Project for the title block, and for settings such as the fault duration Tk."),
     Text("Blue sheets describe the network. Start with Buses, then enter at least one feeder or generator."),
     Text("Green sheets hold the ratings to check: switchgear, conductors, busbars and spans."),
-    Text("Orange sheets are optional studies of a single fault. Leave any sheet empty that you do not need."),
+    Text("Orange sheets are optional studies of a single fault. Leave any sheet empty that you do not need.")
+    if any(record.sheet.group == "studies" for record in SHEETS)
+    else Text("Leave any sheet empty that you do not need."),
     Text("Dark headers are required, light ones optional. Select a cell to see its help and its default."),
     Text("Units are in the headers. Rarely used columns are folded away: open them with the + above the sheet."),
     Text("A blank rating is reported as not checked; n/a leaves a check out on purpose. Blank is never zero."),
     Text(
-        "Enter equal equipment once in a sheet of types, and name it in the column Type. Scenarios hold other switching states."
+        "Enter equal equipment once in a sheet of types, and name it in the column Type. "
+        "Scenarios hold other switching states."
     ),
     Text("Save, then run: dimcheck check FILE.xlsx. The PDF report appears beside the workbook."),
 )
@@ -88,11 +95,22 @@ def _write_guide(sheet: Any, language: Language) -> None:
         sheet.row_dimensions[number + 1].height = 24
 
 
-def _header(cell: Any, text: str, record: type[Record], *, dark: bool) -> None:
+def _header(cell: Any, text: str, record: type[Record], *, dark: bool, centred: bool = False) -> None:
     strong, light = _COLOURS[record.sheet.group]
     put(cell, text).fill = PatternFill("solid", fgColor=strong if dark else light)
     cell.font = Font(name="Calibri", size=11, bold=dark, color="FFFFFF" if dark else "000000")
-    cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
+    side, indent = ("center", 0) if centred else ("left", 1)
+    cell.alignment = Alignment(horizontal=side, vertical="center", wrap_text=True, indent=indent)
+    cell.border = Border(right=Side("thin", color="FFFFFF"))
+
+
+def _fill(cell: Any, value: object) -> Any:
+    """Set a cell so that it reads back exactly."""
+    if isinstance(value, float):
+        cell.value = repr(value).removesuffix(".0")  # openpyxl would write only 16 of the 17 digits
+        cell.data_type = "n"
+        return cell
+    return put(cell, _LOOKS_ESCAPED.sub("_x005F_", value) if isinstance(value, str) else value)
 
 
 def _cell_value(field: Field, value: object, language: Language) -> object:
@@ -101,14 +119,15 @@ def _cell_value(field: Field, value: object, language: Language) -> object:
 
 def _write_settings(sheet: Worksheet, values: Mapping[str, Any], language: Language) -> None:
     for letter, text, width in zip("ABC", (SETTING, VALUE, Text("Meaning")), (42, 48, 90), strict=True):
-        _header(sheet[f"{letter}1"], text.render(language), Project, dark=True)
+        _header(sheet[f"{letter}1"], worded(text, language), Project, dark=True)
         sheet.column_dimensions[letter].width = width
     for row, (key, field) in enumerate(fields_of(Project).items(), 2):
         put(sheet.cell(row, 1), field.column.render(language)).fill = PatternFill(
             "solid", fgColor=_COLOURS["project"][1]
         )
-        cell = put(sheet.cell(row, 2), _cell_value(field, values.get(key), language))
-        cell.alignment = Alignment(horizontal="left")
+        cell = _fill(sheet.cell(row, 2), _cell_value(field, values.get(key), language))
+        for column in (1, 2, 3):
+            sheet.cell(row, column).alignment = _INDENTED
         if field.kind == "text":
             cell.number_format = _TEXT_FORMAT
         put(sheet.cell(row, 3), guidance.help_text(field, language)).font = Font(
@@ -117,32 +136,45 @@ def _write_settings(sheet: Worksheet, values: Mapping[str, Any], language: Langu
         rule = guidance.validation(Project, field, cell.coordinate, language)
         rule.add(cell)
         sheet.add_data_validation(rule)
-    sheet.freeze_panes = "A2"
+    sheet.freeze_panes, sheet.print_options.gridLines = "A2", True
 
 
 def _write_table(sheet: Any, record: type[Record], rows: Sequence[Mapping[str, Any]], language: Language) -> None:
     one_of_two = {key for pair in record.alternatives if pair.required for key in (pair.first, pair.second)}
     for column, (key, field) in enumerate(fields_of(record).items(), 1):
         letter, header = get_column_letter(column), field.column.render(language)
-        _header(sheet.cell(1, column), header, record, dark=field.required or key in one_of_two)
+        _header(
+            sheet.cell(1, column),
+            header,
+            record,
+            dark=field.required or key in one_of_two,
+            centred=field.kind != "text",
+        )
+        alignment = _INDENTED if field.kind == "text" else _CENTRED
         values = {row: _cell_value(field, found[key], language) for row, found in enumerate(rows, 2) if key in found}
         for row, value in values.items():
-            cell = put(sheet.cell(row, column), value)
+            cell = _fill(sheet.cell(row, column), value)
+            cell.alignment = alignment
             if field.kind == "text":
                 cell.number_format = _TEXT_FORMAT
         size = sheet.column_dimensions[letter]
+        size.alignment = alignment
         words = [
             *header.split(),
             *(worded(field.shown(choice), language) for choice in field.choices),
-            *map(str, values.values()),
+            *(value for value in values.values() if isinstance(value, str)),
         ]
-        least = 36 if key == "description" else 16 if field.kind == "text" else 9
-        size.width = min(60, max(least, len(header) * 0.62 + 2, *(len(word) + 3 for word in words)))
+        least = 36 if key == "description" else 18 if field.kind == "text" else 11
+        size.width = min(60, max(least, len(header) * 0.62 + 2, *(len(word) + 4 for word in words)))
         if field.kind == "text":
             size.number_format = _TEXT_FORMAT
         if field.column.rare and not values:
             size.outlineLevel, size.hidden = 1, True
+            sheet.column_dimensions.max_outline = 1  # without it, Excel leaves no room for the + above the sheet
+        elif column > 1:
+            size.collapsed = sheet.column_dimensions[get_column_letter(column - 1)].hidden
         rule = guidance.validation(record, field, f"{letter}2", language)
         rule.add(f"{letter}2:{letter}{max(guidance.LAST_ROW, len(rows) + 1)}")
         sheet.add_data_validation(rule)
     sheet.row_dimensions[1].height, sheet.freeze_panes = 33, "B2"
+    sheet.print_options.gridLines, sheet.print_title_rows = True, "1:1"

@@ -1,0 +1,170 @@
+"""Finds the table in a sheet of things: its header, its columns and its rows."""
+
+import math
+from bisect import bisect_left, bisect_right
+
+from openpyxl.utils import get_column_letter
+
+from dimcheck.language import Listing, Refusal, Text
+from dimcheck.model.columns import Record, fields_of
+from dimcheck.workbook.cells import DecimalMarks, read_cell
+from dimcheck.workbook.grid import Cell, Grid
+from dimcheck.workbook.spelling import conversion, folded, is_unit
+from dimcheck.workbook.table import HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name, recognised
+
+_TOTALS = ("total", "totals", "sum", "celkem", "soucet")
+
+
+def header_of(grid: Grid, record: type[Record]) -> tuple[int, set[str]]:
+    """The row that names the most columns, and their fields. The grid must have a row."""
+    named = {
+        number: {found.field.key for cell in grid.rows[number].values() if (found := recognised(record, cell))}
+        for number in sorted(grid.rows)[:HEADER_WITHIN_ROWS]
+    }
+    return max(named.items(), key=lambda entry: len(entry[1]))
+
+
+def find_rows(grid: Grid, record: type[Record]) -> Table:
+    table = Table(record, grid.title)
+    if not grid.rows:
+        return table
+    top, keys = header_of(grid, record)
+    if not keys:
+        wanted = Listing(found.column for found in fields_of(record).values() if found.required)
+        text = Text("The sheet has no header. Add a row with: {columns}.", columns=wanted)
+        table.report("error", _first_cell(grid, top), text)
+        table.faulty = set(fields_of(record))
+        return table
+    table.header_row, body = top, sorted(number for number in grid.rows if number > top)
+    labels = _labels(grid, top)
+    if body and (with_units := _with_units(record, labels, grid.rows[body[0]])):
+        labels, body = with_units, body[1:]
+    columns = table.match({cell_name(column, top): (column, cell) for column, cell in sorted(labels.items())})
+    table.places = {key: get_column_letter(column) for key, column in columns.items()}
+    unheaded = {column: number for number in reversed(body) for column in grid.rows[number].keys() - labels.keys()}
+    for column, number in sorted(unheaded.items()):
+        table.report("warning", cell_name(column, number), Text("This column has no header, so it is not read."))
+    _take_rows(grid, table, body, columns)
+    _check_above(grid, table, top, columns)
+    table.check_units({key: cell_name(column, top) for key, column in columns.items()})
+    _check_ticks(table)
+    return table
+
+
+def _first_cell(grid: Grid, number: int) -> str:
+    return cell_name(min(grid.rows[number]), number)
+
+
+def _labels(grid: Grid, top: int) -> dict[int, Cell]:
+    """The header's cells, with those that are merged into it from above."""
+    labels = dict(grid.rows[top])
+    for column, first_row, _, last_row in grid.merged:
+        if first_row < top <= last_row and column in grid.rows.get(first_row, ()):
+            labels[column] = grid.rows[first_row][column]
+    return labels
+
+
+def _with_units(record: type[Record], labels: dict[int, Cell], row: dict[int, Cell]) -> dict[int, Cell] | None:
+    """The header joined with the row below it, if that row holds nothing but units."""
+    joined, count = dict(labels), 0
+    for column, cell in row.items():
+        header = recognised(record, labels.get(column))
+        if header is None:
+            continue
+        unit = cell.strip().strip("[]()") if isinstance(cell, str) else "1"
+        if not folded(unit):
+            continue
+        if unit == "1" or not is_unit(unit) or header.field.kind not in ("number", "whole"):
+            return None
+        if header.unit is None:
+            joined[column] = f"{labels[column]} [{unit}]"
+        elif conversion(header.unit, unit) != 1:
+            return None
+        count += 1
+    return joined if count else None
+
+
+def _take_rows(grid: Grid, table: Table, body: list[int], columns: dict[str, int]) -> None:
+    captions, header = _spread_merged(grid, body, sorted(columns.values())), grid.rows[table.header_row]
+    for number in body:
+        cells = grid.rows[number]
+        row = {key: cells[column] for key, column in columns.items() if column in cells}
+        if number in captions:
+            text = Text("This merged row is taken as a caption, and is not read.")
+            table.report("warning", _first_cell(grid, number), text)
+        elif number == body[-1] and _is_total(row, table.rows):
+            table.report("warning", _first_cell(grid, number), Text("This row is taken as a total, and is not read."))
+        elif row and cells != header:
+            table.numbers.append(number)
+            table.rows.append(row)
+            if number in grid.hidden_rows:
+                table.report("warning", _first_cell(grid, number), HIDDEN_ROW)
+
+
+def _is_total(row: dict[str, Cell], above: list[dict[str, Cell]]) -> bool:
+    """Total may also be a name, so every other cell must be the sum of its column."""
+
+    def is_sum(key: str, cell: Cell) -> bool:
+        terms = [term for other in above if isinstance(term := other.get(key), float)]
+        return isinstance(cell, float) and len(terms) > 1 and math.isclose(cell, sum(terms), rel_tol=1e-6)
+
+    others = [(key, cell) for key, cell in row.items() if folded(str(cell)) not in _TOTALS]
+    return 0 < len(others) < len(row) and all(is_sum(key, cell) for key, cell in others)
+
+
+def _spread_merged(grid: Grid, body: list[int], columns: list[int]) -> set[int]:
+    """Give each merged cell's value to all the cells that it covers; return the rows that are only a caption."""
+    captions = set()
+    for first_column, first_row, last_column, last_row in grid.merged:
+        value = grid.rows.get(first_row, {}).get(first_column)
+        if value is None or not body or first_row < body[0]:
+            continue
+        covered = columns[bisect_left(columns, first_column) : bisect_right(columns, last_column)]
+        if len(covered) > 1 and len(grid.rows[first_row]) == 1 and isinstance(value, str):
+            captions.add(first_row)
+            continue
+        for number in body[bisect_left(body, first_row) : bisect_right(body, last_row)]:
+            grid.rows[number].update(dict.fromkeys(covered, value))
+    return captions
+
+
+def _check_above(grid: Grid, table: Table, top: int, columns: dict[str, int]) -> None:
+    """Sorting a sheet together with its header leaves rows above it, which must not vanish as titles."""
+    for number in sorted(number for number in grid.rows if number < top):
+        row = {key: grid.rows[number][column] for key, column in columns.items() if column in grid.rows[number]}
+        if len(row) < 2 or not _is_like_data(table, row):
+            continue
+        # Two cells may be a title such as "Revision, 3", and numbers alone may count the columns.
+        if len(row) == 2 or all(isinstance(cell, float) for cell in row.values()):
+            text = Text("This row is above the header, so it is not read.")
+            table.report("warning", _first_cell(grid, number), text)
+        else:
+            text = Text("This row looks like data, but is above the header. Move it below the header, or clear it.")
+            table.report("error", _first_cell(grid, number), text)
+            table.is_partial = True
+
+
+def _is_like_data(table: Table, row: dict[str, Cell]) -> bool:
+    """Whether a figure or a choice fits its column, or a name is one that the rows below use too."""
+    for key, cell in row.items():
+        header = table.headers[key]
+        if header.field.kind != "text":
+            try:
+                read_cell(cell, header, DecimalMarks(()))
+            except Refusal:
+                continue
+            return True
+        if header.field.column.refers_to and any(other.get(key) == cell for other in table.rows):
+            return True
+    return False
+
+
+def _check_ticks(table: Table) -> None:
+    """Whoever ticks some rows with an x may mean no by a blank."""
+    for key, (field, _) in table.headers.items():
+        if field.default is not True:
+            continue
+        blanks = [index for index, row in enumerate(table.rows) if key not in row]
+        if blanks and {folded(str(row[key])) for row in table.rows if key in row} == {"x"}:
+            text = Text("Other rows have an x here, but a blank also means yes. Enter no where that is meant.")
+            table.report("warning", table.cell(blanks[0], key), text)

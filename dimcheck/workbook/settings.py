@@ -1,0 +1,81 @@
+"""Finds the settings in the Project sheet, which has a row for each."""
+
+import re
+from collections.abc import Iterator
+
+from dimcheck.language import Text
+from dimcheck.model.project import Project
+from dimcheck.workbook.catalogue import SETTING, VALUE
+from dimcheck.workbook.grid import Cell, Grid
+from dimcheck.workbook.spelling import folded
+from dimcheck.workbook.table import HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name, recognised
+
+_MISPLACED = Text("This is not where it can be read. Put each setting in a row of its own, with its value beside it.")
+
+
+def find_settings(grid: Grid) -> Table:
+    table = Table(Project, grid.title)
+    top, labels, values = _header(grid) or _layout(grid)
+    stray = next(_strays(grid, top, labels, values), None)
+    if stray:
+        table.report("error", stray, _MISPLACED)
+    if stray and not top:  # then nothing tells the settings from their values
+        return table
+    body = [number for number in sorted(grid.rows) if number > top]
+    filled = [number for number in body if labels in grid.rows[number] and values in grid.rows[number]]
+    numbers = table.match({cell_name(labels, number): (number, grid.rows[number][labels]) for number in filled})
+    table.places = {key: cell_name(values, number) for key, number in numbers.items()}
+    table.numbers, table.rows = [top], [{key: grid.rows[number][values] for key, number in numbers.items()}]
+    for number in body:
+        cells = grid.rows[number]
+        if values in cells and labels not in cells:
+            text = Text("This value has no setting beside it, so it is not read.")
+            table.report("warning", cell_name(values, number), text)
+        elif number in grid.hidden_rows and values in cells:
+            table.report("warning", cell_name(labels, number), HIDDEN_ROW)
+    table.check_units({key: cell_name(labels, number) for key, number in numbers.items()})
+    return table
+
+
+def _header(grid: Grid) -> tuple[int, int, int] | None:
+    """The row that says Setting and Value, and their columns."""
+    for number in sorted(grid.rows)[:HEADER_WITHIN_ROWS]:
+        words = {folded(cell): column for column, cell in grid.rows[number].items() if isinstance(cell, str)}
+        labels, values = (words.get(folded(term.english)) or words.get(folded(term.czech)) for term in (SETTING, VALUE))
+        if labels and values:
+            return number, labels, values
+    return None
+
+
+def _layout(grid: Grid) -> tuple[int, int, int]:
+    """The same for a sheet without that row: the values are in the nearest filled column."""
+    hits = [(column, row) for row in grid.rows.values() for column, cell in row.items() if recognised(Project, cell)]
+    labels = min((column for column, _ in hits), default=1)
+    beside = {other for column, row in hits if column == labels for other in row if other > labels}
+    return 0, labels, min(beside, default=labels + 1)
+
+
+def _strays(grid: Grid, top: int, labels: int, values: int) -> Iterator[str]:
+    """Cells that look like a setting or its value, but stand where they would be passed over."""
+    headed = grid.rows.get(top, {})
+    for number, cells in sorted(grid.rows.items()):
+        lacks_value = number > top and values not in cells and recognised(Project, cells.get(labels))
+        for column, cell in sorted(cells.items()):
+            if column == labels and number > top:
+                is_stray = values not in cells and (isinstance(cell, float) or _holds_both(cell))
+            elif column == values and number > top:
+                # Settings side by side, with their values below.
+                is_stray = not top and bool(recognised(Project, cell))
+            elif recognised(Project, cell):
+                is_stray = column + 1 in cells and number != top
+            else:
+                is_stray = bool(lacks_value) and column > labels and column not in headed and not isinstance(cell, str)
+            if is_stray:
+                yield cell_name(column, number)
+
+
+def _holds_both(cell: Cell) -> bool:
+    """Such as "Tk [s] = 0.5". A title row may well say "Date: 2026"."""
+    parts = re.split("[=:]", cell, maxsplit=1) if isinstance(cell, str) else []
+    header = recognised(Project, parts[0]) if len(parts) == 2 and parts[1].strip() else None
+    return header is not None and header.field.kind != "text"

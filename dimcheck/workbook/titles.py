@@ -1,0 +1,69 @@
+"""Which sheet each title of a workbook stands for, and what to say of the others."""
+
+from collections.abc import Collection
+
+from dimcheck.language import Refusal, Text
+from dimcheck.model.columns import Record, fields_of
+from dimcheck.model.problems import Problem
+from dimcheck.model.sheets import ROW_SHEETS
+from dimcheck.workbook import catalogue
+from dimcheck.workbook.package import Package
+from dimcheck.workbook.rows import header_of
+from dimcheck.workbook.table import HEADER_WITHIN_ROWS
+
+
+class Titles:
+    def __init__(self, package: Package) -> None:
+        self.known: dict[type[Record], str] = {}
+        self.problems: list[Problem] = []
+        self.unread: set[type[Record]] = set()
+        self._package = package
+        self._unknown: list[str] = []
+        for title in package.sheets:
+            record = catalogue.sheet_of(title)
+            if record is None:
+                self._unknown += [] if catalogue.is_our_own(title) else [title]
+            elif self.known.setdefault(record, title) != title:
+                text = Text(
+                    "This sheet and '{other}' are the same sheet. Join them into one.", other=self.known[record]
+                )
+                self._fail(title, record, text)
+
+    def judge_unknown(self, filled: Collection[type[Record]]) -> None:
+        """An unknown sheet is an error where it seems to stand for a known one. `filled` are those that have rows."""
+        for title in self._unknown:
+            by_columns, by_title = self._by_columns(title), catalogue.near_miss(title, filled)
+            if by_columns is not None and by_columns not in filled:
+                text = Text(
+                    "This sheet is not known, but has the columns of {sheet}. Name it so, or remove it.",
+                    sheet=by_columns.sheet,
+                )
+                self._fail(title, by_columns, text)
+            elif by_title is not None:
+                text = Text(
+                    "This sheet is not known. Did you mean {sheet}? If not, give it a name less alike.",
+                    sheet=by_title.sheet,
+                )
+                self._fail(title, by_title, text)
+            else:
+                text = Text("This sheet is not known, so it is not read.")
+                self.problems.append(Problem("warning", title, None, text))
+
+    def _fail(self, title: str, record: type[Record], text: Text) -> None:
+        self.problems.append(Problem("error", title, None, text))
+        self.unread.add(record)
+
+    def _by_columns(self, title: str) -> type[Record] | None:
+        """The sheet whose required columns this one has, with rows below them."""
+        try:
+            grid = self._package.grid(title, first_rows=HEADER_WITHIN_ROWS)
+        except Refusal:  # a sheet that is not read may be in any state
+            return None
+        scores = {}
+        for record in ROW_SHEETS if grid.rows else ():
+            top, keys = header_of(grid, record)
+            required = {key for key, field in fields_of(record).items() if field.required}
+            is_complete = required <= keys or ("type" in keys and len(required & keys) > 2)
+            if is_complete and top < max(grid.rows) and 2 * len(keys) > len(grid.rows[top]):
+                scores[record] = len(keys)
+        return max(scores, key=scores.__getitem__, default=None)
