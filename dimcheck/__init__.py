@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from dimcheck.model.sources import Motor as Motor
     from dimcheck.model.study import Study as Study
     from dimcheck.report.writing import write_report as write_report
+    from dimcheck.review.comparing import compare as compare
     from dimcheck.workbook.reader import load as load
 
 _MODULES = {
@@ -51,6 +52,7 @@ _MODULES = {
     "model.sources": ("Converter", "Feeder", "Generator", "Motor"),
     "model.study": ("Study",),
     "report.writing": ("write_report",),
+    "review.comparing": ("compare",),
     "workbook.reader": ("load",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}

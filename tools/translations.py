@@ -40,7 +40,8 @@ def write(language: str, translations: dict[str, str]) -> list[str]:
     body = BytesIO()
     write_po(body, found, width=0, omit_header=True, no_location=True)
     # Babel's own header holds dates and placeholders, which would change with every run.
-    header = f'msgid ""\nmsgstr ""\n"Language: {language}\\n"\n"MIME-Version: 1.0\\n"\n"Content-Type: text/plain; charset=UTF-8\\n"\n\n'
+    fields = (f"Language: {language}", "MIME-Version: 1.0", "Content-Type: text/plain; charset=UTF-8")
+    header = 'msgid ""\nmsgstr ""\n' + "".join(f'"{field}\\n"\n' for field in fields) + "\n"
     write_atomically(TEMPLATES / "locale" / f"{language}.po", header.encode() + body.getvalue().rstrip() + b"\n")
     return [str(entry.id) for entry in found if entry.id and not entry.string]
 

@@ -22,6 +22,9 @@ from dimcheck.numerics import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+Standings = Mapping[tuple[str, str], tuple[str, float | None]]
+"""The verdict and the utilisation, by item and check."""
+
 CHECK_FIELDS = (
     "item", "check", "verdict", "demand", "limit", "unit", "utilisation",
     "scenario", "fault", "clause", "reason", "remedy", "remedies",
@@ -124,6 +127,10 @@ class Result:
     def ranked(self) -> list[Check]:
         """Failures first, then what is not checked, then the highest utilisations."""
         return sorted(self.records, key=lambda check: check.severity, reverse=True)
+
+    @property
+    def standings(self) -> Standings:
+        return {(check.item.name, check.rule.name): (check.verdict, check.utilisation) for check in self.records}
 
     def grid(self, column: str) -> Floats:
         """A column of the currents by scenario, case, fault and bus, each in its usual order."""

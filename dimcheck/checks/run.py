@@ -1,14 +1,15 @@
 """The main job: from a study to its result."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from dimcheck.checks.assessor import RULES, Assessor, is_left_out
 from dimcheck.checks.assumptions import assumptions
 from dimcheck.checks.coverage import coverage
 from dimcheck.checks.headroom import HeadroomSearch, Standing
+from dimcheck.checks.protection import with_devices
 from dimcheck.checks.remedies import find_remedies
-from dimcheck.checks.result import Check, Result
+from dimcheck.checks.result import Check, Result, Standings
 from dimcheck.checks.rule import Rule
 from dimcheck.checks.tripping import Tripping
 from dimcheck.iec60909.currents import Points, bus_flow
@@ -22,14 +23,17 @@ from dimcheck.iec60909.topology import Topology
 from dimcheck.language import Progress, Text, silent
 from dimcheck.model.network import Switch
 from dimcheck.model.problems import Finding
-from dimcheck.model.ratings import Item
+from dimcheck.model.ratings import Item, Switchgear
 from dimcheck.model.rules import Lookup
 from dimcheck.model.sheets import ITEM_SHEETS
 from dimcheck.model.study import Study
 
 
-def check(study: Study, *, progress: Progress = silent) -> Result:
-    """Compute every scenario of a study, and check every rated item against its worst case."""
+def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -> Result:
+    """Compute every scenario of a study, and check every rated item against its worst case.
+
+    The search for `headroom` solves the network several times for each feeder, so a script may leave it out.
+    """
     run = _Run(study, study.items)
     result = run.currents(progress)
     progress(Text("Checking the items"))
@@ -58,7 +62,7 @@ def check(study: Study, *, progress: Progress = silent) -> Result:
         result,
         records=records,
         findings=findings,
-        feeder_headroom=HeadroomSearch(run.topologies, run.tripping.trips, standings).all(progress),
+        feeder_headroom=HeadroomSearch(run.topologies, run.tripping.trips, standings).all(progress) if headroom else (),
         assumption_texts=assumptions(study, noted, run.assessor.ever_active[run.layout.elements[Switch]]),
         coverage_texts=coverage(study, left_out),
     )
@@ -69,11 +73,25 @@ def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
     return _Run(study, ()).currents(progress)
 
 
+def standings_of(study: Study, names: Collection[str]) -> Standings:
+    """The verdicts of those of these items that the study has, with none of the other work of a run."""
+    items = {item.name: item for item in study.items}
+    run = _Run(study, with_devices((name for name in items if name in names), items))
+    for topology in run.topologies:
+        run.assessor.add(Network(topology, "max"))
+        run.tripping.add(Network(topology, "min"))
+    return {
+        (name, rule.name): (judgement.verdict, judgement.outcome.utilisation)
+        for name in items.keys() & names
+        for rule, judgement in run.assessor.judgements(items[name], run.assessor.site(items[name])[0])
+    }
+
+
 class _Run:
     def __init__(self, study: Study, items: Sequence[Item]) -> None:
         self.layout = Layout(study)
         self.topologies = [Topology(self.layout, name) for name in study.scenario_names]
-        self.tripping = Tripping(self.layout, study.switchgear if items else ())
+        self.tripping = Tripping(self.layout, [item for item in items if isinstance(item, Switchgear)])
         self.assessor = Assessor(self.layout, items, self.tripping.trips)
 
     def currents(self, progress: Progress) -> Result:

@@ -1,8 +1,10 @@
 """The command line: arguments, terminal output and exit codes. It does no engineering."""
 
+import logging
 import os
 import sys
 import traceback
+import warnings
 from typing import NoReturn
 
 CRASH = 70
@@ -15,6 +17,10 @@ def main() -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="replace")  # a legacy Windows code page has no Ω or ″
+        # Libraries log tracebacks for faults that the commands report in their own words.
+        logging.getLogger().addHandler(logging.NullHandler())
+        if not os.environ.get("DIMCHECK_DEBUG"):
+            warnings.simplefilter("ignore")
         from dimcheck.cli.commands import app
 
         app(prog_name="dimcheck")

@@ -9,12 +9,16 @@ from typing import Any
 from dimcheck.checks.result import Result
 from dimcheck.checks.run import check, currents_alone
 from dimcheck.cli import summary
+from dimcheck.cli.reviewing import revision_of, show_changes
 from dimcheck.cli.terminal import BAD_INPUT, STANDARD_OUTPUT, Terminal
 from dimcheck.language import Language, Refusal, Text
 from dimcheck.model.problems import InvalidWorkbook, Problem
+from dimcheck.model.study import Study
+from dimcheck.report.changes import Changes
 from dimcheck.report.options import UNLIMITED, Limits, Options
 from dimcheck.report.results_file import as_json, results_of, results_of_invalid
-from dimcheck.report.writing import PangoMissing, check_targets, write
+from dimcheck.report.writing import PangoMissing, check_targets
+from dimcheck.review.comparing import compare
 from dimcheck.workbook.package import read_file
 from dimcheck.workbook.reader import load
 
@@ -30,6 +34,7 @@ class Job:
     html: Path | None = None
     xlsx: Path | None = None
     json: Path | None = None
+    baseline: Path | None = None
     marked: Path | None = None
     logo: Path | None = None
     templates: Path | None = None
@@ -42,98 +47,92 @@ class Job:
             try:
                 study = load(self.file, language=self.language)
             except InvalidWorkbook as invalid:
-                return self._reject(terminal, invalid.problems)
+                return self._reject(terminal, invalid.problems, self.marked)
             terminal.language = self.language or study.project.language
             self._check_outputs(self.pdf, self.html, self.xlsx, self.marked)
-            with terminal.progress() as progress:
-                result = (check if self.with_checks else currents_alone)(study, progress=progress)
-            problems = study.problems(terminal.language, result.findings)
-            terminal.problems(problems)
-            (summary.show_checks if self.with_checks else summary.show_currents)(terminal, result)
-            written = self._write_outputs(terminal, result, problems)
+            try:
+                result, changes = self._compute(terminal, study)
+            except InvalidWorkbook as invalid:  # the baseline's
+                return self._reject(terminal, invalid.problems, None)
+            written = self._write_outputs(terminal, result, changes)
         except Refusal as refusal:
             return terminal.refuse(refusal)
         return BAD_INPUT if not written else EXIT_CODES[result.verdict] if self.with_checks else 0
 
     def _check_outputs(self, *paths: Path | None) -> None:
-        check_targets([*paths, None if self.json == STANDARD_OUTPUT else self.json], [self.file, self.logo])
+        json = None if self.json == STANDARD_OUTPUT else self.json
+        check_targets([*paths, json], [self.file, self.baseline, self.logo])
 
-    def _reject(self, terminal: Terminal, problems: Sequence[Problem]) -> int:
-        terminal.language = problems[0].language
-        terminal.problems(problems)
-        count = sum(1 + len(problem.more_cells) for problem in problems if problem.severity == "error")
-        terminal.remark(Text("Errors to mend: {count}. Nothing was computed, and no report was written.", count=count))
-        self._check_outputs(self.marked)
-        if self.json is not None:
-            _deliver(terminal, self.json, as_json(results_of_invalid(problems)))
-        if self.marked is not None and any(problem.sheet for problem in problems):
-            _deliver(terminal, self.marked, self._marked_copy(problems))
-        return BAD_INPUT
+    def _reject(self, terminal: Terminal, problems: Sequence[Problem], marked: Path | None) -> int:
+        code = terminal.reject(problems)
+        self._check_outputs(marked)
+        terminal.deliver(self.json, lambda: as_json(results_of_invalid(problems)))
+        if any(problem.sheet for problem in problems):
+            terminal.deliver(marked, lambda: self._marked_copy(problems))
+        return code
+
+    def _compute(self, terminal: Terminal, study: Study) -> tuple[Result, Changes | None]:
+        baseline = self.baseline and revision_of(self.baseline, terminal, terminal.language)
+        with terminal.progress() as progress:
+            result = (check if self.with_checks else currents_alone)(study, progress=progress)
+            changes = compare(baseline, study, result=result, progress=progress) if baseline else None
+        terminal.problems(study.problems(terminal.language, result.findings))
+        if changes is not None:
+            show_changes(terminal, changes, brief=True)
+            terminal.say()
+        (summary.show_checks if self.with_checks else summary.show_currents)(terminal, result)
+        return result, changes
 
     def _marked_copy(self, problems: Sequence[Problem]) -> bytes:
         from dimcheck.workbook.marking import marked
 
-        return marked(
-            read_file(self.file),
-            problems,
-            with_macros=self.marked is not None and self.marked.suffix.lower() == ".xlsm",
-        )
+        with_macros = self.marked is not None and self.marked.suffix.lower() == ".xlsm"
+        return marked(read_file(self.file), problems, with_macros=with_macros)
 
-    def _write_outputs(self, terminal: Terminal, result: Result, problems: Sequence[Problem]) -> bool:
+    def _write_outputs(self, terminal: Terminal, result: Result, changes: Changes | None) -> bool:
         """Write each output, even if another cannot be written."""
+        language = terminal.language
 
         @cache
         def results() -> dict[str, Any]:
-            return results_of(result, terminal.language, with_checks=self.with_checks)
+            return results_of(result, language, with_checks=self.with_checks, changes=changes)
 
         def workbook() -> bytes:
             from dimcheck.report.results_workbook import results_workbook
 
-            return results_workbook(results(), terminal.language)
+            return results_workbook(results(), language)
+
+        def report(*, as_pdf: bool) -> bytes:
+            from dimcheck.report.html import render_html
+            from dimcheck.report.pdf import render_pdf
+
+            with terminal.progress() as progress:
+                options = Options(
+                    language, self.logo, self.templates, UNLIMITED if self.full else Limits(), progress, changes
+                )
+                return render_pdf(result, options) if as_pdf else render_html(result, options).encode()
 
         outputs: list[tuple[Path | None, Callable[[], bytes]]] = [
             (self.json, lambda: as_json(results())),
             (self.xlsx, workbook),
-            (self.marked, lambda: self._marked_copy(problems)),
-            (self.html, lambda: self._report(terminal, result, as_pdf=False)),
-            (self.pdf, lambda: self._report(terminal, result, as_pdf=True)),
+            (self.marked, lambda: self._marked_copy(result.study.problems(language, result.findings))),
+            (self.html, lambda: report(as_pdf=False)),
+            (self.pdf, lambda: report(as_pdf=True)),
         ]
         refusals = 0
-        for path, make in outputs:
+        while outputs:
+            path, make = outputs.pop(0)
             try:
-                if path is not None:
-                    self._write_output(terminal, result, path, make)
+                terminal.deliver(path, make)
+            except PangoMissing as missing:
+                terminal.complain("warning", missing.text)
+                if path and path.exists():
+                    terminal.complain(
+                        "warning", Text("'{path}' is from an earlier run, and is out of date.", path=str(path))
+                    )
+                if path and self.html is None:
+                    outputs.append((path.with_suffix(".html"), lambda: report(as_pdf=False)))
             except Refusal as refusal:
                 refusals += 1
                 terminal.refuse(refusal)
         return not refusals
-
-    def _write_output(self, terminal: Terminal, result: Result, path: Path, make: Callable[[], bytes]) -> None:
-        try:
-            _deliver(terminal, path, make())
-        except PangoMissing as missing:
-            terminal.complain("warning", missing.text)
-            if path.exists():
-                terminal.complain(
-                    "warning", Text("'{path}' is from an earlier run, and is out of date.", path=str(path))
-                )
-            if self.html is None:
-                _deliver(terminal, path.with_suffix(".html"), self._report(terminal, result, as_pdf=False))
-
-    def _report(self, terminal: Terminal, result: Result, *, as_pdf: bool) -> bytes:
-        from dimcheck.report.html import render_html
-        from dimcheck.report.pdf import render_pdf
-
-        with terminal.progress() as progress:
-            options = Options(
-                terminal.language, self.logo, self.templates, UNLIMITED if self.full else Limits(), progress
-            )
-            return render_pdf(result, options) if as_pdf else render_html(result, options).encode()
-
-
-def _deliver(terminal: Terminal, path: Path, content: bytes) -> None:
-    if path == STANDARD_OUTPUT:
-        terminal.emit(content)
-    else:
-        write(path, content)
-        terminal.say(Text("Written: {path}", path=str(path)))

@@ -24,6 +24,13 @@ class LanguageChoice(StrEnum):
     cs = "cs"
 
 
+class Role(StrEnum):
+    prepared = "prepared"
+    checked = "checked"
+    approved = "approved"
+
+
+Report = Annotated[Path, typer.Argument(metavar="PDF", help="A report of dimcheck.", readable=False)]
 Workbook = Annotated[Path, typer.Argument(metavar="FILE", help="The workbook (.xlsx).", readable=False)]
 Lang = Annotated[
     LanguageChoice | None,
@@ -84,6 +91,9 @@ def check(
     xlsx: XlsxFile = None,
     json: JsonFile = None,
     lang: Lang = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="OLD", help="An earlier report or workbook to compare with.")
+    ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Check again each time the workbook is saved.")] = False,
     marked: MarkedFile = None,
     logo: Annotated[Path | None, typer.Option(metavar="FILE", help="A PNG, JPEG or SVG logo for page one.")] = None,
@@ -109,6 +119,7 @@ def check(
         html=html,
         xlsx=xlsx,
         json=json,
+        baseline=baseline,
         marked=marked,
         logo=logo,
         templates=templates,
@@ -125,3 +136,62 @@ def currents(
     from dimcheck.cli.checking import Job
 
     raise typer.Exit(Job(file, _language(lang), with_checks=False, xlsx=xlsx, json=json, marked=marked).run())
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The earlier workbook or report.", readable=False)],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The later workbook or report.", readable=False)],
+    json: JsonFile = None,
+    lang: Lang = None,
+) -> None:
+    """Say what changed between two revisions, and what it did.
+
+    Exit code: 0 no verdict got worse, 1 one did, 2 bad input.
+    """
+    from dimcheck.cli import reviewing
+
+    raise typer.Exit(reviewing.diff(old, new, json, _language(lang)))
+
+
+@app.command()
+def sign(
+    report: Report,
+    role: Annotated[Role, typer.Option(case_sensitive=False, help="The field to sign.")],
+    key: Annotated[Path, typer.Option(metavar="P12", help="Your key and certificate, as a PKCS#12 file.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="PDF", help="The signed copy; by default the report itself."),
+    ] = None,
+    accept: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Why a report that does not pass is approved.")
+    ] = None,
+    lang: Lang = None,
+) -> None:
+    """Add a digital signature to a report.
+
+    The passphrase is asked for, or taken from DIMCHECK_PASSPHRASE.
+    """
+    from dimcheck.cli import reviewing
+
+    raise typer.Exit(reviewing.sign(report, role.value, key, output, accept, _language(lang)))
+
+
+@app.command()
+def verify(
+    report: Report,
+    workbook: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also ask whether it still describes this workbook.")
+    ] = None,
+    trust: Annotated[
+        list[Path] | None, typer.Option(metavar="PEM", help="Certificates that you trust; may be repeated.")
+    ] = None,
+    lang: Lang = None,
+) -> None:
+    """Say whether a report is intact, who signed it, and whether it still holds.
+
+    Exit code: 0 it holds; 1 it is unsigned, altered, untrusted or no longer matches; 2 bad input.
+    """
+    from dimcheck.cli import reviewing
+
+    raise typer.Exit(reviewing.verify(report, workbook, trust or [], _language(lang)))

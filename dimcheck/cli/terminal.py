@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
@@ -15,6 +15,7 @@ from rich.text import Text as Plain
 
 from dimcheck.language import Language, Progress, Refusal, Text, worded
 from dimcheck.model.problems import Problem
+from dimcheck.report.writing import write
 
 BAD_INPUT = 2
 STANDARD_OUTPUT = Path("-")
@@ -78,6 +79,21 @@ class Terminal:
                 Text("More warnings, which the results file lists: {count}", count=len(warnings) - _MOST_WARNINGS)
             )
 
+    def reject(self, problems: Sequence[Problem]) -> int:
+        self.language = problems[0].language
+        self.problems(problems)
+        count = sum(1 + len(problem.more_cells) for problem in problems if problem.severity == "error")
+        self.remark(Text("Errors to mend: {count}. Nothing was computed, and no report was written.", count=count))
+        return BAD_INPUT
+
+    def deliver(self, path: Path | None, make: Callable[[], bytes]) -> None:
+        """Make and write an output, if it is wanted."""
+        if path == STANDARD_OUTPUT:
+            self._emit(make())
+        elif path is not None:
+            write(path, make())
+            self.say(Text("Written: {path}", path=str(path)))
+
     def table(
         self, title: object, headings: Sequence[object], rows: Iterable[Sequence[object]], numeric: Sequence[int] = ()
     ) -> None:
@@ -91,7 +107,7 @@ class Terminal:
             self._output.print(table)
             self.say()
 
-    def emit(self, content: bytes) -> None:
+    def _emit(self, content: bytes) -> None:
         try:
             sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()

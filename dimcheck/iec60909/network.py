@@ -50,7 +50,7 @@ class Network:
         return self.topology.energised & ~self.topology.in_island_of(self.feeders_without_minimum)
 
     def solution(self, *, through: bool = False, **options: Any) -> Solution:
-        """The network of a `Variant`. With `through`, a unit's transformer is uncorrected for a fault at its terminals."""
+        """The network of a `Variant`. With `through`, a fault at a unit's terminals sees its transformer with no K."""
         variant = self._simplest(Variant(self.case, **options))
         through = through and self._has_inside
         if (variant, through) not in self._solutions:

@@ -87,7 +87,7 @@ class Solution:
             yield places, order[first[places] + position]
 
     def inflow(self, fault: Ints, branch: Ints, terminal: Ints, start_dip: Complexes, end_dip: Complexes) -> Complexes:
-        """The current that branches feed into the node at one of their terminals, for dips of the voltage at their ends."""
+        """What branches feed into the node at one of their terminals, for dips of the voltage at their ends."""
         sign = np.where(self.branches.start[branch] == terminal, 1, -1)
         scale = sign * self.topology.layout.ratio[terminal] * self.branch_admittance(fault, branch)
         return scale * (self.start_ratio[branch] * start_dip - self.end_ratio[branch] * end_dip)  # type: ignore[no-any-return]

@@ -15,12 +15,7 @@ from dimcheck.report import figures
 from dimcheck.report.options import Options
 from dimcheck.report.tables import Heading, Table, lines, within, words
 
-_SYMBOLS = {
-    "ikss_ka": ("Ik″", "kA"), "skss_mva": ("Sk″", "MVA"), "ip_ka": ("ip", "kA"), "ib_ka": ("Ib", "kA"),
-    "ik_ka": ("Ik", "kA"), "idc_ka": ("idc", "kA"), "ith_ka": ("Ith", "kA"), "ie_ka": ("IE", "kA"),
-    "kappa": ("κ", ""), "r_ohm": ("R1", "Ω"), "x_ohm": ("X1", "Ω"),
-}  # fmt: skip
-_THREE_PHASE = [("3ph", key) for key in _SYMBOLS if key != "ie_ka"]
+_THREE_PHASE = [("3ph", key) for key in figures.SYMBOLS if key != "ie_ka"]
 _UNBALANCED = [
     *(("2ph", key) for key in ("ikss_ka", "ip_ka", "ith_ka")),
     *(("2ph-e", key) for key in ("ikss_ka", "ie_ka", "ip_ka", "ith_ka")),
@@ -111,7 +106,10 @@ class CurrentTables:
             ("", len(labels)),
             *((figures.FAULT_NAMES[fault], faults.count(fault)) for fault in dict.fromkeys(faults)),
         ]
-        headings = [*labels, *(Heading(*_SYMBOLS[key], 1.25 if key.endswith("ohm") else 1) for _, key in columns)]
+        headings = [
+            *labels,
+            *(Heading(*figures.SYMBOLS[key], 1.25 if key.endswith("ohm") else 1) for _, key in columns),
+        ]
         return Table(title, headings, rows, None, int(differs.sum()) - len(kept), groups if groups[2:] else ())
 
     @property

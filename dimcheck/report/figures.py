@@ -3,7 +3,8 @@
 import math
 
 from dimcheck.checks.result import Check
-from dimcheck.language import Language, Text, localised, number
+from dimcheck.language import Language, Text, localised, number, worded
+from dimcheck.model.columns import Field
 
 NOT_COMPUTED = "–"
 
@@ -17,6 +18,20 @@ FAULT_NAMES = {
     "1ph": Text("line-to-earth"),
 }
 FAULT_CODES = {"3ph": Text("3ph"), "2ph": Text("2ph"), "2ph-e": Text("2ph-e"), "1ph": Text("1ph")}
+ROLE_NAMES = {"prepared": Text("Prepared by"), "checked": Text("Checked by"), "approved": Text("Approved by")}
+"""By the name of their signature field."""
+SYMBOLS = {
+    "ikss_ka": ("Ik″", "kA"), "skss_mva": ("Sk″", "MVA"), "ip_ka": ("ip", "kA"), "ib_ka": ("Ib", "kA"),
+    "ik_ka": ("Ik", "kA"), "idc_ka": ("idc", "kA"), "ith_ka": ("Ith", "kA"), "ie_ka": ("IE", "kA"),
+    "kappa": ("κ", ""), "r_ohm": ("R1", "Ω"), "x_ohm": ("X1", "Ω"),
+}  # fmt: skip
+
+
+def entered(field: Field, value: object, language: Language) -> str:
+    """A cell's value with all the digits that were entered."""
+    if isinstance(value, float):
+        return number(value, language, 12)
+    return "" if value is None else worded(field.shown(value), language)
 
 
 def significant(value: float | None, language: Language, digits: int = 4) -> str:

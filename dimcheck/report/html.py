@@ -17,7 +17,9 @@ from jinja2 import (
 from dimcheck.checks.result import Result
 from dimcheck.files import shipped
 from dimcheck.language import Refusal, Text, worded
+from dimcheck.model.network import Bus, Element
 from dimcheck.report import figures
+from dimcheck.report.change_tables import change_tables
 from dimcheck.report.check_tables import Verdicts
 from dimcheck.report.current_tables import CurrentTables, Interest
 from dimcheck.report.diagram import draw
@@ -111,6 +113,8 @@ def _decodes(content: bytes, kind: str) -> bool:
 
 def _context(result: Result, options: Options) -> dict[str, Any]:
     study, language, limits = result.study, options.language, options.limits
+    changes = options.changes
+    edited = changes.inputs if changes else ()
     verdicts = Verdicts(result, options)
     interest = Interest(result)
     problems = study.problems(language, result.findings)
@@ -125,7 +129,15 @@ def _context(result: Result, options: Options) -> dict[str, Any]:
         "fingerprint": result.fingerprint,
         "short_fingerprint": result.fingerprint[:SHORT_FINGERPRINT],
         "verdicts": verdicts,
-        "diagram": draw(result, language, most_sheets=limits.diagram_sheets),
+        "changes": changes,
+        "change_tables": changes and change_tables(changes, language, limits.changes),
+        "diagram": draw(
+            result,
+            language,
+            changed={row.name or "" for row in edited if issubclass(row.record, Element)},
+            changed_buses={row.name or "" for row in edited if row.record is Bus},
+            most_sheets=limits.diagram_sheets,
+        ),
         "currents": CurrentTables(result, options, interest),
         "inputs": input_tables(study, options, interest),
         "assumptions": [text.abridged(limits.names) for text in result.assumption_texts],

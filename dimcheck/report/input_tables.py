@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from dimcheck.language import Language, Text, number, worded
+from dimcheck.language import Language, Text, worded
 from dimcheck.model.columns import Field, Record, fields_of
 from dimcheck.model.network import Bus, Element
 from dimcheck.model.project import Project
 from dimcheck.model.study import Study
 from dimcheck.report.current_tables import Interest
+from dimcheck.report.figures import entered
 from dimcheck.report.options import Options
 from dimcheck.report.tables import TEXT_WIDTH_MM, Heading, Muted, Table, lines, within, words
 
@@ -27,13 +28,6 @@ _TITLE_BLOCK = (
 )
 
 
-def shown(field: Field, value: object, language: Language) -> str:
-    """A cell's value with all the digits that were entered."""
-    if isinstance(value, float):
-        return number(value, language, 10)
-    return "" if value is None else worded(field.shown(value), language)
-
-
 def input_tables(study: Study, options: Options, interest: Interest) -> list[Table]:
     sheets = {record: rows for record, rows in study.tables.items() if rows and record is not Project}
     found, room = [], options.limits.inputs
@@ -48,7 +42,7 @@ def input_tables(study: Study, options: Options, interest: Interest) -> list[Tab
 
 
 def _cell(row: Record, field: Field, language: Language) -> str:
-    text = shown(field, getattr(row, field.key), language)
+    text = entered(field, getattr(row, field.key), language)
     if not (text and row.is_blank(field.key)):
         return text
     bears = field.column.bears

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dimcheck.language import Language, Progress, silent
+from dimcheck.report.changes import Changes
 
 
 class Limits(NamedTuple):
@@ -36,6 +37,7 @@ class Options:
     templates: Path | None = None
     limits: Limits = Limits()  # noqa: RUF009
     progress: Progress = silent
+    changes: Changes | None = None
 
 
 def creation_time() -> datetime:

@@ -11,6 +11,7 @@ from typing import Any
 
 from dimcheck.checks.result import Result
 from dimcheck.language import Progress, Text
+from dimcheck.report.figures import ROLE_NAMES
 from dimcheck.report.html import render_html
 from dimcheck.report.options import Options, creation_time
 from dimcheck.report.results_file import as_json, results_of
@@ -18,8 +19,6 @@ from dimcheck.report.writing import PangoMissing
 from dimcheck.workbook.writer import workbook_of
 
 WORKBOOK_ATTACHMENT, RESULTS_ATTACHMENT = "study.xlsx", "results.json"
-ROLES = ("prepared", "checked", "approved")
-"""The names of the signature fields."""
 _FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSans-Oblique.ttf")
 _POINTS_PER_PIXEL = 0.75
 
@@ -38,7 +37,12 @@ def render_pdf(result: Result, options: Options) -> bytes:
     options.progress(Text("Laying out the report"))
     source, now = render_html(result, options, for_pdf=True), creation_time()
     attached = (
-        (RESULTS_ATTACHMENT, as_json(results_of(result, options.language)), Text("The results, in full"), "Data"),
+        (
+            RESULTS_ATTACHMENT,
+            as_json(results_of(result, options.language, changes=options.changes)),
+            Text("The results, in full"),
+            "Data",
+        ),
         (WORKBOOK_ATTACHMENT, workbook_of(result.study), Text("The workbook that was checked"), "Source"),
     )
     attachments = [
@@ -134,7 +138,7 @@ def _finish(document: Any, pdf: Any) -> None:
 
     pdf.catalog["AF"] = pydyf.Array(dict.fromkeys(pdf.catalog["AF"]))  # WeasyPrint lists each attachment twice
     fields = pydyf.Array()
-    for role in ROLES:
+    for role in ROLE_NAMES:
         number = next((number for number, page in enumerate(document.pages) if f"sign-{role}" in page.anchors), None)
         # A firm's template may have no sign-off block; its fields are then invisible.
         page, target = document.pages[number or 0], pdf.objects[pdf.pages["Kids"][3 * (number or 0)]]

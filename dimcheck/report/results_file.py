@@ -11,15 +11,18 @@ from dimcheck.version import __version__
 if TYPE_CHECKING:
     from dimcheck.checks.result import Result
     from dimcheck.iec60909.tables import Columns
+    from dimcheck.report.changes import Changes
 
 FORMAT = 1
 
 
-def results_of(result: "Result", language: Language, *, with_checks: bool = True) -> dict[str, Any]:
-    found: dict[str, Any] = {"format": FORMAT, "version": __version__}
+def results_of(
+    result: "Result", language: Language, *, with_checks: bool = True, changes: "Changes | None" = None
+) -> dict[str, Any]:
+    found: dict[str, Any] = {"format": FORMAT, "version": __version__, "language": language}
     if with_checks:
         found["verdict"] = result.verdict
-    return found | {
+    found |= {
         "fingerprint": result.fingerprint,
         "currents": rows_of(result.current_columns),
         "contributions": rows_of(result.contribution_columns),
@@ -29,6 +32,9 @@ def results_of(result: "Result", language: Language, *, with_checks: bool = True
         "coverage": [text.render(language) for text in result.coverage_texts],
         "problems": _problem_rows(result.study.problems(language, result.findings)),
     }
+    if changes is not None:
+        found["changes"] = changes.as_results()
+    return found
 
 
 def results_of_invalid(problems: Iterable[Problem]) -> dict[str, Any]:

@@ -22,14 +22,33 @@ _SHEETS = {
     "problems": Text("Warnings"),
 }
 _FILLS = {"pass": "C6EFCE", "fail": "FFB3B3", "not checked": "FFE699", "incomplete": "FFE699"}
-_FORMATS = {"utilisation": "0.0%", "r_ohm": "0.000000", "x_ohm": "0.000000", "angle_deg": "0.0", "skss_mva": "0.0"}
+_FORMATS = {
+    "old_utilisation": "0.0%",
+    "new_utilisation": "0.0%",
+    "old": "General",
+    "new": "General",
+    "utilisation": "0.0%",
+    "r_ohm": "0.000000",
+    "x_ohm": "0.000000",
+    "angle_deg": "0.0",
+    "skss_mva": "0.0",
+}
 
 
 def results_workbook(results: Mapping[str, Any], language: Language) -> bytes:
     """Headers and verdicts are those of the results file, so that formulas work in either language."""
     book = Workbook(write_only=True)
     summary = [{"field": key, "value": results[key]} for key in ("verdict", "fingerprint", "version") if key in results]
-    for title, rows in (*((title, results[key]) for key, title in _SHEETS.items()), (Text("Summary"), summary)):
+    changes = results.get("changes", {})
+    compared = [
+        (Text("Changed checks"), [row | {"causes": ", ".join(row["causes"])} for row in changes.get("checks", ())]),
+        (Text("Changed inputs"), changes.get("inputs", ())),
+    ]
+    for title, rows in (
+        *((title, results[key]) for key, title in _SHEETS.items()),
+        *compared,
+        (Text("Summary"), summary),
+    ):
         for part, first in enumerate(range(0, len(rows), _MOST_ROWS), 1):
             name = title.render(language) + (f" {part}" if part > 1 else "")
             _write(

@@ -12,6 +12,7 @@ from dimcheck.report.options import UNLIMITED, Limits, Options
 
 if TYPE_CHECKING:
     from dimcheck.checks.result import Result
+    from dimcheck.report.changes import Changes
 
 PathLike = str | os.PathLike[str]
 Replacing = Literal["nothing", "unsigned", "anything"]
@@ -29,6 +30,7 @@ def write_report(
     logo: PathLike | None = None,
     templates: PathLike | None = None,
     full: bool = False,
+    changes: "Changes | None" = None,
     progress: Progress = silent,
 ) -> None:
     """Write the report as PDF, or as HTML if `path` ends in .html. Raises `Refusal`, with the cure, if it cannot."""
@@ -41,7 +43,12 @@ def write_report(
     check_target(target)
     own = (None if found is None else Path(found) for found in (logo, templates))
     options = Options(
-        language or result.study.project.language, next(own), next(own), UNLIMITED if full else Limits(), progress
+        language or result.study.project.language,
+        next(own),
+        next(own),
+        UNLIMITED if full else Limits(),
+        progress,
+        changes,
     )
     write(
         target,
@@ -56,7 +63,7 @@ def check_targets(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
     taken = [path for path in inputs if path is not None]
     for path in (path for path in outputs if path is not None):
         check_target(path)
-        if any(_is_same(path, other) for other in taken):
+        if any(is_same(path, other) for other in taken):
             raise Refusal(Text("'{path}' is also an input or another output. Choose another name.", path=str(path)))
         taken.append(path)
 
@@ -69,7 +76,7 @@ def check_target(path: Path, replacing: Replacing = "unsigned") -> None:
             raise Refusal(Text("There is no folder '{path}'. Make it, or choose another.", path=str(path.parent)))
         if replacing == "nothing" and os.path.lexists(path):
             raise Refusal(Text("'{path}' is already there, and is left as it is. Choose another name.", path=str(path)))
-        if replacing == "unsigned" and _is_signed(path):
+        if replacing == "unsigned" and _holds_signature(path):
             raise Refusal(
                 Text("'{path}' is signed, and is never overwritten. Choose another name with -o.", path=str(path))
             )
@@ -85,7 +92,7 @@ def write(path: Path, content: bytes, replacing: Replacing = "unsigned") -> None
         raise _cannot_write(path, error) from None
 
 
-def _is_same(first: Path, second: Path) -> bool:
+def is_same(first: Path, second: Path) -> bool:
     try:
         return first.samefile(second)
     except OSError:
@@ -107,9 +114,13 @@ def _cannot_write(path: Path, error: OSError) -> Refusal:
     )
 
 
-def _is_signed(path: Path) -> bool:
+def is_signed(content: bytes | mmap.mmap) -> bool:
     """A signature's dictionary is never compressed, as its byte range is filled in last."""
+    return content.find(b"/ByteRange") >= 0 or content.find(b"/ETSI.CAdES.detached") >= 0
+
+
+def _holds_signature(path: Path) -> bool:
     if not path.is_file() or path.stat().st_size == 0:
         return False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        return content.find(b"%PDF", 0, 1024) >= 0 and content.find(b"/ByteRange") >= 0
+        return content[:5] == b"%PDF-" and is_signed(content)

@@ -1,0 +1,1 @@
+"""Comparing revisions, signing reports, and verifying them."""

@@ -1,0 +1,121 @@
+"""Adds a PAdES signature to a report, as an incremental update that leaves earlier signatures valid."""
+
+import textwrap
+from collections.abc import Callable
+from datetime import UTC, datetime
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from pyhanko.pdf_utils.font.opentype import GlyphAccumulatorFactory
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.pdf_utils.layout import AxisAlignment, Margins, SimpleBoxLayoutRule
+from pyhanko.pdf_utils.text import TextBoxStyle
+from pyhanko.sign.fields import SigSeedSubFilter, enumerate_sig_fields
+from pyhanko.sign.signers import PdfSignatureMetadata, PdfSigner, SimpleSigner
+from pyhanko.stamp import TextStampStyle
+
+from dimcheck.language import Language, Refusal, Text
+from dimcheck.report.figures import OVERALL, ROLE_NAMES
+from dimcheck.report.pdf import font_file
+from dimcheck.review.archive import Archive, read_report
+from dimcheck.review.signatures import refuse_if_altered, signer_name
+
+_STAMP_LETTERS, _STAMP_POINTS = 38, 7
+
+
+def signed(
+    content: bytes,
+    archive: Archive,
+    role: str,
+    key: Path,
+    passphrase: Callable[[], str],
+    accept: str | None,
+    language: Language,
+) -> bytes:
+    """The report with one more signature. The passphrase is asked for only once all else is in order."""
+    accept = " ".join((accept or "").split()) or None
+    _check_report(content, archive, role, accept)
+    signer = _signer(key, passphrase)
+    name = signer_name(signer.signing_cert)
+    lines = [Text("Digitally signed by {name}", name=name), datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")]
+    lines += [Text("Accepted: {reason}", reason=accept)] if accept else []
+    wrapped = (
+        textwrap.wrap(
+            line if isinstance(line, str) else line.render(language), _STAMP_LETTERS, max_lines=3, placeholder="…"
+        )
+        for line in lines
+    )
+    style = TextStampStyle(
+        stamp_text="\n".join(part for line in wrapped for part in line).replace("%", "%%"),
+        border_width=0,
+        # pyHanko's own stamp font is not embedded, which PDF/A does not allow.
+        text_box_style=TextBoxStyle(
+            font=GlyphAccumulatorFactory(str(font_file("DejaVuSans.ttf")), font_size=_STAMP_POINTS),
+            font_size=_STAMP_POINTS,
+            leading=9,
+        ),
+        inner_content_layout=SimpleBoxLayoutRule(AxisAlignment.ALIGN_MIN, AxisAlignment.ALIGN_MID, Margins(0, 0, 0, 0)),
+    )
+    metadata = PdfSignatureMetadata(field_name=role, name=name, reason=accept, subfilter=SigSeedSubFilter.PADES)
+    output = BytesIO()
+    PdfSigner(metadata, signer, stamp_style=style).sign_pdf(
+        IncrementalPdfFileWriter(BytesIO(content)), existing_fields_only=True, output=output
+    )
+    return output.getvalue()
+
+
+def _check_report(content: bytes, archive: Archive, role: str, accept: str | None) -> None:
+    for signature in refuse_if_altered(content, archive.name):
+        if signature.role == role:
+            raise Refusal(
+                Text(
+                    "The field '{role}' is already signed, by {name}. Choose another role.",
+                    role=ROLE_NAMES[role],
+                    name=signature.signer,
+                )
+            )
+    if role not in {name for name, _, _ in enumerate_sig_fields(IncrementalPdfFileWriter(BytesIO(content)))}:
+        raise Refusal(
+            Text("'{name}' has lost its signature fields. Use the PDF that 'dimcheck check' wrote.", name=archive.name)
+        )
+    if role == "approved" and archive.results.verdict != "pass" and accept is None:
+        text = Text(
+            "The report's verdict is {verdict}. To approve it all the same, give the reason with --accept.",
+            verdict=OVERALL[archive.results.verdict],
+        )
+        raise Refusal(text)
+
+
+def _signer(key: Path, passphrase: Callable[[], str]) -> Any:
+    content = read_report(key)
+    secret = passphrase().encode(errors="surrogateescape") or None
+    try:
+        signer: Any = SimpleSigner.load_pkcs12_data(content, (), passphrase=secret)
+    except (ValueError, AttributeError, TypeError):
+        raise Refusal(
+            Text(
+                "The passphrase is wrong, or '{path}' is no PKCS#12 file with a key and its certificate.", path=str(key)
+            )
+        ) from None
+    certificate, now = signer.signing_cert, datetime.now(UTC)
+    if certificate.not_valid_after < now:
+        raise Refusal(
+            Text(
+                "The certificate expired on {date}. Sign with a valid one.",
+                date=str(certificate.not_valid_after.date()),
+            )
+        )
+    if now < certificate.not_valid_before:
+        raise Refusal(
+            Text(
+                "The certificate is not valid before {date}. Sign with a valid one.",
+                date=str(certificate.not_valid_before.date()),
+            )
+        )
+    if certificate.key_usage_value and not certificate.key_usage_value.native & {
+        "digital_signature",
+        "non_repudiation",
+    }:
+        raise Refusal(Text("The certificate is not meant for signing. Sign with one that is."))
+    return signer

@@ -1,0 +1,103 @@
+"""Whether a report is intact, who signed it, and whether it still holds."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from dimcheck.checks.run import check
+from dimcheck.language import Language, Text
+from dimcheck.report.figures import OVERALL, ROLE_NAMES
+from dimcheck.report.writing import is_signed
+from dimcheck.review.archive import Archive, open_archive, read_report
+from dimcheck.review.comparing import Revision, drift_of
+from dimcheck.review.signatures import Signature, is_altered, read_certificates, read_signatures
+from dimcheck.workbook.reader import load
+
+
+class Statement(NamedTuple):
+    text: Text
+    holds: bool | None = None
+    """None for a plain fact."""
+
+
+class Verification(NamedTuple):
+    language: Language
+    statements: list[Statement]
+
+    @property
+    def holds(self) -> bool:
+        return all(statement.holds is not False for statement in self.statements)
+
+
+def verify(report: Path, workbook: Path | None, trust: Sequence[Path], language: Language | None) -> Verification:
+    content, trusted = read_report(report), read_certificates(trust)
+    signatures = read_signatures(content, trusted) if is_signed(content) else []
+    # The attachments of an altered file prove nothing, so they are not even opened.
+    if is_altered(content, signatures):
+        altered = Statement(Text("ALTERED: the file was changed after it was signed. Do not rely on it."), False)
+        return Verification(language or "en", [*(Statement(_who(signature)) for signature in signatures), altered])
+    archive = open_archive(content, report.name)
+    study = archive.study(language)
+    statements = [
+        Statement(
+            Text(
+                "The report's verdict is {verdict}; its fingerprint is {fingerprint}.",
+                verdict=OVERALL[archive.results.verdict],
+                fingerprint=study.fingerprint[:12],
+            )
+        ),
+        *_about_signatures(signatures, archive, has_trust=bool(trust)),
+    ]
+    if workbook is not None and load(workbook, language=language).fingerprint != study.fingerprint:
+        text = Text("The report NO LONGER MATCHES '{name}'. 'dimcheck diff' shows what changed.", name=workbook.name)
+        statements.append(Statement(text, False))
+    elif workbook is not None:
+        statements.append(Statement(Text("The report matches '{name}'.", name=workbook.name), True))
+        if drift := drift_of(Revision.of_archive(archive, study), check(study, headroom=False)):
+            statements.append(Statement(drift.text, False if any(change.is_worse for change in drift.checks) else None))
+    found = Verification(language or study.project.language, statements)
+    is_approved = any(signature.role == "approved" for signature in signatures)
+    if not found.holds:
+        statements.append(Statement(Text("It does not hold."), False))
+    else:
+        statements.append(
+            Statement(
+                Text("It holds, and is approved.") if is_approved else Text("It holds so far, and awaits approval."),
+                True,
+            )
+        )
+    return found
+
+
+def _who(signature: Signature) -> Text:
+    """Says only which field was signed: whether that counts is for the lines that follow."""
+    when = signature.signed_at.strftime("%Y-%m-%d %H:%M %z") if signature.signed_at else "–"
+    return Text(
+        "Signature field '{role}': {name}, {time}.",
+        role=ROLE_NAMES.get(signature.role, signature.role),
+        name=signature.signer,
+        time=when,
+    )
+
+
+def _about_signatures(signatures: Sequence[Signature], archive: Archive, *, has_trust: bool) -> Iterator[Statement]:
+    if not signatures:
+        yield Statement(Text("UNSIGNED: it has no digital signature, so nothing shows that it is unchanged."), False)
+        return
+    for signature in signatures:
+        if signature.trusted:
+            trust = Text("The signer is trusted.")
+        elif signature.expired:
+            trust = Text("UNTRUSTED: the certificate has expired.")
+        else:
+            trust = (
+                Text("UNTRUSTED: no certificate given with --trust vouches for the signer.")
+                if has_trust
+                else Text("UNTRUSTED: name the certificates that you trust with --trust.")
+            )
+        yield Statement(Text("{first} {second}", first=_who(signature), second=trust), signature.trusted)
+        if signature.reason:
+            yield Statement(Text("Accepted: {reason}", reason=signature.reason))
+        elif signature.role == "approved" and archive.results.verdict != "pass":
+            yield Statement(Text("The report does not pass, and its approval gives no reason for accepting it."), False)
+    yield Statement(Text("The file is intact: nothing but signatures was added since it was first signed."), True)
