@@ -35,9 +35,17 @@ if TYPE_CHECKING:
     from dimcheck.model.sources import Feeder as Feeder
     from dimcheck.model.sources import Generator as Generator
     from dimcheck.model.sources import Motor as Motor
+    from dimcheck.model.studies import EarthingStudy as EarthingStudy
+    from dimcheck.model.studies import FaultStudy as FaultStudy
+    from dimcheck.model.studies import GeneratorDynamics as GeneratorDynamics
+    from dimcheck.model.studies import Load as Load
     from dimcheck.model.study import Study as Study
     from dimcheck.report.writing import write_report as write_report
     from dimcheck.review.comparing import compare as compare
+    from dimcheck.studies.generator import generator_study as generator_study
+    from dimcheck.studies.neutral import earthing_study as earthing_study
+    from dimcheck.studies.operating_point import load_flow as load_flow
+    from dimcheck.studies.voltages import fault_study as fault_study
     from dimcheck.workbook.reader import load as load
 
 _MODULES = {
@@ -53,6 +61,11 @@ _MODULES = {
     "model.study": ("Study",),
     "report.writing": ("write_report",),
     "review.comparing": ("compare",),
+    "model.studies": ("EarthingStudy", "FaultStudy", "GeneratorDynamics", "Load"),
+    "studies.generator": ("generator_study",),
+    "studies.neutral": ("earthing_study",),
+    "studies.operating_point": ("load_flow",),
+    "studies.voltages": ("fault_study",),
     "workbook.reader": ("load",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}

@@ -1,6 +1,8 @@
 """Brings the gettext catalogues in step with the messages in the code, the templates and the column declarations."""
 
+import ast
 from io import BytesIO
+from pathlib import Path
 
 from babel.messages import Catalog
 from babel.messages.extract import extract
@@ -14,19 +16,22 @@ from dimcheck.workbook.catalogue import SHEETS
 TEMPLATES = shipped("templates")
 
 
+def _in_code(path: Path) -> list[str]:
+    """Babel's own extractor does not look inside f-strings."""
+    calls = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call))
+    templates = [call.args[0] for call in calls if isinstance(call.func, ast.Name) and call.func.id == "Text"]
+    if any(isinstance(template, ast.JoinedStr) for template in templates):
+        raise ValueError(f"{path}: the template of a Text must be a plain string")
+    ordered = sorted(templates, key=lambda template: (template.lineno, template.col_offset))
+    return [str(template.value) for template in ordered if isinstance(template, ast.Constant)]
+
+
 def messages() -> list[str]:
     """Every English text that a user can meet."""
-    sources = [
-        *(("python", path, "Text") for path in sorted((TEMPLATES.parent / "dimcheck").rglob("*.py"))),
-        *(("jinja2.ext:babel_extract", path, "_") for path in sorted(TEMPLATES.rglob("*.html"))),
-    ]
-    found = [
-        str(message)
-        for method, path, keyword in sources
-        for _, message, _, _ in extract(
-            method, BytesIO(path.read_bytes()), {keyword: None}, options={"silent": "false"}
-        )
-    ]
+    found = [text for path in sorted((TEMPLATES.parent / "dimcheck").rglob("*.py")) for text in _in_code(path)]
+    for path in sorted(TEMPLATES.rglob("*.html")):
+        entries = extract("jinja2.ext:babel_extract", BytesIO(path.read_bytes()), {"_": None}, options={"silent": "0"})
+        found += [str(message) for _, message, _, _ in entries]
     columns = [field.column for record in SHEETS for field in fields_of(record).values()]
     found += [text for column in columns for text in (column.help, column.blank)]
     return [text for text in dict.fromkeys(found) if text]

@@ -26,6 +26,12 @@ def assumptions(
                     "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(names)
                 )
             )
+    if any(row.method == "superposition" for row in study.fault_studies):
+        text = Text(
+            "For superposition, a blank Operating voltage is taken as Un, and a blank Tap, P or Q as 0. "
+            "All feeders are taken to be in phase, and lines to have no charging current."
+        )
+        found.append(text)
     if study.spans:
         text = Text(
             "Spans are taken to heat from 65 to 200 °C, and to have no droppers: {names}.",

@@ -22,6 +22,8 @@ from dimcheck.numerics import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+    from dimcheck.studies.run import Studies
+
 Standings = Mapping[tuple[str, str], tuple[str, float | None]]
 """The verdict and the utilisation, by item and check."""
 
@@ -104,6 +106,8 @@ class Result:
     """The checks with their steps and remedies, in the order of the workbook."""
     feeder_headroom: Sequence[Headroom] = field(default=(), repr=False)
     coverage_texts: Sequence[Text] = field(default=(), repr=False)
+    studies: "Studies | None" = field(default=None, repr=False)
+    """None for a workbook without single-fault studies."""
 
     def __repr__(self) -> str:
         return f"Result(verdict={self.verdict!r}, counts={dict(self.counts)})"

@@ -11,6 +11,7 @@ from dimcheck.checks.protection import with_devices
 from dimcheck.checks.remedies import find_remedies
 from dimcheck.checks.result import Check, Result, Standings
 from dimcheck.checks.rule import Rule
+from dimcheck.checks.transients import exceeded_ratings
 from dimcheck.checks.tripping import Tripping
 from dimcheck.iec60909.currents import Points, bus_flow
 from dimcheck.iec60909.diagnosis import Diagnosis
@@ -25,7 +26,7 @@ from dimcheck.model.network import Switch
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Item, Switchgear
 from dimcheck.model.rules import Lookup
-from dimcheck.model.sheets import ITEM_SHEETS
+from dimcheck.model.sheets import ITEM_SHEETS, STUDY_SHEETS
 from dimcheck.model.study import Study
 
 
@@ -35,6 +36,11 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
     The search for `headroom` solves the network several times for each feeder, so a script may leave it out.
     """
     run = _Run(study, study.items)
+    studies = None
+    if study.has_studies:
+        from dimcheck.studies.run import run_studies
+
+        studies = run_studies(study, progress)
     result = run.currents(progress)
     progress(Text("Checking the items"))
     records, findings, lookup = [], list(result.findings), Lookup(study.tables)
@@ -58,8 +64,11 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
                 noted.setdefault(text, []).append(item.name)
             else:
                 findings.append(Finding("warning", type(item), row, key, text))
+    if studies is not None:
+        findings += [*studies.findings, *exceeded_ratings(studies.generators, records, run.topologies)]
     return replace(
         result,
+        studies=studies,
         records=records,
         findings=findings,
         feeder_headroom=HeadroomSearch(run.topologies, run.tripping.trips, standings).all(progress) if headroom else (),
@@ -118,7 +127,7 @@ class _Run:
             self.tripping.add(minimum)
             diagnosis.add(maximum)
             diagnosis.add(minimum)
-        about_network = study.unchecked_copy(**{record.sheet.attribute: () for record in ITEM_SHEETS})
+        about_network = study.unchecked_copy(**{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)})
         return Result(
             study,
             stacked(currents),

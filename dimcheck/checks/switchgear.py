@@ -12,6 +12,8 @@ from dimcheck.language import Text
 from dimcheck.model.ratings import Switchgear
 
 _LOW_VOLTAGE_PEAK_RATIOS = ((4.5, 1.41), (6, 1.5), (10, 1.7), (20, 2.0), (50, 2.1))
+_LEAST_DC_DUTY = 0.01
+"""The DC share of a current below this part of the governing one is worth no warning."""
 
 
 def peak_ratio(item: Switchgear, site: Site, rating_ka: float) -> float:
@@ -191,7 +193,8 @@ def _dc(item: Switchgear, site: Site) -> Outcome:
         working.step("Isc,asym", "{Isc}·√(1 + 2·e^(−2·{tmin}/{τ}))", limit_ka, "kA")
 
     notes = [Note(Text("A blank τ is taken as {tau} ms: {names}.", tau=item.tau_ms))] if item.is_blank("tau_ms") else []
-    share = max((other.idc_ka / (SQRT2 * other.ib_ka) for other in site.duties if other.ib_ka > 0), default=0.0)
+    notable = (other for other in site.duties if other.ib_ka > _LEAST_DC_DUTY * duty.ib_ka)
+    share = max((other.idc_ka / (SQRT2 * other.ib_ka) for other in notable), default=0.0)
     if share > rated_share:
         text = Text(
             "The DC component at tmin is {share:.0f} %, above the rated {rated:.0f} %. Ask the maker to confirm.",

@@ -52,8 +52,8 @@ class Job:
             self._check_outputs(self.pdf, self.html, self.xlsx, self.marked)
             try:
                 result, changes = self._compute(terminal, study)
-            except InvalidWorkbook as invalid:  # the baseline's
-                return self._reject(terminal, invalid.problems, None)
+            except InvalidWorkbook as invalid:  # the baseline's, or one that shows only in the whole network
+                return self._reject(terminal, invalid.problems, None if self.baseline else self.marked)
             written = self._write_outputs(terminal, result, changes)
         except Refusal as refusal:
             return terminal.refuse(refusal)

@@ -53,14 +53,14 @@ def diff(old: Path, new: Path, json: Path | None, language: Language | None) -> 
         check_targets([None if json == STANDARD_OUTPUT else json], [old, new])
         try:
             before, after = (revision_of(path, terminal, language) for path in (old, new))
+            terminal.language = language or after.study.project.language
+            with terminal.progress() as progress:
+                result = check(after.study, headroom=json is not None, progress=progress)
+                changes = compare(before, after, result=result, progress=progress)
         except InvalidWorkbook as invalid:
             code = terminal.reject(invalid.problems)
             terminal.deliver(json, partial(as_json, results_of_invalid(invalid.problems)))
             return code
-        terminal.language = language or after.study.project.language
-        with terminal.progress() as progress:
-            result = check(after.study, headroom=json is not None, progress=progress)
-            changes = compare(before, after, result=result, progress=progress)
         show_changes(terminal, changes)
         terminal.deliver(json, lambda: as_json(results_of(result, terminal.language, changes=changes)))
     except Refusal as refusal:

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -41,6 +42,7 @@ class Terminal:
     def __init__(self, language: Language | None, *, json: Path | None = None) -> None:
         """Where `json` is standard output, everything else goes to standard error."""
         self.language: Language = language or "en"
+        self._chosen = language
         self._errors = self._console(stderr=True)
         self._output = self._errors if json == STANDARD_OUTPUT else self._console(stderr=False)
 
@@ -80,9 +82,9 @@ class Terminal:
             )
 
     def reject(self, problems: Sequence[Problem]) -> int:
-        self.language = problems[0].language
-        self.problems(problems)
-        count = sum(1 + len(problem.more_cells) for problem in problems if problem.severity == "error")
+        self.language = self._chosen or problems[0].language
+        self.problems([replace(problem, language=self.language) for problem in problems])
+        count = sum(problem.severity == "error" for problem in problems)
         self.remark(Text("Errors to mend: {count}. Nothing was computed, and no report was written.", count=count))
         return BAD_INPUT
 

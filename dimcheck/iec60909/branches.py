@@ -52,7 +52,7 @@ def joined(parts: Iterable[Branches]) -> Branches:
 
 def star_legs(hv_mv: Complexes, hv_lv: Complexes, mv_lv: Complexes) -> Complexes:
     """The star of a three-winding transformer, from its pairs (6.3.2)."""
-    return np.array([hv_mv + hv_lv - mv_lv, hv_mv + mv_lv - hv_lv, hv_lv + mv_lv - hv_mv]) / 2
+    return np.array([hv_mv + hv_lv - mv_lv, hv_mv + mv_lv - hv_lv, hv_lv + mv_lv - hv_mv]) / 2  # type: ignore[no-any-return]
 
 
 def star(ends: Ints, legs: Complexes, closed: Bools) -> Branches:

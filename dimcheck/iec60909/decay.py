@@ -74,7 +74,7 @@ def breaking_current(network: Network, bus: Ints, tmin_s: Floats) -> Floats:
     terminals = np.concatenate([layout.terminals(Generator), layout.terminals(Motor)])
     terminals = terminals[solution.branch_of(terminals) >= 0]
     if not len(terminals):
-        return np.abs(current)
+        return np.abs(current)  # type: ignore[no-any-return]
     terminals = terminals[np.argsort(topology.node_of[terminals], kind="stable")]
     machines, branches, elements = Machines.of(layout), solution.branch_of(terminals), terminals // SLOTS
     # No machine is near a fault that dips its voltage by less than this, whichever factor it takes.
@@ -91,7 +91,7 @@ def breaking_current(network: Network, bus: Ints, tmin_s: Floats) -> Floats:
         own = y * z[point, column] * current[point]
         left = machines.breaking_share(element, np.abs(own) / machines.rated_pu[element], tmin_s[point])
         lost += sum_by(point, 1j * (1 / y).imag * own / source[point] * (1 - left) * own, len(fault))
-    return np.abs(current - lost)
+    return np.abs(current - lost)  # type: ignore[no-any-return]
 
 
 def steady_current(network: Network) -> Floats:
@@ -103,7 +103,7 @@ def steady_current(network: Network) -> Floats:
     if network.case == "min":  # there is no formula for λmin here
         return np.where(topology.in_island_of(generators)[topology.node_of_bus], np.nan, np.abs(current))
     if np.isnan(layout.column(Generator, "xd_sat_pu")).all():
-        return np.abs(current)
+        return np.abs(current)  # type: ignore[no-any-return]
 
     is_source = layout.is_one_of(Feeder, Generator)
     is_source[layout.elements[Converter][layout.converters("doubly fed")]] = True

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dimcheck.iec60909.clocks import clocks
 from dimcheck.iec60909.network import Network
 from dimcheck.iec60909.zero_sequence import missing_figure
 from dimcheck.language import Text
@@ -44,6 +45,9 @@ def _findings(network: Network) -> Iterator[Finding]:
             column=column_of(record, key),
         )
         yield Finding("warning", record, row, key, text)
+    for element in clocks(topology).at_odds if network.case == "max" else ():
+        text = Text("Its clock number disagrees with the others in its loop. Check the vector group.")
+        yield Finding("warning", *layout.place(element), "vector_group", text)
     buses = np.flatnonzero(network.unreliable[topology.node_of_bus])
     for row in buses[np.unique(topology.island[topology.node_of_bus[buses]], return_index=True)[1]].tolist():
         text = Text(

@@ -59,7 +59,12 @@ def solidity(network: Network) -> Solidity:
     terminals, zone = earthing_terminals(network), zones(topology)
     node = topology.node_of[terminals]
     y0, y1 = np.abs(network.zero_admittance()[node]), np.abs(network.solution().admittance[node])
+    # An unknown figure elsewhere in the zone does not loosen what a winding's own branch earths.
+    branches, own = network.zero_branches, np.zeros(len(topology.node_of))
+    to_earth = (branches.end == GROUND) & ~branches.unknown
+    own[branches.start[to_earth]] = np.abs(branches.y[to_earth]) * network.layout.ratio[branches.start[to_earth]] ** 2
+    at_least = np.where(np.isnan(y0), own[terminals], y0)
     direct = neutral_impedances_ohm(network)[terminals] == 0
     maybe = direct | ~(y1 > _MAYBE_SOLID * y0)
-    surely = (y1 <= _SURELY_SOLID * y0) | (maybe & (topology.un_kv[node] <= LOW_VOLTAGE_KV))
+    surely = (y1 <= _SURELY_SOLID * at_least) | (maybe & (topology.un_kv[node] <= LOW_VOLTAGE_KV))
     return Solidity(*(any_by(zone[node], flags, topology.size)[zone] for flags in (surely, maybe)))

@@ -25,7 +25,7 @@ def voltage_factors(un_kv: Floats, lv_tolerance_percent: int) -> tuple[Floats, F
 
 def transformer_factor(cmax: Floats, xt_pu: Floats) -> Floats:
     """KT of a network transformer (6.3.3)."""
-    return 0.95 * cmax / (1 + 0.6 * xt_pu)
+    return 0.95 * cmax / (1 + 0.6 * xt_pu)  # type: ignore[no-any-return]
 
 
 def generator_factor(cmax: Floats, xdss_pu: Floats, sin_phi: Floats) -> Floats:
@@ -65,7 +65,7 @@ def peak_factor(r_over_x: Floats) -> Floats:
 
 def meshed_peak_factor(kappa: Floats, un_kv: Floats) -> Floats:
     """κ of method B with its safety factor (8.1.2)."""
-    return np.minimum(1.15 * kappa, np.where(un_kv <= LOW_VOLTAGE_KV, 1.8, 2.0))
+    return np.minimum(1.15 * kappa, np.where(un_kv <= LOW_VOLTAGE_KV, 1.8, 2.0))  # type: ignore[no-any-return]
 
 
 def _between_curves(curves: list[Floats], tmin_s: Floats) -> Floats:

@@ -57,7 +57,7 @@ class Cuts:
 
     def whole(self, weights: NDArray[Any]) -> NDArray[Any]:
         """The sum of the weights over each vertex's component."""
-        return self.totals(weights)[self.root]  # type: ignore[no-any-return]
+        return self.totals(weights)[self.root]
 
     @cached_property
     def _block_above(self) -> Ints:
@@ -80,7 +80,7 @@ class Cuts:
         depth = np.bincount(self._entered[heads], minlength=self.size + 1) - np.bincount(
             self._left[heads], minlength=self.size + 1
         )
-        return np.cumsum(depth)[self._entered] > 0
+        return np.cumsum(depth)[self._entered] > 0  # type: ignore[no-any-return]
 
 
 def _search(starts: list[int], neighbours: list[int]) -> tuple[list[int], ...]:

@@ -59,7 +59,7 @@ class Layout:
         return np.array([found == value for found in self.values(record, key)], dtype=bool)
 
     def bus(self, record: type[Element], slot: int = 0) -> Ints:
-        return self.bus_of[self.elements[record], slot]
+        return self.bus_of[self.elements[record], slot]  # type: ignore[no-any-return]
 
     def terminals(self, record: type[Element], slot: int = 0) -> Ints:
         return SLOTS * self.elements[record] + slot

@@ -16,7 +16,7 @@ _LOW_R_OVER_X = 0.3
 
 def r_over_x(admittance: Complexes, frequency_ratio: float) -> Floats:
     """R/X at the system frequency, from an admittance at the equivalent frequency; never below zero."""
-    return (
+    return (  # type: ignore[no-any-return]
         frequency_ratio
         * np.maximum(admittance.real, 0)
         / np.maximum(-admittance.imag, 1e-12 * np.abs(admittance) + 1e-300)

@@ -30,7 +30,7 @@ def _factor(matrix: Any, ordering: Any) -> "SuperLU[Any]":
     # Network matrices have almost no supernodes, so the panels that SuperLU would set up only cost time.
     return splu(
         matrix, permc_spec=ordering, diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True}
-    )  # type: ignore[no-any-return]
+    )
 
 
 class _Step(NamedTuple):
@@ -75,7 +75,7 @@ class Pattern:
 
     def find(self, row: Ints, column: Ints) -> Ints:
         """Where entries are stored, by their place in the elimination order."""
-        return np.searchsorted(self._keys, np.minimum(row, column) * self.size + np.maximum(row, column))
+        return np.searchsorted(self._keys, np.minimum(row, column) * self.size + np.maximum(row, column))  # type: ignore[no-any-return]
 
     def locate(self, first: Ints, second: Ints) -> Ints:
         """Where the entries between nodes are stored. Each pair must be joined, or be one node."""
@@ -154,7 +154,7 @@ class Inverse:
         assert self._lu is not None
         units = np.zeros((self.pattern.size, len(places)), dtype=complex, order="F")
         units[places, np.arange(len(places))] = 1
-        return np.asarray(self._lu.solve(units))  # type: ignore[no-any-return]
+        return np.asarray(self._lu.solve(units))
 
     def _matrix(self, y: Complexes) -> Any:
         pattern = self.pattern
@@ -185,7 +185,7 @@ class Inverse:
         """Where the diagonal of Y·Z misses 1 by more than rounding explains."""
         terms, starts = self._y * self.values[self.pattern.y_entries], self.pattern.y_starts[:-1]
         allowed = 1e-9 + 100 * _EPSILON * np.add.reduceat(np.abs(terms), starts)
-        return ~(np.abs(np.add.reduceat(terms, starts) - 1) <= allowed)
+        return ~(np.abs(np.add.reduceat(terms, starts) - 1) <= allowed)  # type: ignore[no-any-return]
 
     @cached_property
     def _parts(self) -> Ints:

@@ -48,7 +48,7 @@ class Topology:
 
     def is_live(self, terminals: Ints) -> Bools:
         nodes = self.node_of[terminals]
-        return (nodes != GROUND) & self.energised[nodes]
+        return (nodes != GROUND) & self.energised[nodes]  # type: ignore[no-any-return]
 
     @cached_property
     def pattern(self) -> Pattern:

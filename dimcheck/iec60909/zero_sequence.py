@@ -104,7 +104,7 @@ def _transformer_z0(layout: Layout, pair: str, default_x0_over_x: Floats | float
     record, suffix = (Transformer3W, f"_{pair}") if pair else (Transformer, "")
     z1 = impedances.transformers(layout, pair)
     x0_over_x = filled(layout.column(record, f"x0_over_x{suffix}"), default_x0_over_x)
-    return z1.real * layout.column(record, f"r0_over_r{suffix}") + 1j * z1.imag * x0_over_x
+    return z1.real * layout.column(record, f"r0_over_r{suffix}") + 1j * z1.imag * x0_over_x  # type: ignore[no-any-return]
 
 
 def _winding_neutrals(layout: Layout, record: type[Element], sides: tuple[str, ...]) -> Complexes:

@@ -159,6 +159,11 @@ def column_of(record: type[Record], key: str) -> Column:
     return fields_of(record)[key].column
 
 
+def listed_names(cell: str) -> list[str]:
+    """The names in a cell that holds several, separated by semicolons."""
+    return [name.strip() for name in cell.split(";") if name.strip()]
+
+
 YES, NO = Term("yes", "ano"), Term("no", "ne")
 
 CZECH_CHOICES = {

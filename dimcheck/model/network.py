@@ -194,6 +194,18 @@ class Transformer(Element):
     kt: Annotated[float | None, Column("KT", "", "Overrides the correction factor.", Bounds(0.5, 1.5), rare=True)] = (
         None
     )
+    tap_percent: Annotated[
+        float,
+        Column(
+            "Tap",
+            "%",
+            "For superposition: the tap on the HV side.",
+            Bounds(-30, 30),
+            czech="Odbočka",
+            bears=False,
+            rare=True,
+        ),
+    ] = 0.0
 
 
 PAIRS = ("hv_mv", "hv_lv", "mv_lv")

@@ -205,6 +205,16 @@ def _feeder_levels(row: Any, lookup: Lookup) -> Complaints:
         yield "error", "ik1_max_ka", Text("Ik1 must be below 1.5 times the three-phase current. Correct one of them.")
 
 
+def _operating_voltage(row: Any, lookup: Lookup) -> Complaints:
+    if row.operating_kv is not None and not 0.7 <= row.operating_kv / lookup.un_kv(row.bus) <= 1.3:
+        text = Text(
+            "{voltage} kV is far from the {un} kV of its bus. Enter the voltage between lines.",
+            voltage=row.operating_kv,
+            un=lookup.un_kv(row.bus),
+        )
+        yield "error", "operating_kv", text
+
+
 def _feeder_ratio(row: Any, _: Lookup) -> Complaints:
     if row.r_over_x > 1:
         yield (
@@ -291,7 +301,7 @@ _WINDING_RULES = _fit_buses(Transformer)
 
 RULES: Rules = {
     Bus: (ordered("un_kv", "um_kv", blame="um_kv"), ordered("cmin", "cmax")),
-    Feeder: (_feeder_levels, _feeder_ratio, _feeder_neutral),
+    Feeder: (_feeder_levels, _feeder_ratio, _operating_voltage, _feeder_neutral),
     Transformer: (
         _distinct_buses,
         _windings_fit,

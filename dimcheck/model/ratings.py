@@ -116,7 +116,12 @@ class Switchgear(Named):
     ] = None
     let_through_ka2s: Annotated[
         float | None,
-        Column("Let-through", "kA²s", "The highest Joule integral that it lets through.", czech="Propuštěná energie"),
+        Column(
+            "Let-through",
+            "kA²s",
+            "The highest Joule integral that it lets through. 1 kA²s is 1 000 000 A²s.",
+            czech="Propuštěná energie",
+        ),
     ] = None
     backed_up_isc_ka: Annotated[
         float | None,

@@ -4,13 +4,20 @@ from dimcheck.model.columns import Named, Record
 from dimcheck.model.network import Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
 from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
 
 ELEMENT_SHEETS: tuple[type[Element], ...] = (
     Feeder, Transformer, Transformer3W, Line, Reactor, Switch, Generator, Motor, Converter,
 )  # fmt: skip
 ITEM_SHEETS: tuple[type[Named], ...] = (Switchgear, Conductor, Busbar, Span)
-ROW_SHEETS: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS, ScenarioStep, *ITEM_SHEETS)
+STUDY_SHEETS: tuple[type[Named], ...] = (FaultStudy, Load, EarthingStudy, GeneratorDynamics)
+ROW_SHEETS: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS, ScenarioStep, *ITEM_SHEETS, *STUDY_SHEETS)
 """Every sheet but Project."""
 
-NAME_SPACES: tuple[tuple[type[Named], ...], ...] = ((Bus,), ELEMENT_SHEETS, ITEM_SHEETS)
+NAME_SPACES: tuple[tuple[type[Named], ...], ...] = (
+    (Bus,),
+    ELEMENT_SHEETS,
+    ITEM_SHEETS,
+    *((record,) for record in STUDY_SHEETS),
+)
 """Sheets among which a name may be used only once."""

@@ -2,12 +2,34 @@
 
 from typing import Annotated, Any, Literal
 
-from dimcheck.model.columns import KILOAMPS, NOT_NEGATIVE, Bounds, Column, Either, Sheet
+from dimcheck.model.columns import ANY_SIGN, KILOAMPS, NOT_NEGATIVE, Bounds, Column, Either, Sheet
 from dimcheck.model.network import KILOVOLTS, LOW_VOLTAGE_KV, BusName, Element
 
 RatedVoltage = Annotated[float, Column("Ur", "kV", "Rated voltage.", KILOVOLTS)]
 RatedPower = Annotated[float, Column("Sr", "MVA", "Rated apparent power.")]
 PowerFactor = Annotated[float, Column("cos φ", "", "Rated power factor.", Bounds(0.05, 1))]
+ActivePower = Annotated[
+    float,
+    Column(
+        "P",
+        "MW",
+        "For superposition: active power before the fault; fed in, or by all motors drawn.",
+        ANY_SIGN,
+        bears=False,
+        rare=True,
+    ),
+]
+ReactivePower = Annotated[
+    float,
+    Column(
+        "Q",
+        "Mvar",
+        "For superposition: reactive power before the fault; fed in, or by all motors drawn.",
+        ANY_SIGN,
+        bears=False,
+        rare=True,
+    ),
+]
 SUBTRANSIENT = Bounds(0.03, 1)
 
 
@@ -59,9 +81,22 @@ class Feeder(Source):
         Literal["isolated"] | None,
         Column("Neutral", help="Enter isolated if the feeder offers no earth path.", czech="Nulový bod"),
     ] = None
+    operating_kv: Annotated[
+        float | None,
+        Column(
+            "Operating voltage",
+            "kV",
+            "For superposition: the voltage that it holds.",
+            KILOVOLTS,
+            czech="Provozní napětí",
+            blank="Un",
+            bears=False,
+            rare=True,
+        ),
+    ] = None
 
     def maximum_ka(self, un_kv: float) -> float:
-        return self.ik_max_ka or (self.sk_max_mva or 0.0) / (3**0.5 * un_kv)  # type: ignore[no-any-return]
+        return self.ik_max_ka or (self.sk_max_mva or 0.0) / (3**0.5 * un_kv)
 
     def minimum_ka(self, un_kv: float) -> float | None:
         return self.sk_min_mva / (3**0.5 * un_kv) if self.sk_min_mva else self.ik_min_ka
@@ -132,6 +167,8 @@ class Generator(Source):
     ] = None
     rn_ohm: Annotated[float, _generator_neutral("RN")] = 0.0
     xn_ohm: Annotated[float, _generator_neutral("XN")] = 0.0
+    p_mw: ActivePower = 0.0
+    q_mvar: ReactivePower = 0.0
 
 
 class Motor(Source):
@@ -160,6 +197,8 @@ class Motor(Source):
         float | None,
         Column("R/X", "", "Resistance over reactance.", NOT_NEGATIVE, blank="the standard's value for its size"),
     ] = None
+    p_mw: ActivePower = 0.0
+    q_mvar: ReactivePower = 0.0
 
     @property
     def mw_per_pole_pair(self) -> float:
@@ -216,3 +255,5 @@ class Converter(Source):
     r_over_x: Annotated[
         float, Column("R/X", "", "Doubly fed: resistance over reactance.", NOT_NEGATIVE, bears=_is_doubly_fed)
     ] = 0.1
+    p_mw: ActivePower = 0.0
+    q_mvar: ReactivePower = 0.0

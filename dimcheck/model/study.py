@@ -15,6 +15,7 @@ from dimcheck.model.project import Project
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
 from dimcheck.model.validation import validate
 
 R = TypeVar("R", bound=Record)
@@ -40,6 +41,10 @@ class Study:
     conductors: Sequence[Conductor] = ()
     busbars: Sequence[Busbar] = ()
     spans: Sequence[Span] = ()
+    fault_studies: Sequence[FaultStudy] = ()
+    loads: Sequence[Load] = ()
+    earthing_studies: Sequence[EarthingStudy] = ()
+    generator_dynamics: Sequence[GeneratorDynamics] = ()
     origin: Origin = field(default_factory=Origin, init=False, compare=False, repr=False)
     """The workbook that it was read from. A changed copy has none, as that file no longer describes it."""
     findings: tuple[Finding, ...] = field(default=(), init=False, compare=False, repr=False)
@@ -66,7 +71,7 @@ class Study:
 
     def rows(self, record: type[R]) -> Sequence[R]:
         rows = getattr(self, record.sheet.attribute)
-        return (rows,) if record is Project else rows  # type: ignore[no-any-return]
+        return (rows,) if record is Project else rows
 
     @property
     def tables(self) -> dict[type[Record], Sequence[Record]]:
@@ -80,6 +85,10 @@ class Study:
     @property
     def items(self) -> list[Item]:
         return [*self.switchgear, *self.conductors, *self.busbars, *self.spans]
+
+    @property
+    def has_studies(self) -> bool:
+        return bool(self.fault_studies or self.earthing_studies or self.generator_dynamics)
 
     @property
     def scenario_names(self) -> list[str]:

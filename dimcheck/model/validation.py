@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from typing import Any
 
 from dimcheck.language import Text
-from dimcheck.model import item_rules, network_rules
+from dimcheck.model import item_rules, network_rules, study_rules
 from dimcheck.model.bus_voltages import BusVoltages
-from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of
+from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of, listed_names
 from dimcheck.model.draft import AlreadyReported, Row, faults_of, values_of, with_fault
 from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
 from dimcheck.model.problems import Finding
@@ -17,7 +17,7 @@ from dimcheck.model.rules import Lookup, Rules
 from dimcheck.model.sheets import ELEMENT_SHEETS, NAME_SPACES
 from dimcheck.model.sources import Feeder, Generator
 
-RULES: Rules = {**network_rules.RULES, **item_rules.RULES}
+RULES: Rules = {**network_rules.RULES, **item_rules.RULES, **study_rules.RULES}
 MOST_SCENARIOS = 200
 MOST_SUGGESTIONS = 20
 """Finding the nearest name takes a pass over all names, so only so many unknown ones get it."""
@@ -38,11 +38,6 @@ _TARGETS: dict[Target, tuple[tuple[type[Record], ...], Text]] = {
 def validate(tables: Mapping[type[Record], Sequence[Row]], unread: Iterable[type[Record]] = ()) -> list[Finding]:
     """All findings. `unread` sheets could not be read whole, so a name missing from them proves nothing."""
     return list(_Validation(tables, set(unread)).findings())
-
-
-def listed_names(cell: str) -> list[str]:
-    """The names in a cell that holds several, separated by semicolons."""
-    return [name.strip() for name in cell.split(";") if name.strip()]
 
 
 def unknown_name(complaint: Text, name: str, known: Iterable[str]) -> Text:

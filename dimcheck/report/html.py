@@ -1,6 +1,7 @@
 """The report as HTML, from the Jinja2 templates."""
 
 import base64
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -118,7 +119,14 @@ def _context(result: Result, options: Options) -> dict[str, Any]:
     verdicts = Verdicts(result, options)
     interest = Interest(result)
     problems = study.problems(language, result.findings)
+    studies: tuple[Sequence[object], int] = (), 0
+    if result.studies is not None:
+        from dimcheck.report.study_sections import study_sections  # matplotlib is slow to load
+
+        studies = study_sections(result.studies, options)
     return {
+        "studies": studies[0],
+        "studies_left_out": studies[1],
         "language": language,
         "version": __version__,
         "created": creation_time(),

@@ -58,9 +58,9 @@ def render_pdf(result: Result, options: Options) -> bytes:
     ]
     with _page_progress(options.progress):
         page = weasyprint.HTML(string=source, url_fetcher=_fetcher(), base_url="asset:/")
-        return page.write_pdf(
+        return page.write_pdf(  # type: ignore[no-any-return]
             font_config=FontConfiguration(), pdf_variant="pdf/a-3b", attachments=attachments, finisher=_finish
-        )  # type: ignore[no-any-return]
+        )
 
 
 def _weasyprint() -> Any:

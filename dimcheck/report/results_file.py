@@ -32,6 +32,10 @@ def results_of(
         "coverage": [text.render(language) for text in result.coverage_texts],
         "problems": _problem_rows(result.study.problems(language, result.findings)),
     }
+    if with_checks:
+        found["studies"] = (
+            result.studies.as_results() if result.studies else {"faults": [], "earthing": [], "generators": []}
+        )
     if changes is not None:
         found["changes"] = changes.as_results()
     return found

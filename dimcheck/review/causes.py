@@ -12,6 +12,7 @@ from dimcheck.iec60909.graph import components
 from dimcheck.language import Progress, Text
 from dimcheck.model.problems import InvalidWorkbook
 from dimcheck.model.ratings import Conductor
+from dimcheck.model.sheets import STUDY_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.numerics import ints
 from dimcheck.report.changes import CheckChange
@@ -33,7 +34,9 @@ class CauseSearch:
         self, old: Study, new: Study, edits: Sequence[Edit], changes: Sequence[CheckChange], progress: Progress
     ) -> None:
         """`changes` are the verdicts to explain, worst first."""
-        self._old, self._new, self._progress = old, new, progress
+        no_studies = dict.fromkeys((record.sheet.attribute for record in STUDY_SHEETS), ())
+        self._old, self._new = (study.unchecked_copy(**no_studies) for study in (old, new))
+        self._progress = progress
         items = list(dict.fromkeys(change.item for change in changes))
         self._items = set(items[:_MOST_ITEMS])
         self._changes = {(change.item, change.check): change for change in changes if change.item in self._items}

@@ -46,7 +46,9 @@ class Edit:
 
     @property
     def can_matter(self) -> bool:
-        return any(cell.field.key not in _WORDS_ONLY for cell in self.change.cells)
+        return self.record.sheet.group != "studies" and any(
+            cell.field.key not in _WORDS_ONLY for cell in self.change.cells
+        )
 
     @property
     def name(self) -> Name:
@@ -118,11 +120,11 @@ def _key(row: Any) -> tuple[Any, ...]:
     return (row.name,)
 
 
-def _cells(old: Record | None, new: Record | None) -> Sequence[CellChange]:
+def _cells(old: Any, new: Any) -> Sequence[CellChange]:
     before, after = (stated_values(row) if row is not None else {} for row in (old, new))
     if before == after:
         return ()
     fields = (
         field for field in fields_of(type(new or old)).values() if before.get(field.header) != after.get(field.header)
-    )  # type: ignore[arg-type]
+    )
     return [CellChange(field, getattr(old, field.key, None), getattr(new, field.key, None)) for field in fields]

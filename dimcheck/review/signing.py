@@ -15,7 +15,7 @@ from pyhanko.sign.fields import SigSeedSubFilter, enumerate_sig_fields
 from pyhanko.sign.signers import PdfSignatureMetadata, PdfSigner, SimpleSigner
 from pyhanko.stamp import TextStampStyle
 
-from dimcheck.language import Language, Refusal, Text
+from dimcheck.language import Language, Refusal, Text, worded
 from dimcheck.report.figures import OVERALL, ROLE_NAMES
 from dimcheck.report.pdf import font_file
 from dimcheck.review.archive import Archive, read_report
@@ -40,12 +40,7 @@ def signed(
     name = signer_name(signer.signing_cert)
     lines = [Text("Digitally signed by {name}", name=name), datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")]
     lines += [Text("Accepted: {reason}", reason=accept)] if accept else []
-    wrapped = (
-        textwrap.wrap(
-            line if isinstance(line, str) else line.render(language), _STAMP_LETTERS, max_lines=3, placeholder="…"
-        )
-        for line in lines
-    )
+    wrapped = (textwrap.wrap(worded(line, language), _STAMP_LETTERS, max_lines=3, placeholder="…") for line in lines)
     style = TextStampStyle(
         stamp_text="\n".join(part for line in wrapped for part in line).replace("%", "%%"),
         border_width=0,

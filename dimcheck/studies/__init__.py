@@ -1,0 +1,1 @@
+"""Studies that look inside one fault. They give no verdict, and never change one."""

@@ -1,0 +1,183 @@
+"""Neutral earthing: the capacitive current of a zone, its coil, and the resonance between the two."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import pi
+from typing import Any, Literal
+
+import numpy as np
+
+from dimcheck.iec60909.earthing import earthing_terminals, neutral_impedances_ohm, solidity, zones
+from dimcheck.iec60909.formulas import SQRT3
+from dimcheck.iec60909.layout import Layout
+from dimcheck.iec60909.network import Network
+from dimcheck.iec60909.topology import Topology
+from dimcheck.iec60909.zero_sequence import capacitance_uf
+from dimcheck.language import Text
+from dimcheck.model.network import NORMAL, Line
+from dimcheck.model.problems import Finding
+from dimcheck.model.studies import EarthingStudy
+from dimcheck.model.study import Study
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats
+from dimcheck.studies.shared import row_named
+
+Kind = Literal["solid", "resistance", "compensated", "isolated"]
+_ADVISED_A, _REQUIRED_A = 10, 20
+_WELL_TUNED = 0.05
+
+
+@dataclass(frozen=True)
+class EarthingResult:
+    """Admittances are between the neutral and earth, in siemens. A `kind` of None is unknown."""
+
+    row: EarthingStudy
+    kind: Kind | None
+    un_kv: float
+    capacitance_uf: float
+    capacitive_s: float
+    coil_s: float
+    coil_loss: float
+    other_s: complex
+    """Resistors and whatever else earths the zone."""
+    findings: Sequence[Finding] = ()
+
+    @property
+    def ic_a(self) -> float | None:
+        """√3·Un·ω·ΣC0."""
+        return self._current_a(self.capacitive_s) if self.capacitive_s else None
+
+    @property
+    def tuned_coil_ohm(self) -> float | None:
+        return 1 / self.capacitive_s if self.capacitive_s else None
+
+    @property
+    def detuning(self) -> float | None:
+        """The coil's current over the capacitive one, less one: positive where it is overcompensated."""
+        return self.coil_s / self.capacitive_s - 1 if self.kind == "compensated" and self.capacitive_s else None
+
+    @property
+    def residual_a(self) -> float | None:
+        """What is left in an earth fault."""
+        if self.kind in (None, "solid") or not self.capacitive_s:
+            return None
+        return float(self.residual_curve_a(np.array(self.coil_s / self.capacitive_s - 1)))
+
+    @property
+    def potential_rise_kv(self) -> float | None:
+        resistance, current = self.row.earth_resistance_ohm, self.row.earth_current_ka
+        return resistance * current if resistance and current else None
+
+    @property
+    def resonance_kv(self) -> float | None:
+        """The neutral voltage with the coil tuned."""
+        return self._neutral_kv(0.0)
+
+    @property
+    def present_kv(self) -> float | None:
+        return self._neutral_kv(self.detuning)
+
+    @property
+    def advice(self) -> Text | None:
+        if self.ic_a is None or self.kind not in ("isolated", "compensated"):
+            return None
+        if self.detuning is not None:
+            if abs(self.detuning) <= _WELL_TUNED:
+                return Text("The coil is tuned to within 5 %.")
+            return Text("The coil is detuned by more than 5 %. It is tuned at {ohm:.1f} Ω.", ohm=self.tuned_coil_ohm)
+        if self.ic_a > _REQUIRED_A:
+            return Text("Above 20 A, compensation is required in Czech practice.")
+        return (
+            Text("Above 10 A, compensation is advised.")
+            if self.ic_a > _ADVISED_A
+            else Text("Up to 10 A, the zone may stay isolated.")
+        )
+
+    def residual_curve_a(self, detuning: Floats) -> Floats:
+        coil, rest = self._admittances(detuning)
+        return self._current_a(1) * np.abs(coil + rest)  # type: ignore[no-any-return]
+
+    def neutral_curve_kv(self, detuning: Floats) -> Floats:
+        """The station's potential rise drives the coil in series with the zone's capacitance."""
+        coil, rest = self._admittances(detuning)
+        return (self.potential_rise_kv or np.nan) * np.abs(coil / (coil + rest))
+
+    def as_results(self) -> dict[str, Any]:
+        keys = (
+            "kind",
+            "capacitance_uf",
+            "ic_a",
+            "tuned_coil_ohm",
+            "detuning",
+            "residual_a",
+            "resonance_kv",
+            "present_kv",
+        )
+        return {"name": self.row.name, "bus": self.row.bus, **{key: getattr(self, key) for key in keys}}
+
+    def _current_a(self, siemens: float) -> float:
+        return 1000 * self.un_kv / SQRT3 * siemens
+
+    def _admittances(self, detuning: Floats) -> tuple[Complexes, complex]:
+        network = self.capacitive_s * (self.row.leakage_percent / 100 + 1j)
+        return self.capacitive_s * (1 + detuning) * (self.coil_loss - 1j), network + self.other_s
+
+    def _neutral_kv(self, detuning: float | None) -> float | None:
+        if detuning is None or self.potential_rise_kv is None or self.residual_a is None:
+            return None
+        return float(self.neutral_curve_kv(np.array(detuning)))
+
+
+def earthing_study(study: Study, name: str) -> EarthingResult:
+    """One row of Earthing studies, in the normal switching state."""
+    index, row = row_named(study.earthing_studies, name)
+    layout = Layout(study)
+    network = Network(Topology(layout, NORMAL))
+    topology, node = network.topology, int(network.topology.node_of_bus[layout.bus_index[row.bus]])
+    zone = zones(topology)
+    in_zone = np.append(zone == zone[node], False)[topology.node_of]
+    lines = in_zone[layout.terminals(Line)]
+    total_uf, un_kv = float(capacitance_uf(layout)[lines].sum()), float(topology.un_kv[node])
+
+    terminals = earthing_terminals(network)
+    terminals = terminals[in_zone[terminals]]
+    impedance_ohm = neutral_impedances_ohm(network)[terminals]
+    has_own = np.abs(impedance_ohm) > 0
+    is_coil = has_own & (impedance_ohm.imag > impedance_ohm.real)
+    coil_s = complex((1 / impedance_ohm[is_coil]).sum())
+    other_s = complex((1 / impedance_ohm[has_own & ~is_coil]).sum())
+    if not has_own.all():
+        direct = terminals[~has_own]
+        shares = network.zero_admittance()[topology.node_of[direct]] * network.solution(sequence=0).shares[direct]
+        other_s += complex(3 * shares.sum() / un_kv**2)
+    kind = _kind(network, node, in_zone, coil_s, other_s)
+    if kind == "compensated" and other_s.imag < 0:
+        coil_s, other_s = coil_s + 1j * other_s.imag, other_s.real
+
+    warnings = []
+    if kind is None:
+        warnings.append(
+            Text("How this zone is earthed is unknown, as it is not energised or zero-sequence data is missing.")
+        )
+    if not total_uf:
+        warnings.append(Text("The lines of this zone have no C0, so its capacitive current is unknown. Enter it."))
+    elif (layout.column(Line, "c0_uf_per_km")[lines] == 0).any():
+        warnings.append(Text("Some lines of this zone have no C0, so its capacitive current is too low. Enter it."))
+    loss = max(row.coil_loss_percent / 100, coil_s.real / -coil_s.imag if coil_s else 0)
+    findings = [Finding("warning", EarthingStudy, index, "bus", text) for text in warnings]
+    capacitive_s = 3 * 2 * pi * study.project.frequency_hz * total_uf * 1e-6
+    return EarthingResult(row, kind, un_kv, total_uf, capacitive_s, -coil_s.imag + 0.0, loss, other_s, findings)
+
+
+def _kind(network: Network, node: int, in_zone: Bools, coil_s: complex, other_s: complex) -> Kind | None:
+    branches = network.zero_branches
+    if not network.topology.energised[node]:
+        return None
+    if solidity(network).surely[node]:
+        return "solid"
+    if (branches.unknown & (branches.end == GROUND) & in_zone[branches.start]).any() or not np.isfinite(other_s):
+        return None
+    total = coil_s + other_s
+    # A star that leads only into another unearthed zone adds capacitance, and earths nothing.
+    if abs(total) < 1e-9 or total.imag > abs(total.real):
+        return "isolated"
+    return "compensated" if -total.imag > total.real else "resistance"
