@@ -1,13 +1,16 @@
 """Adds a PAdES signature to a report, as an incremental update that leaves earlier signatures valid."""
 
-import textwrap
 from collections.abc import Callable
 from datetime import UTC, datetime
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from pyhanko.pdf_utils.font.opentype import GlyphAccumulatorFactory
+from fontTools.subset import Options, Subsetter
+from fontTools.ttLib import TTFont
+from fontTools.ttLib.scaleUpem import scale_upem
+from pyhanko.pdf_utils.font.api import FontEngineFactory
+from pyhanko.pdf_utils.font.opentype import GlyphAccumulator
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.layout import AxisAlignment, Margins, SimpleBoxLayoutRule
 from pyhanko.pdf_utils.text import TextBoxStyle
@@ -15,13 +18,33 @@ from pyhanko.sign.fields import SigSeedSubFilter, enumerate_sig_fields
 from pyhanko.sign.signers import PdfSignatureMetadata, PdfSigner, SimpleSigner
 from pyhanko.stamp import TextStampStyle
 
-from dimcheck.language import Language, Refusal, Text, worded
+from dimcheck.language import Language, Refusal, Text
+from dimcheck.report.diagram.lettering import wrapped
 from dimcheck.report.figures import OVERALL, ROLE_NAMES
 from dimcheck.report.pdf import font_file
 from dimcheck.review.archive import Archive, read_report
 from dimcheck.review.signatures import refuse_if_altered, signer_name
 
-_STAMP_LETTERS, _STAMP_POINTS = 38, 7
+_STAMP_POINTS, _STAMP_LEADING, _STAMP_LINES, _STAMP_MM = 7, 8, 7, 52
+
+
+class _StampFont(FontEngineFactory):
+    """Embedded, as PDF/A demands, and scaled to the 1000 units per em that pyHanko takes every font to have."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def create_font_engine(self, writer: Any, obj_stream: Any = None) -> GlyphAccumulator:
+        file = BytesIO()
+        with TTFont(font_file("DejaVuSans.ttf")) as font:
+            options = Options(hinting=False, notdef_outline=True)
+            options.drop_tables += ["FFTM", "MATH"]
+            subsetter = Subsetter(options)
+            subsetter.populate(text=self._text)
+            subsetter.subset(font)
+            scale_upem(font, 1000)
+            font.save(file)
+        return GlyphAccumulator(writer, file, _STAMP_POINTS, obj_stream=obj_stream)
 
 
 def signed(
@@ -38,26 +61,32 @@ def signed(
     _check_report(content, archive, role, accept)
     signer = _signer(key, passphrase)
     name = signer_name(signer.signing_cert)
-    lines = [Text("Digitally signed by {name}", name=name), datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")]
-    lines += [Text("Accepted: {reason}", reason=accept)] if accept else []
-    wrapped = (textwrap.wrap(worded(line, language), _STAMP_LETTERS, max_lines=3, placeholder="…") for line in lines)
-    style = TextStampStyle(
-        stamp_text="\n".join(part for line in wrapped for part in line).replace("%", "%%"),
-        border_width=0,
-        # pyHanko's own stamp font is not embedded, which PDF/A does not allow.
-        text_box_style=TextBoxStyle(
-            font=GlyphAccumulatorFactory(str(font_file("DejaVuSans.ttf")), font_size=_STAMP_POINTS),
-            font_size=_STAMP_POINTS,
-            leading=9,
-        ),
-        inner_content_layout=SimpleBoxLayoutRule(AxisAlignment.ALIGN_MIN, AxisAlignment.ALIGN_MID, Margins(0, 0, 0, 0)),
-    )
     metadata = PdfSignatureMetadata(field_name=role, name=name, reason=accept, subfilter=SigSeedSubFilter.PADES)
     output = BytesIO()
-    PdfSigner(metadata, signer, stamp_style=style).sign_pdf(
+    PdfSigner(metadata, signer, stamp_style=_stamp(name, accept, language)).sign_pdf(
         IncrementalPdfFileWriter(BytesIO(content)), existing_fields_only=True, output=output
     )
     return output.getvalue()
+
+
+def _stamp(name: str, accept: str | None, language: Language) -> TextStampStyle:
+    def cut(text: Text, most: int) -> list[str]:
+        found = [run.text for run in wrapped(text.render(language), "plain", _STAMP_MM, most + 1)]
+        return [*found[: most - 1], found[most - 1][:-1] + "…"] if found[most:] else found
+
+    lines = [*cut(Text("Digitally signed by {name}", name=name), 3), datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")]
+    if accept:
+        lines += cut(Text("Accepted: {reason}", reason=accept), _STAMP_LINES - len(lines))
+    text = "\n".join(lines)
+    flush = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MIN, AxisAlignment.ALIGN_MID, Margins(0, 0, 0, 0))
+    return TextStampStyle(
+        stamp_text=text.replace("%", "%%"),
+        border_width=0,
+        text_box_style=TextBoxStyle(
+            font=_StampFont(text), font_size=_STAMP_POINTS, leading=_STAMP_LEADING, box_layout_rule=flush
+        ),
+        inner_content_layout=flush,
+    )
 
 
 def _check_report(content: bytes, archive: Archive, role: str, accept: str | None) -> None:
