@@ -12,6 +12,7 @@ from dimcheck.language import Language, Text
 from dimcheck.workbook.saving import as_bytes, put
 
 _MOST_ROWS = 1_048_575
+_A4 = 9
 _SHEETS = {
     "checks": Text("Checks"),
     "currents": Text("Currents"),
@@ -63,10 +64,11 @@ def _write(sheet: Any, rows: Sequence[Mapping[str, Any]]) -> None:
     for column, key in enumerate(keys, 1):
         longest = max((len(row[key]) for row in rows[:2000] if isinstance(row[key], str)), default=8)
         sheet.column_dimensions[get_column_letter(column)].width = min(
-            max(longest + 2, len(key) + 5), 160 if key in ("text", "message") else 70
+            max(longest + 2, len(key) + 5), 110 if key in ("text", "message") else 70
         )
     sheet.freeze_panes, sheet.auto_filter.ref = "A2", f"A1:{get_column_letter(len(keys))}{len(rows) + 1}"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_setup.paperSize, sheet.print_title_rows = _A4, "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     headers = [put(WriteOnlyCell(sheet), key) for key in keys]
     for cell in headers:
@@ -89,7 +91,7 @@ def _cell(sheet: Any, key: str, value: object, row: Mapping[str, Any]) -> Any:
         cell.number_format = (
             ("0.0000000%" if key == "utilisation" else "0.000000000") if narrow else _FORMATS.get(key, "0.000")
         )
-    elif "verdict" in (key, row.get("field")) and value in _FILLS:
+    elif (key.endswith("verdict") or row.get("field") == "verdict") and value in _FILLS:
         cell.fill = PatternFill("solid", fgColor=_FILLS[str(value)])
     elif key in ("text", "message"):
         cell.alignment = Alignment(wrap_text=True, vertical="top")
