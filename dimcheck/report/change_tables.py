@@ -34,11 +34,11 @@ class _Tables:
 
     def verdicts(self, title: Text, changes: Sequence[CheckChange]) -> Table:
         headings = [
-            (Text("Item"), 1.4),
-            (Text("Check"), 2),
+            (Text("Item"), 1.3),
+            (Text("Check"), 2.4),
             (Text("Before"), 1.7),
             (Text("Now"), 1.9),
-            (Text("Caused by"), 2.2),
+            (Text("Caused by"), 2.1),
         ]
 
         def row(change: CheckChange) -> list[str]:

@@ -11,10 +11,15 @@ from dimcheck.language import Language, Text, localised
 from dimcheck.model.columns import Sheet
 from dimcheck.model.sheets import ITEM_SHEETS
 from dimcheck.report import figures
+from dimcheck.report.diagram.lettering import FONT_MM, Style, wrapped
 from dimcheck.report.options import Options
-from dimcheck.report.tables import lines, within
+from dimcheck.report.tables import TEXT_WIDTH_MM, lines, within
 
-_LINES_ON_PAGE_ONE = 13
+_PAGE_ONE_MM = 161
+"""What the fixed parts of cover.html leave for the title's lines and the lists."""
+_LIST_HEAD_MM = 14.5
+_MOST_CLOSEST = 8
+_FORMULA_MM = 102
 
 
 class CheckRow(NamedTuple):
@@ -37,8 +42,8 @@ class CheckRow(NamedTuple):
 
 class WorkedStep(NamedTuple):
     symbol: str
-    formula: str
-    numbers: str
+    lines: list[str]
+    """The formula and the numbers put in. The last line ends with the sign before the result."""
     result: str
     note: Text | None
 
@@ -60,6 +65,7 @@ class CheckTable(NamedTuple):
 class Verdicts:
     def __init__(self, result: Result, options: Options) -> None:
         self._result, self._language, self._limits = result, options.language, options.limits
+        self._has_logo = options.logo is not None
         self.ranked = result.ranked
 
     @cached_property
@@ -85,19 +91,53 @@ class Verdicts:
     def worked_left_out(self) -> int:
         return len(self._deserving) - len(self._worked_numbers)
 
-    def page_one(self, spare_lines: int = 0) -> dict[str, list[CheckRow]]:
-        """The head of each verdict's list. `spare_lines` are kept free for other things."""
-        found, room = {}, _LINES_ON_PAGE_ONE - spare_lines
-        for verdict, reserve in (("fail", 3), ("not checked", 3), ("pass", 0)):
-            checks = (check for check in self.ranked if check.verdict == verdict and not check.is_routine)
-            chosen = within(
-                checks, max(min(room - reserve, 8 if verdict == "pass" else room), 1), self._lines_on_page_one
-            )
-            found[verdict] = [
-                self._row(check)._replace(item=figures.shortened(check.item.name, 44)) for check in chosen
-            ]
-            room -= round(sum(map(self._lines_on_page_one, chosen))) + 2 * bool(chosen)
+    def page_one(self, taken_mm: float = 0) -> dict[str, list[CheckRow]]:
+        """The head of each verdict's list, as far as it fits. `taken_mm` is kept free for other things."""
+        lists = {
+            verdict: [check for check in self.ranked if check.verdict == verdict and not check.is_routine]
+            for verdict in ("fail", "not checked", "pass")
+        }
+        lists["pass"] = lists["pass"][:_MOST_CLOSEST]
+        # Each list is sure of its heading and its first row.
+        least_mm = {key: _LIST_HEAD_MM + self._brief_mm(checks[0]) for key, checks in lists.items() if checks}
+        spare_mm = _PAGE_ONE_MM - taken_mm - self._title_mm() - sum(least_mm.values())
+        if spare_mm < 0 and lists["pass"]:
+            lists["pass"], spare_mm = [], spare_mm + least_mm.pop("pass")
+        found = {}
+        for verdict, checks in lists.items():
+            room_mm = spare_mm + least_mm.get(verdict, _LIST_HEAD_MM) - _LIST_HEAD_MM
+            chosen = within(checks, room_mm, self._brief_mm)
+            spare_mm = room_mm - sum(map(self._brief_mm, chosen))
+            found[verdict] = [self._brief(check) for check in chosen]
         return found
+
+    def _title_mm(self) -> float:
+        """The lines of the title, the title block and the signers' names, cut as cover.html cuts them."""
+        study = self._result.study
+        project = study.project
+
+        def tallest(most: int, *texts: str | None) -> int:
+            return max(_printed_lines(figures.shortened(text or "", most), 55, 8.5) for text in texts)
+
+        title = figures.shortened(project.title or "", 160)
+        return 6.9 * _printed_lines(title, 122 if self._has_logo else TEXT_WIDTH_MM, 16.2, "bold") + 3.8 * (
+            tallest(90, project.document_number, project.revision, project.date)
+            + tallest(90, project.client, project.site, study.origin.file_name)
+            + tallest(60, project.prepared_by, project.checked_by, project.approved_by)
+        )
+
+    def _brief(self, check: Check) -> CheckRow:
+        row = self._row(check)._replace(
+            item=figures.shortened(check.item.name, 44), case=figures.governing_case(check, self._language, 24)
+        )
+        return row._replace(reason=None, remedy=None) if check.verdict == "pass" else row
+
+    def _brief_mm(self, check: Check) -> float:
+        row = self._brief(check)
+        cells = ((row.item, 22.8), (f"{row.title.render(self._language)} [00]", 44), (row.case, 23))
+        note = " ".join(text.render(self._language) for text in (row.reason, row.remedy) if text)
+        row_mm = 1.3 + 3.1 * max(_printed_lines(text, width_mm, 7) for text, width_mm in cells)
+        return row_mm + (0.6 + 3.1 * _printed_lines(note, 151, 7) if note else 0)
 
     @property
     def tables(self) -> list[CheckTable]:
@@ -115,13 +155,6 @@ class Verdicts:
     def _lines(self, check: Check) -> float:
         case = lines(check.outcome.case.scenario, 14) if check.outcome.case else 1
         return max(lines(check.item.name, 16) + 0.4, case) + bool(check.reason) + bool(check.remedy)
-
-    def _lines_on_page_one(self, check: Check) -> float:
-        case = lines(check.outcome.case.scenario, 14) if check.outcome.case else 1
-        notes = (check.remedy, check.reason) if check.verdict != "pass" else ()
-        return max(min(lines(check.item.name, 16), 3), case) + sum(
-            lines(text.render(self._language), 105) for text in notes if text
-        )
 
     def _row(self, check: Check) -> CheckRow:
         item, language, utilisation = check.item, self._language, check.utilisation
@@ -155,6 +188,11 @@ class Verdicts:
         )
 
 
+def _printed_lines(text: str, width_mm: float, points: float, style: Style = "plain") -> int:
+    """By the font's own widths, for where `lines` is too rough."""
+    return len(wrapped(text, style, width_mm * FONT_MM / (points * 25.4 / 72), len(text) + 2))
+
+
 def _worked_step(step: Step, language: Language) -> WorkedStep:
     def put_in(symbol: str) -> str:
         text = figures.in_formula(step.values[symbol], language)
@@ -166,6 +204,13 @@ def _worked_step(step: Step, language: Language) -> WorkedStep:
     own = step._replace(formula=localised(step.formula, language).replace("e^(", "exp("))
     formula, numbers = (re.sub(r"√\(([\w.,]+)\)", r"√\1", own.written(show)) for show in (as_symbol, put_in))
     result = figures.in_formula(step.result, language)
-    return WorkedStep(
-        step.symbol, formula, "" if numbers == result else numbers, f"{result}\xa0{step.unit}".strip(), step.note
-    )
+    stated = result + ("" if step.unit in ("", "°") else "\xa0") + step.unit
+    # A line is broken before an equals sign, and not in the middle of a formula.
+    found: list[str] = []
+    for part in filter(None, (formula, "" if numbers == result else numbers, stated)):
+        if found and _printed_lines(f"{found[-1]} = {part}", _FORMULA_MM, 7.4) == 1:
+            found[-1] += f" = {part}"
+        else:
+            found.append(f"= {part}")
+    found[-1] = found[-1].removesuffix(stated)
+    return WorkedStep(step.symbol, found, stated, step.note)

@@ -9,7 +9,7 @@ from dimcheck.checks.placement import element_of
 from dimcheck.checks.result import Result
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.iec60909.tables import CASES
-from dimcheck.language import Text, number
+from dimcheck.language import Text, number, worded
 from dimcheck.numerics import Floats
 from dimcheck.report import figures
 from dimcheck.report.options import Options
@@ -29,6 +29,7 @@ _MINIMUM = [
     ("2ph-e", "ie_ka"),
     ("1ph", "ikss_ka"),
 ]
+_PAIRS = {"HV-MV": Text("HV-MV"), "HV-LV": Text("HV-LV"), "MV-LV": Text("MV-LV")}
 
 
 class Interest:
@@ -108,7 +109,11 @@ class CurrentTables:
         ]
         headings = [
             *labels,
-            *(Heading(*figures.SYMBOLS[key], 1.25 if key.endswith("ohm") else 1) for _, key in columns),
+            # A column that is alone under its fault's name needs the room for that name.
+            *(
+                Heading(*figures.SYMBOLS[key], 1.35 if key.endswith("ohm") or faults.count(fault) == 1 else 1)
+                for fault, key in columns
+            ),
         ]
         return Table(title, headings, rows, None, int(differs.sum()) - len(kept), groups if groups[2:] else ())
 
@@ -124,7 +129,7 @@ class CurrentTables:
             within(
                 ranked,
                 self._limits.contributions,
-                lambda row: lines(max(columns["bus"][row], columns["element"][row], key=len), 32),
+                lambda row: lines(max(columns["bus"][row], columns["element"][row], key=len), 28),
             )
         )
         rows = [
@@ -136,13 +141,14 @@ class CurrentTables:
             ]
             for row in kept
         ]
-        labels = (words(text.render(language), 2) for text in (Text("Bus"), Text("Element")))
+        labels = (words(text.render(language), 45) for text in (Text("Bus"), Text("Element")))
         return Table(
             "",
-            [*labels, Heading("Ik″", "kA"), Heading(Text("Angle").render(language), "°")],
+            [*labels, Heading("Ik″", "kA", 18), Heading(Text("Angle").render(language), "°", 18)],
             rows,
             None,
             len(normal) - len(kept),
+            fills_width=False,
         )
 
     @property
@@ -187,7 +193,7 @@ class CurrentTables:
         language = self._language
         for row in (self._result.impedances[index] for index in kept):
             yield [
-                f"{row.element} {row.pair}".strip(),
+                f"{row.element} {worded(_PAIRS.get(row.pair, row.pair), language)}".strip(),
                 row.record.sheet.render(language),
                 number(row.at_kv, language, 6),
                 *(figures.significant(ohm, language, 5) for ohm in (row.r_ohm, row.x_ohm)),

@@ -78,13 +78,12 @@ def rounded_down(value: float, language: Language, digits: int = 4) -> str:
     return significant(math.floor(round(value * scale, 6)) / scale, language, digits)
 
 
-def governing_case(check: Check, language: Language) -> str:
+def governing_case(check: Check, language: Language, most_letters: int | None = None) -> str:
     case = check.case
-    return (
-        NOT_COMPUTED
-        if case is None
-        else f"{scenario_name(case.scenario, language)}, {FAULT_CODES[case.fault].render(language)}"
-    )
+    if case is None:
+        return NOT_COMPUTED
+    name = scenario_name(case.scenario, language)
+    return f"{shortened(name, most_letters or len(name))}, {FAULT_CODES[case.fault].render(language)}"
 
 
 def scenario_name(name: str, language: Language) -> str:

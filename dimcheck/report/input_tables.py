@@ -9,11 +9,12 @@ from dimcheck.model.network import Bus, Element
 from dimcheck.model.project import Project
 from dimcheck.model.study import Study
 from dimcheck.report.current_tables import Interest
+from dimcheck.report.diagram.lettering import FONT_MM, Run
 from dimcheck.report.figures import entered
 from dimcheck.report.options import Options
 from dimcheck.report.tables import TEXT_WIDTH_MM, Heading, Muted, Table, lines, within, words
 
-_MM_PER_LETTER, _PADDING_MM, _WIDEST_LETTERS = 1.62, 2.6, 26
+_FONT_MM, _PADDING_MM, _WIDEST_LETTERS = 2.61, 2.6, 26
 _TITLE_BLOCK = (
     "title",
     "document_number",
@@ -57,8 +58,9 @@ def _settings(project: Project, language: Language) -> Table:
     ]
     return Table(
         Project.sheet.render(language),
-        [words(text.render(language), 1) for text in (Text("Setting"), Text("Value"))],
+        [words(text.render(language), width_mm) for text, width_mm in ((Text("Setting"), 70), (Text("Value"), 30))],
         rows,
+        fills_width=False,
     )
 
 
@@ -96,12 +98,13 @@ def _tables(
 
 def _heading(field: Field, texts: list[str], language: Language) -> Heading:
     label = field.column.render(language).removesuffix(f" [{field.column.unit}]")
-    letters = max(
-        *(1.12 * len(word) for word in label.split()),
-        len(field.column.unit),
-        *(min(len(text), _WIDEST_LETTERS) for text in texts),
-    )
-    return Heading(label, field.column.unit, _PADDING_MM + _MM_PER_LETTER * letters, field.kind in ("number", "whole"))
+    label = label.replace("-", "\N{NON-BREAKING HYPHEN}")
+    runs = [*(Run(word, "bold") for word in label.split()), Run(field.column.unit)]
+    runs += [Run(text[:_WIDEST_LETTERS]) for text in set(texts)]
+    width_mm = max(run.width_mm for run in runs) * _FONT_MM / FONT_MM
+    numeric = field.kind in ("number", "whole")
+    # Text that follows a number is set off from it.
+    return Heading(label, field.column.unit, width_mm + _PADDING_MM + (0 if numeric else 2), numeric)
 
 
 def _side_by_side(widths_mm: list[float]) -> list[list[int]]:

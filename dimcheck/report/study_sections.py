@@ -90,8 +90,8 @@ class _Writer:
                 [Text("Voltage at {bus} [pu]", bus=bus).render(self._language), before, *self._phasors(sequences)]
             )
         headings = [
-            words("", 2.1),
-            Heading(Text("Before").render(self._language), "kV", 0.8),
+            words("", 2.05),
+            Heading(Text("Before").render(self._language), "kV", 0.88),
             *(Heading(name, "", 1.25) for name in ("L1", "L2", "L3", "1", "2", "0")),
         ]
         groups: list[tuple[Text | str, int]] = [("", 2), (Text("phases"), 3), (Text("sequences"), 3)]

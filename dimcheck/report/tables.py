@@ -45,13 +45,13 @@ def lines(text: object, per_line: int) -> int:
     return ceil(len(str(text)) / per_line) or 1
 
 
-def within(ranked: Iterable[T], most_lines: int, cost: Callable[[T], float]) -> list[T]:
+def within(ranked: Iterable[T], room: float, cost: Callable[[T], float]) -> list[T]:
     """As many of the first as fit."""
     kept: list[T] = []
     used = 0.0
     for entry in ranked:
         used += cost(entry)
-        if used > most_lines and kept:
+        if used > room and kept:
             break
         kept.append(entry)
     return kept
