@@ -17,7 +17,7 @@ GROUND = -1
 
 def floats(values: Iterable[float | None]) -> Floats:
     """An array in which a blank is NaN."""
-    return np.array(list(values), dtype=float)
+    return np.fromiter(values, dtype=float)
 
 
 def ints(values: Iterable[int]) -> Ints:

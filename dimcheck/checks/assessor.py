@@ -32,10 +32,9 @@ def is_left_out(rule: Rule, item: Item) -> bool:
 class Assessor:
     """For some items, which must include the devices that protect them. `add` every scenario first."""
 
-    def __init__(self, layout: Layout, items: Sequence[Item], trips: Mapping[str, Trip]) -> None:
-        self.layout, self._trips = layout, trips
-        self.placement = Placement(layout, items)
-        self._devices = {item.name: item for item in items if isinstance(item, Switchgear)}
+    def __init__(self, layout: Layout, placement: Placement, trips: Mapping[str, Trip]) -> None:
+        self.layout, self.placement, self.trips = layout, placement, trips
+        self._devices = {item.name: item for item in placement.items if isinstance(item, Switchgear)}
         self._scenarios: list[tuple[Exposure, dict[str, Credit]]] = []
         self._device_verdicts: dict[str, dict[str, str]] = {}
         self.ever_in_service = np.zeros(layout.count, dtype=bool)
@@ -52,7 +51,7 @@ class Assessor:
         """What the network means for an item, with what there is to say about its protection."""
         study, layout = self.layout.study, self.layout
         site = Site(study.project, [study.buses[layout.bus_index[name]] for name in buses_of(item, layout)])
-        site.trip = self._trips.get(item.name, site.trip)
+        site.trip = self.trips.get(item.name, site.trip)
         device = self._devices.get(protection.protector(item) or "")
         sound = device is not None and "fail" not in self._verdicts_of(device).values()
         bypassed, unsolved = {}, False
@@ -80,6 +79,14 @@ class Assessor:
         for rule in RULES[type(item)]:
             if rule.applies(item, site) and not is_left_out(rule, item):
                 yield rule, judge(rule, item, site)
+
+    def growth_over(self, other: "Assessor") -> dict[str, float]:
+        """For each item, the most that any of its currents exceeds the same one there, as a factor of at least 1."""
+        growth = np.ones(len(self.placement.bays.bus))
+        for (ours, _), (theirs, _) in zip(self._scenarios, other._scenarios, strict=True):
+            growth = np.maximum(growth, (ours.envelope / (theirs.envelope + 1e-12)).max(axis=(0, 1)))
+        by_bay = growth.tolist()
+        return {name: max(by_bay[bays.start : bays.stop]) for name, bays in self.placement.bays_of.items()}
 
     def _verdicts_of(self, device: Switchgear) -> dict[str, str]:
         """Those of its checks on which a credit rests. Walking the chain from its top avoids deep recursion."""

@@ -14,7 +14,7 @@ from dimcheck.iec60909.faults import FAULTS, Fault
 from dimcheck.iec60909.network import Network
 from dimcheck.iec60909.through import Route, ThroughCurrents
 from dimcheck.model.ratings import Conductor
-from dimcheck.numerics import GROUND, Bools
+from dimcheck.numerics import GROUND, Bools, Floats
 
 _ROUTES = tuple(Route)
 
@@ -52,6 +52,8 @@ class Exposure:
         ).tolist()
 
         kept = known[:, None] & through.applies & live & known[0] & known[1]
+        self.envelope: Floats = np.where(kept, _demands(flow, *derived), 0).max(axis=2)
+        """By quantity, fault and bay: the highest of all routes."""
         bay, fault, route = np.nonzero(np.moveaxis(kept & ~_outdone(flow, kept, bays.one_circuit), 2, 0))
         self._starts = np.searchsorted(bay, np.arange(len(node) + 1)).tolist()
         self._kinds = np.column_stack([fault, route]).astype(np.int8)
@@ -90,6 +92,13 @@ def _whole(network: Network, fault: Fault, placement: Placement, bus_flows: Mapp
     return flow
 
 
+def _demands(flow: Flow, ip_ka: Floats, idc_ka: Floats, m: Floats, n: Floats) -> Floats:
+    """The currents with which the demands on switchgear, conductors and plain busbars rise."""
+    to_earth_ka, undecayed = np.nan_to_num(flow.ie_ka), np.sqrt(m + 1)
+    heating = (flow.ikss_ka * np.sqrt(m + n), flow.ikss_ka * undecayed, to_earth_ka * undecayed)
+    return np.array([flow.ikss_ka, ip_ka, flow.ib_ka, np.hypot(flow.ib_ka, idc_ka), *heating])
+
+
 def _outdone(flow: Flow, kept: Bools, is_cable: Bools) -> Bools:
     """The routes that can govern no check: repeats and, for a cable, those that heat less than another at any Tk.
 
@@ -103,7 +112,7 @@ def _outdone(flow: Flow, kept: Bools, is_cable: Bools) -> Bools:
     left = kept.copy()
     # From the last, so that of two equal routes the plainer stays.
     for route, other in permutations(reversed(Route), 2):
-        repeats = np.isclose(figures[:, :, route], figures[:, :, other], rtol=1e-12, atol=0).all(axis=0)
+        repeats = (np.abs(figures[:, :, route] - figures[:, :, other]) <= 1e-12 * figures[:, :, other]).all(axis=0)
         no_less = (heating[:, :, other] >= heating[:, :, route] * (1 - 1e-12)).all(axis=0)
         # m + n is at most 3.
         dwarfs = (flow.ik_ka[:, other] > 2 * flow.ikss_ka[:, route]) & (ie_ka[:, other] >= 2 * ie_ka[:, route])

@@ -7,6 +7,7 @@ from dimcheck.checks.assessor import RULES, Assessor, is_left_out
 from dimcheck.checks.assumptions import assumptions
 from dimcheck.checks.coverage import coverage
 from dimcheck.checks.headroom import HeadroomSearch, Standing
+from dimcheck.checks.placement import Placement
 from dimcheck.checks.protection import with_devices
 from dimcheck.checks.remedies import find_remedies
 from dimcheck.checks.result import Check, Result, Standings
@@ -71,7 +72,7 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
         studies=studies,
         records=records,
         findings=findings,
-        feeder_headroom=HeadroomSearch(run.topologies, run.tripping.trips, standings).all(progress) if headroom else (),
+        feeder_headroom=HeadroomSearch(run.topologies, run.assessor, standings).all(progress) if headroom else (),
         assumption_texts=assumptions(study, noted, run.assessor.ever_active[run.layout.elements[Switch]]),
         coverage_texts=coverage(study, left_out),
     )
@@ -101,7 +102,7 @@ class _Run:
         self.layout = Layout(study)
         self.topologies = [Topology(self.layout, name) for name in study.scenario_names]
         self.tripping = Tripping(self.layout, [item for item in items if isinstance(item, Switchgear)])
-        self.assessor = Assessor(self.layout, items, self.tripping.trips)
+        self.assessor = Assessor(self.layout, Placement(self.layout, items), self.tripping.trips)
 
     def currents(self, progress: Progress) -> Result:
         """Solve one scenario at a time, so that only one's networks are in memory."""

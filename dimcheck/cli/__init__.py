@@ -1,5 +1,6 @@
 """The command line: arguments, terminal output and exit codes. It does no engineering."""
 
+import gc
 import logging
 import os
 import sys
@@ -10,9 +11,12 @@ from typing import NoReturn
 CRASH = 70
 """Never 1: a script must not take a crash for a failed check."""
 INTERRUPTED = 130
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 def main() -> NoReturn:
+    # A large run builds millions of small objects that stay alive, and the default would search them over and over.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):

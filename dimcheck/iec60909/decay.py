@@ -32,7 +32,7 @@ class Machines(NamedTuple):
             found.rated_pu[layout.elements[record]] = (
                 mva * layout.un_kv[layout.bus(record)] / layout.column(record, "ur_kv")
             )
-        found.mw_per_pole_pair[motors] = layout.column(Motor, "mw_per_pole_pair")
+        found.mw_per_pole_pair[motors] = [row.mw_per_pole_pair for row in layout.study.motors]
         found.xd_sat_pu[generators] = layout.column(Generator, "xd_sat_pu")
         found.ceiling_pu[generators] = layout.column(Generator, "excitation_ceiling_pu")
         return found

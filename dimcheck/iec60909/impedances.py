@@ -84,7 +84,7 @@ def motors(layout: Layout) -> Complexes:
     """ZM (6.10)."""
     ur_kv = layout.column(Motor, "ur_kv")
     z_ohm = ur_kv**2 / (motor_power_mva(layout) * layout.column(Motor, "ilr_over_ir"))
-    usual = formulas.motor_r_over_x(ur_kv, layout.column(Motor, "mw_per_pole_pair"))
+    usual = formulas.motor_r_over_x(ur_kv, floats(row.mw_per_pole_pair for row in layout.study.motors))
     return _split(z_ohm / base_ohm(layout, Motor), filled(layout.column(Motor, "r_over_x"), usual))
 
 

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import repeat
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,8 @@ class Layout:
     def __init__(self, study: Study) -> None:
         self.study = study
         self._columns: dict[tuple[type[Record], str], Floats] = {}
+        # A row's own dictionary is read twice as fast as its attributes.
+        self._cells = {record: list(map(vars, study.rows(record))) for record in (Bus, *ELEMENT_SHEETS)}
         project = study.project
         self.bus_names: list[str] = self.values(Bus, "name")
         self.bus_index = {name: index for index, name in enumerate(self.bus_names)}
@@ -47,12 +49,12 @@ class Layout:
         """Un over the winding's rated voltage at each terminal; 0 in the spare last entry, for earth."""
 
     def values(self, record: type[Record], key: str) -> list[Any]:
-        return list(map(attrgetter(key), self.study.rows(record)))
+        return list(map(itemgetter(key), self._cells[record]))
 
     def column(self, record: type[Record], key: str) -> Floats:
         """A numeric column, with NaN for a blank."""
         if (record, key) not in self._columns:
-            self._columns[record, key] = floats(self.values(record, key))
+            self._columns[record, key] = floats(map(itemgetter(key), self._cells[record]))
         return self._columns[record, key]
 
     def flags(self, record: type[Record], key: str, value: object = True) -> Bools:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from importlib.util import find_spec
@@ -133,10 +134,25 @@ def _page_progress(progress: Progress) -> Iterator[None]:
 
 
 def _finish(document: Any, pdf: Any) -> None:
-    """Add an empty signature field over each box of the sign-off block. All must exist before the first is signed."""
+    _tidy_attachments(pdf)
+    _add_signature_fields(document, pdf)
+
+
+def _tidy_attachments(pdf: Any) -> None:
     import pydyf
 
     pdf.catalog["AF"] = pydyf.Array(dict.fromkeys(pdf.catalog["AF"]))  # WeasyPrint lists each attachment twice
+    for stream in pdf.objects:
+        # pydyf's own level of compression takes seconds on a large results file, and saves little.
+        if isinstance(stream, pydyf.Stream) and stream.extra.get("Type") == "/EmbeddedFile":
+            stream.stream, stream.compress = [zlib.compress(stream.stream[0], 3)], False
+            stream.extra["Filter"] = "/FlateDecode"
+
+
+def _add_signature_fields(document: Any, pdf: Any) -> None:
+    """An empty field over each box of the sign-off block. All must exist before the first is signed."""
+    import pydyf
+
     fields = pydyf.Array()
     for role in ROLE_NAMES:
         number = next((number for number, page in enumerate(document.pages) if f"sign-{role}" in page.anchors), None)

@@ -1,8 +1,9 @@
 """The results file: JSON at full precision, in which what was not computed is null."""
 
-import json
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
+
+from pydantic_core import to_json
 
 from dimcheck.language import Language
 from dimcheck.model.problems import Problem
@@ -56,8 +57,7 @@ def results_of_invalid(problems: Iterable[Problem]) -> dict[str, Any]:
 
 
 def as_json(results: dict[str, Any]) -> bytes:
-    # A file name in a message may hold bytes that are no text.
-    return (json.dumps(results, ensure_ascii=False, allow_nan=False) + "\n").encode(errors="replace")
+    return to_json(results, inf_nan_mode="null") + b"\n"
 
 
 def rows_of(columns: "Columns") -> list[dict[str, Any]]:
@@ -66,4 +66,13 @@ def rows_of(columns: "Columns") -> list[dict[str, Any]]:
 
 
 def _problem_rows(problems: Iterable[Problem]) -> list[dict[str, Any]]:
-    return [{"severity": p.severity, "sheet": p.sheet, "cell": p.cell, "message": p.message} for p in problems]
+    # A file name in a message may hold bytes that are no text.
+    return [
+        {
+            "severity": p.severity,
+            "sheet": p.sheet,
+            "cell": p.cell,
+            "message": p.message.encode(errors="replace").decode(),
+        }
+        for p in problems
+    ]

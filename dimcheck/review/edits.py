@@ -75,13 +75,13 @@ class Edit:
 def edits_between(old: Study, new: Study) -> list[Edit]:
     found = [
         Edit(old.project, new.project, RowChange(Project, None, "changed", [cell]))
-        for cell in _cells(old.project, new.project)
+        for cell in _cells(Project, old.project, new.project)
     ]
     for record in (record for record in old.tables if record is not Project):
         before, after = ({_key(row): row for row in study.rows(record)} for study in (old, new))
         for key in {**after, **before}:
             was, now = before.get(key), after.get(key)
-            if cells := _cells(was, now):
+            if cells := _cells(record, was, now):
                 found.append(
                     Edit(
                         was,
@@ -120,11 +120,9 @@ def _key(row: Any) -> tuple[Any, ...]:
     return (row.name,)
 
 
-def _cells(old: Any, new: Any) -> Sequence[CellChange]:
+def _cells(record: type[Record], old: Record | None, new: Record | None) -> Sequence[CellChange]:
     before, after = (stated_values(row) if row is not None else {} for row in (old, new))
     if before == after:
         return ()
-    fields = (
-        field for field in fields_of(type(new or old)).values() if before.get(field.header) != after.get(field.header)
-    )
+    fields = (field for field in fields_of(record).values() if before.get(field.header) != after.get(field.header))
     return [CellChange(field, getattr(old, field.key, None), getattr(new, field.key, None)) for field in fields]

@@ -9,6 +9,7 @@ import pytest
 import dimcheck
 from dimcheck.checks import exposure
 from dimcheck.checks.assessor import Assessor
+from dimcheck.checks.placement import Placement
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.iec60909.layout import Layout
 from dimcheck.iec60909.network import Network
@@ -135,7 +136,7 @@ def test_every_bay_of_a_random_network_agrees_with_the_dense_solver(seed):
     bays = [(bus, row.name) for row in study.elements if getattr(row, "parallel", 1) == 1 for bus in row.buses if bus]
     items = [dimcheck.Switchgear(name=str(bay), bus=bay[0], element=bay[1], kind="fuse") for bay in bays]
     layout = Layout(replace(study, switchgear=items))
-    assessor, reference = Assessor(layout, items, {}), Reference(study)
+    assessor, reference = Assessor(layout, Placement(layout, items), {}), Reference(study)
     assessor.add(Network(Topology(layout, "Normal")))
     for item in items:
         duties = assessor.site(item)[0].duties

@@ -1,0 +1,138 @@
+"""python -m benchmarks [PART ...]: prints the tables of docs/performance.md. All of it takes some ten minutes."""
+
+import compileall
+import os
+import platform
+import sys
+import tempfile
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+import dimcheck
+from benchmarks import networks
+from benchmarks.measuring import Measurement, bare_import, command_seconds, measure
+from dimcheck import Study
+from dimcheck.files import shipped
+from dimcheck.workbook.writer import workbook_of
+
+SIZES = (100, 1000, 3000, 10_000, 100_000)
+MOST_FOR_PEERS = 10_000
+"""Beyond it, pandapower's dense matrix would take 160 GB, and power-grid-model's time grows with the square."""
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def head(title: str, *labels: str) -> None:
+    print(f"\n### {title}\n")
+    row(*labels)
+    row("---", *["--:"] * (len(labels) - 1))
+
+
+@cache
+def pandapower(shape: str, buses: int) -> Measurement:
+    """With the faster of its two settings of inverse_y."""
+    return min(
+        (measure(tool, shape, buses) for tool in ("pandapower", "pandapower, LU")), key=lambda found: found.seconds
+    )
+
+
+def difference(ours: Measurement, theirs: Measurement, keys: tuple[str, ...] = ("ikss_ka", "ip_ka", "ith_ka")) -> str:
+    largest = max(float(np.abs(ours.currents[key] / theirs.currents[key] - 1).max()) for key in keys)
+    if not largest < 1e-6:
+        sys.exit(f"The currents differ from pandapower's by {largest:.1e}.")
+    return f"{largest:.0e}"
+
+
+def against(ours: Measurement, theirs: Measurement) -> str:
+    ratio = theirs.seconds / ours.seconds
+    return f"{theirs.seconds:.3g} s, {theirs.peak_mb:.0f} MB: **{ratio:.{0 if ratio > 10 else 1}f}×**"
+
+
+def sizes() -> None:
+    head("Districts", "Buses", "dimcheck", "pandapower", "power-grid-model", "Largest difference")
+    found = {}
+    for buses in SIZES:
+        ours = found[buses] = measure("dimcheck", "districts", buses)
+        peers = ["skipped", "skipped", ""]
+        if buses <= MOST_FOR_PEERS:
+            first, second = pandapower("districts", buses), measure("power-grid-model", "districts", buses)
+            peers = [against(ours, first), against(ours, second), difference(ours, first)]
+        row(f"{buses:,}", f"{ours.seconds:.3g} s, {ours.peak_mb:.0f} MB", *peers)
+    head("Ten times the buses", "From", "Time", "Peak memory")
+    for buses in (buses for buses in SIZES if 10 * buses in SIZES):
+        small, large = found[buses], found[10 * buses]
+        row(f"{buses:,}", f"{large.seconds / small.seconds:.1f}×", f"{large.peak_mb / small.peak_mb:.1f}×")
+
+
+def shapes() -> None:
+    head("Hard shapes", "Network", "dimcheck", "pandapower", "Largest difference")
+    for label, shape, buses in (
+        ("A chain of 10,000 buses", "chain", 10_000),
+        ("A 70 × 70 mesh", "mesh", 4900),
+        ("10,000 buses, 1,000 motors, 20 units", "machines", 10_000),
+    ):
+        ours, theirs = measure("dimcheck", shape, buses), pandapower(shape, buses)
+        if shape == "machines":
+            # pandapower has no decay in Ith, and reads the rules for a unit's own terminals otherwise.
+            ours, theirs = (m._replace(currents={"ikss_ka": m.currents["ikss_ka"][:buses]}) for m in (ours, theirs))
+        row(
+            label,
+            f"{ours.seconds:.3g} s, {ours.peak_mb:.0f} MB",
+            against(ours, theirs),
+            difference(ours, theirs, tuple(ours.currents)),
+        )
+
+
+def commands() -> None:
+    head("Whole commands", "Work", "Time", "Beside", "Ratio")
+
+    def compare(work: str, seconds: float, other: str, other_seconds: float) -> None:
+        row(work, f"{seconds:.3g} s", f"{other}, {other_seconds:.3g} s", f"**{seconds / other_seconds:.2f}×**")
+
+    with tempfile.TemporaryDirectory() as folder:
+
+        def check(study: Study, *options: str) -> float:
+            path = Path(folder) / "study.xlsx"
+            path.write_bytes(workbook_of(study))
+            return command_seconds("-m", "dimcheck", "check", path, *options)
+
+        theirs = pandapower("districts", 10_000).seconds
+        compare(
+            "`check` with its PDF, 10,000 buses and 10,000 items",
+            check(networks.rated(10_000)),
+            "pandapower's one fault type",
+            theirs,
+        )
+        one = networks.rated(3000)
+        compare(
+            "`check --no-pdf`, 3,000 buses and items, 20 scenarios",
+            check(networks.with_scenarios(one, 20), "--no-pdf"),
+            "one scenario",
+            check(one, "--no-pdf"),
+        )
+    plant = ("check", shipped("workbooks") / "plant.xlsx", "--no-pdf")
+    compare(
+        "`check --no-pdf` on the plant",
+        command_seconds("-m", "dimcheck", *plant, runs=9),
+        "importing its libraries",
+        command_seconds("-c", bare_import(*plant), runs=9),
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (sizes, shapes, commands)}
+    if not parts.keys() >= set(sys.argv[1:]):
+        sys.exit(f"The parts are: {', '.join(parts)}.")
+    tools = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "scipy", "pandapower", "numba", "power-grid-model")
+    )
+    machine = f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}; Python {platform.python_version()}, {tools}.")
+    compileall.compile_dir(Path(dimcheck.__file__).parent, quiet=1)  # as pip does for an installed package
+    for name in sys.argv[1:] or parts:
+        parts[name]()

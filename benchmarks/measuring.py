@@ -1,0 +1,60 @@
+"""Each measurement runs in a process of its own, so that its peak memory is its own too."""
+
+import resource
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import NamedTuple
+
+from benchmarks.networks import SHAPES
+from benchmarks.solvers import SOLVERS, Currents
+
+_ENOUGH_S, _MOST_RUNS = 3.0, 7
+
+
+class Measurement(NamedTuple):
+    seconds: float
+    peak_mb: float
+    currents: Currents
+
+
+def _measure(tool: str, shape: str, buses: int) -> Measurement:
+    SOLVERS[tool](SHAPES[shape](min(buses, 500)))()  # imports and numba's compiling are not what is compared
+    solve, times = SOLVERS[tool](SHAPES[shape](buses)), list[float]()
+    while sum(times) < _ENOUGH_S and len(times) < _MOST_RUNS:
+        start = time.perf_counter()
+        currents = solve()
+        times.append(time.perf_counter() - start)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return Measurement(min(times), peak / (2**20 if sys.platform == "darwin" else 2**10), currents)
+
+
+def measure(tool: str, shape: str, buses: int) -> Measurement:
+    """The best of up to seven runs."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measure, tool, shape, buses).result()
+
+
+def command_seconds(*arguments: object, runs: int = 1) -> float:
+    """The best wall time of a whole Python process."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, check=False)
+        times.append(time.perf_counter() - start)
+        if done.returncode not in (0, 1, 3) or "Traceback" in done.stderr:
+            raise RuntimeError(done.stderr)
+    return min(times)
+
+
+def bare_import(*arguments: object) -> str:
+    """A program that imports just the libraries that a command of dimcheck loads."""
+    spy = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from dimcheck.cli import main; main()"
+    done = subprocess.run(
+        [sys.executable, "-c", spy, *map(str, arguments)], capture_output=True, text=True, check=False
+    )
+    libraries = ("numpy", "scipy", "openpyxl", "pydantic", "typer", "rich")
+    loaded = [name for name in done.stdout.splitlines()[-1].split() if name.partition(".")[0] in libraries]
+    return f"import importlib\nfor name in {loaded}: importlib.import_module(name)"
