@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from string import Formatter
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal
 
 from dimcheck.files import shipped
 
@@ -18,11 +18,6 @@ Progress = Callable[["Text"], None]
 
 def silent(_: "Text") -> None:
     """The `Progress` of a caller who does not watch."""
-
-
-@runtime_checkable
-class Wordable(Protocol):
-    def render(self, language: Language) -> str: ...
 
 
 @cache
@@ -52,11 +47,12 @@ def localised(figure: str, language: Language) -> str:
 
 
 def worded(value: object, language: Language) -> str:
+    """Text as it is, a number with its decimal mark, and anything that can `render` itself."""
     if isinstance(value, str):
         return value
     if isinstance(value, float):
         return number(value, language, 6)
-    return value.render(language) if isinstance(value, Wordable) else str(value)
+    return str(value.render(language) if hasattr(value, "render") else value)
 
 
 class _Wording(Formatter):

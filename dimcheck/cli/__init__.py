@@ -28,6 +28,9 @@ def main() -> NoReturn:
         from dimcheck.cli.commands import app
 
         app(prog_name="dimcheck")
+    except SystemExit:
+        gc.freeze()  # spares the interpreter a last search of all objects
+        raise
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except Exception as error:

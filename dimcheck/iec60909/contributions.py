@@ -33,10 +33,7 @@ class Contributions:
         """Each terminal's part of the fault current in one network, closed switches included."""
         if solution is None:
             return np.zeros(len(self._bus), dtype=complex)
-        key = ("shares", solution)
-        if key not in self.network.memo:
-            self.network.memo[key] = self._with_switches(solution.shares)
-        return self.network.memo[key]  # type: ignore[no-any-return]
+        return self.network.once(("shares", solution), lambda: self._with_switches(solution.shares))
 
     def converter_inflow(self, fault: Fault) -> Complexes:
         converters = FullConverters.of(self.network)

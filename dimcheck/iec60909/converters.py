@@ -17,7 +17,7 @@ class FullConverters:
     """The live full converters of a network. Results have a column for each of Isk, Isk2 and Isk1."""
 
     def __init__(self, network: Network) -> None:
-        layout, self._network = network.layout, network
+        layout, self._topology = network.layout, network.topology
         rows = layout.converters("full converter")
         rows = rows[network.topology.is_live(layout.terminals(Converter)[rows]) & (network.case == "max")]
         self.terminals = layout.terminals(Converter)[rows]
@@ -30,9 +30,7 @@ class FullConverters:
 
     @staticmethod
     def of(network: Network) -> "FullConverters":
-        if FullConverters not in network.memo:
-            network.memo[FullConverters] = FullConverters(network)
-        return network.memo[FullConverters]  # type: ignore[no-any-return]
+        return network.once(FullConverters, lambda: FullConverters(network))
 
     @staticmethod
     def column(fault: Fault) -> int:
@@ -45,7 +43,7 @@ class FullConverters:
     def boost(self, solution: Solution, fault: Fault) -> Floats:
         """Σ |Zij|·Isk,j: what they add to the source voltage at each node."""
         if solution not in self._boosts:
-            nodes = np.arange(self._network.topology.size)
+            nodes = np.arange(self._topology.size)
             total = np.zeros((len(nodes), 3))
             for transfer, currents in self.blocks(solution):
                 total += np.abs(transfer(nodes, nodes)) @ currents
@@ -59,7 +57,7 @@ class FullConverters:
         return self._inflows[solution][:, self.column(fault)]
 
     def _inflow(self, solution: Solution) -> Complexes:
-        topology = self._network.topology
+        topology = self._topology
         total = np.zeros((len(topology.connected), 3), dtype=complex)
         if not len(self.nodes):
             return total

@@ -61,6 +61,10 @@ class Flow(NamedTuple):
 
 def sequence_admittances(network: Network, fault: Fault, *, through: bool = False) -> Complexes:
     """1/Z0, 1/Z1 and 1/Z2 at each node. Networks that the fault does not use are not solved."""
+    return network.once(("admittances", fault, through), lambda: _admittances(network, fault, through))
+
+
+def _admittances(network: Network, fault: Fault, through: bool) -> Complexes:
     y1 = np.where(network.computed, network.solution(drives=fault == "3ph", through=through).admittance, np.nan)
     y2 = y1 if fault == "3ph" else network.solution(sequence=2, through=through).admittance
     y0 = network.zero_admittance(through=through) if fault in EARTH_FAULTS else np.zeros_like(y1)
@@ -83,9 +87,8 @@ def bus_flow(network: Network, fault: Fault, points: Points) -> Flow:
         early_pu, late_pu = (converters.boost(s, fault)[node] * np.abs(s.admittance[node]) for s in (early, late))
         ib_ka = np.minimum((decay.breaking_current(network, points.bus, points.tmin_s) + early_pu) * to_ka, ikss_ka)
         ik_ka = np.minimum((decay.steady_current(network)[points.bus] + late_pu) * to_ka, ikss_ka)
-    if ("kappa", drives) not in network.memo:
-        network.memo["kappa", drives] = peak.peak_factors(network, drives=drives)
-    kappa, ratio = (np.where(np.isnan(y1), np.nan, values[node]) for values in network.memo["kappa", drives])
+    by_node = network.once(("kappa", drives), lambda: peak.peak_factors(network, drives=drives))
+    kappa, ratio = (np.where(np.isnan(y1), np.nan, values[node]) for values in by_node)
     dc_ratio = peak.dc_ratios(network, node, points.tmin_s, drives=drives)
     return Flow(ikss_ka, source * phase_ka, ib_ka, ik_ka, ie_ka, kappa, ratio, dc_ratio)
 

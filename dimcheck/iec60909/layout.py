@@ -24,7 +24,8 @@ class Layout:
         self.study = study
         self._columns: dict[tuple[type[Record], str], Floats] = {}
         # A row's own dictionary is read twice as fast as its attributes.
-        self._cells = {record: list(map(vars, study.rows(record))) for record in (Bus, *ELEMENT_SHEETS)}
+        records: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS)
+        self._cells = {record: list(map(vars, study.rows(record))) for record in records}
         project = study.project
         self.bus_names: list[str] = self.values(Bus, "name")
         self.bus_index = {name: index for index, name in enumerate(self.bus_names)}

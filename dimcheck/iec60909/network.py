@@ -1,7 +1,8 @@
 """The sequence networks of one switching state and case. Each is solved when it is first needed."""
 
+from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from dimcheck.iec60909.zero_sequence import zero_sequence_branches
 from dimcheck.model.sources import Converter, Feeder, Generator
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints
 
+T = TypeVar("T")
+
 
 class Network:
     def __init__(self, topology: Topology, case: Case = "max", feeder_scale: Floats | None = None) -> None:
@@ -25,8 +28,13 @@ class Network:
         self.units = Units(topology)
         self.factors = self.units.outside if case == "max" else Factors.none(self.layout)
         self._solutions: dict[tuple[Variant, bool], Solution] = {}
-        self.memo: dict[object, Any] = {}
-        """Results that several faults share, for the modules that compute them."""
+        self._remembered: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A result that several faults share. It must not be changed, nor refer back to this network."""
+        if key not in self._remembered:
+            self._remembered[key] = compute()
+        return cast(T, self._remembered[key])
 
     @cached_property
     def source_pu(self) -> Floats:
@@ -51,7 +59,7 @@ class Network:
 
     def solution(self, *, through: bool = False, **options: Any) -> Solution:
         """The network of a `Variant`. With `through`, a fault at a unit's terminals sees its transformer with no K."""
-        variant = self._simplest(Variant(self.case, **options))
+        variant = self.once(tuple(options.items()), lambda: self._simplest(Variant(self.case, **options)))
         through = through and self._has_inside
         if (variant, through) not in self._solutions:
             self._solutions[variant, through] = self._solve(variant, through)

@@ -64,6 +64,7 @@ class ThroughCurrents:
         self._node, self._element = topology.node_of[self._bays.terminal], self._bays.terminal // SLOTS
         self._circuit = 1 / layout.circuits[self._element]
         self._outages: dict[Solution, Outage] = {}
+        self._parts: dict[Solution, Complexes] = {}
         self.applies: Bools = np.zeros((len(Route), self._count), dtype=bool)
         """The routes that each bay has. A NaN in one of these is a current that is unknown."""
         self.applies[Route.BUS] = True
@@ -86,12 +87,7 @@ class ThroughCurrents:
         positive = network.solution(drives=fault == "3ph", through=True)
         y = sequence_admittances(network, fault, through=True)[:, self._node]
         # By sequence, route and bay: the admittance behind each route, and its current per volt of the source.
-        parts = np.array(
-            [
-                self._admittances(*pair, may_float=index == 0)
-                for index, pair in enumerate(zip(solutions, y, strict=True))
-            ]
-        )
+        parts = np.array([self._admittances(solutions[k], y[k], may_float=k == 0) for k in range(3)])
         if fault == "3ph":
             parts[2] = parts[1]
         per_volt = (sequence_currents(fault, *y) * y[1])[:, None] * quotient(parts, y[:, None])
@@ -124,18 +120,22 @@ class ThroughCurrents:
         return np.array([own, total - own])
 
     def _admittances(self, solution: Solution | None, y: Complexes, *, may_float: bool = False) -> Complexes:
-        """The part of the bus's admittance `y` that lies behind each route."""
+        """The part of the bus's admittance `y` that lies behind each route. Each network comes with one `y`."""
+        if solution is None:
+            return self._split(solution, y, may_float)
+        if solution not in self._parts:
+            self._parts[solution] = self._split(solution, y, may_float)
+        return self._parts[solution]
+
+    def _split(self, solution: Solution | None, y: Complexes, may_float: bool) -> Complexes:
         found = np.empty((3, len(y)), dtype=complex)
         found[:2] = self._own_and_others(self._contributions.shares(solution)[self._bays.terminal], 1)
         found[:2] = np.where(np.abs(found[:2]) < 1e-10, 0, found[:2]) * y
         found[2] = found[1]
         if solution is not None and len(self._meshed):
-            if solution not in self._outages:
-                terminals = self._bays.terminal[self._meshed]
-                self._outages[solution] = Outage(solution, terminals, self._circuit[self._meshed], may_float=may_float)
-            found[2, self._meshed] = np.where(
-                np.abs(y[self._meshed]) > 0, self._outages[solution].admittance, y[self._meshed]
-            )
+            terminals, own = self._bays.terminal[self._meshed], y[self._meshed]
+            self._outages[solution] = Outage(solution, terminals, self._circuit[self._meshed], may_float=may_float)
+            found[2, self._meshed] = np.where(np.abs(own) > 0, self._outages[solution].admittance, own)
         return found
 
     @cached_property

@@ -204,4 +204,10 @@ CZECH_CHOICES = {
     "detailed": "podrobná",
     "slack": "volný",
     "strained": "napnutý",
+    "equivalent source": "ekvivalentní zdroj",
+    "superposition": "superpozice",
+    "3ph": "3f",
+    "2ph": "2f",
+    "2ph-e": "2f-z",
+    "1ph": "1f",
 }

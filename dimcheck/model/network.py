@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
+from dimcheck.language import Term
 from dimcheck.model.columns import NOT_NEGATIVE, POSITIVE, Bounds, Column, Either, Named, Record, Sheet
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
 from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
@@ -9,6 +10,7 @@ from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
 LOW_VOLTAGE_KV = 1.0
 NORMAL = "Normal"
 """The scenario that is the workbook's own state."""
+NORMAL_NAME = Term(NORMAL, "Základní")
 
 KILOVOLTS = Bounds(0.01, 1500)
 UK_BOUNDS = Bounds(1, 40)

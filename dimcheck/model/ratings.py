@@ -173,7 +173,7 @@ class Conductor(Named):
             "PE material",
             help="The conducting metal.",
             czech="Materiál PE",
-            blank="as Material",
+            blank="the same as Material",
             bears=lambda row: isinstance(row.pe_cross_section_mm2, float) and row.pe_k is None,
             rare=True,
         ),

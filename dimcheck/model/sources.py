@@ -74,7 +74,12 @@ class Feeder(Source):
     r0_over_x0: Annotated[
         float | None,
         Column(
-            "R0/X0", "", "Zero-sequence resistance over reactance.", NOT_NEGATIVE, blank="as R/X", bears=_has_earth_path
+            "R0/X0",
+            "",
+            "Zero-sequence resistance over reactance.",
+            NOT_NEGATIVE,
+            blank="the same as R/X",
+            bears=_has_earth_path,
         ),
     ] = None
     neutral: Annotated[
@@ -118,7 +123,7 @@ class Generator(Source):
         float | None, Column("RG", "Ω", "Stator resistance.", NOT_NEGATIVE, blank="the standard's fictitious value")
     ] = None
     x2_pu: Annotated[
-        float | None, Column("x2", "pu", "Negative-sequence reactance.", SUBTRANSIENT, blank="as xd''")
+        float | None, Column("x2", "pu", "Negative-sequence reactance.", SUBTRANSIENT, blank="the same as xd''")
     ] = None
     xd_sat_pu: Annotated[
         float | None,
@@ -219,7 +224,7 @@ _CURRENT_RATIO = Bounds(0, 20)
 
 
 def _unbalanced_ratio(name: str, help_text: str) -> Column:
-    return Column(name, "", help_text, _CURRENT_RATIO, blank="as Isk/Ir", bears=_is_full)
+    return Column(name, "", help_text, _CURRENT_RATIO, blank="the same as Isk/Ir", bears=_is_full)
 
 
 class Converter(Source):

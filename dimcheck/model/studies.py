@@ -18,9 +18,10 @@ class FaultStudy(Named):
         Column("Fault", help="The faulted phase is L1, or L2 and L3.", czech="Porucha"),
     ]
     rf_ohm: Annotated[float, Column("Rf", "Ω", "Resistance of the fault.", Bounds(0, 1e6))] = 0.0
-    scenario: Annotated[str, Column("Scenario", help="The switching state.", czech="Scénář", refers_to="scenario")] = (
-        NORMAL
-    )
+    scenario: Annotated[
+        str,
+        Column("Scenario", help="The switching state.", czech="Scénář", refers_to="scenario", blank="the normal state"),
+    ] = NORMAL
     observe: Annotated[
         str | None,
         Column(

@@ -5,6 +5,7 @@ import math
 from dimcheck.checks.result import Check
 from dimcheck.language import Language, Text, localised, number, worded
 from dimcheck.model.columns import Field
+from dimcheck.model.network import NORMAL, NORMAL_NAME
 
 NOT_COMPUTED = "–"
 
@@ -87,7 +88,7 @@ def governing_case(check: Check, language: Language, most_letters: int | None = 
 
 
 def scenario_name(name: str, language: Language) -> str:
-    return Text("Normal").render(language) if name == "Normal" else name
+    return NORMAL_NAME.render(language) if name == NORMAL else name
 
 
 def in_formula(value: float, language: Language) -> str:

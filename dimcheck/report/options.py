@@ -24,7 +24,7 @@ class Limits(NamedTuple):
     notes: int = 40
     names: int = 25
     changes: int = 45
-    studies: int = 5
+    studies: int = 12
 
 
 UNLIMITED = Limits(*[sys.maxsize // 4] * len(Limits._fields))

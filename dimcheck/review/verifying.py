@@ -55,7 +55,7 @@ def verify(report: Path, workbook: Path | None, trust: Sequence[Path], language:
         statements.append(Statement(Text("The report matches '{name}'.", name=workbook.name), True))
         if drift := drift_of(Revision.of_archive(archive, study), check(study, headroom=False)):
             statements.append(Statement(drift.text, False if any(change.is_worse for change in drift.checks) else None))
-    found = Verification(language or study.project.language, statements)
+    found = Verification(language or archive.results.language, statements)
     is_approved = any(signature.role == "approved" for signature in signatures)
     if not found.holds:
         statements.append(Statement(Text("It does not hold."), False))

@@ -8,6 +8,7 @@ from typing import Any
 
 from dimcheck.language import Listing, Refusal, Text
 from dimcheck.model.columns import CZECH_CHOICES, LEFT_OUT, Field
+from dimcheck.model.network import NORMAL, NORMAL_NAME
 from dimcheck.model.vector_group import spelled
 from dimcheck.workbook.grid import Broken, Cell, Dated, Dressed
 from dimcheck.workbook.headers import Header
@@ -149,6 +150,8 @@ def _text(cell: str | float | bool | Dressed, field: Field) -> str | None:
     if _holds_names(field):
         match = _WHOLE_WITH_ZEROS.fullmatch(text)
         text = match[1] if match else text
+    if field.key == "scenario" and text.casefold() in (NORMAL_NAME.english.casefold(), NORMAL_NAME.czech.casefold()):
+        return NORMAL
     return (spelled(text) if field.key == "vector_group" else text) or None
 
 

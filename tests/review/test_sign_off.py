@@ -121,6 +121,8 @@ def test_approving_a_failure_needs_a_reason_which_is_signed(report, authority):
     assert (field["/V"]["/Reason"], field["/V"]["/SubFilter"]) == ("100 % replaced in May", "/ETSI.CAdES.detached")
     font = next(iter(field["/AP"]["/N"]["/Resources"]["/Font"].values())).get_object()
     assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]
+    # PDF counts widths in thousandths of an em, and no glyph of this stamp is wider than one.
+    assert max(width for run_ in font["/DescendantFonts"][0]["/W"][1::2] for width in run_) <= 1000
     done = run("verify", report, "--trust", authority.pem)
     assert (done.exit_code, "verdict is FAIL" in done.stdout, "Accepted: 100 % replaced in May" in done.stdout) == (
         0,
