@@ -106,3 +106,18 @@ def test_marked_edges_agree_with_walking_every_path(seed):
     cuts = Cuts(size, first, second)
     found = cuts.passes(marked) & (cuts.root == size - 1)
     assert found.tolist() == [walk(vertex, {vertex}, False) for vertex in range(size)]
+
+
+def test_fill_that_underflows_in_the_surrogate_stays_in_the_pattern():
+    # A wheel with weak spokes. In the Laplacian that finds the pattern, the fill along the rim dwindles to nothing.
+    rim, spoke_y, rim_y = np.arange(1, 6001), 1e-4, 1e3
+    start, end = np.concatenate([rim, rim, [0]]), np.concatenate([np.roll(rim, 1), 0 * rim, [-1]])
+    y = np.concatenate([np.full(len(rim), rim_y), np.full(len(rim), spoke_y), [1]]) + 0j
+    pattern = Pattern(len(rim) + 1, start[:-1], end[:-1])
+    below = pattern.rows != pattern.columns
+    parents = pattern.rows[pattern.starts[pattern.columns[below]] + 1]
+    assert np.array_equal(pattern.rows[pattern.find(pattern.rows[below], parents)], pattern.rows[below])
+    # The rim is a circulant matrix, whose eigenvalues are known.
+    expected = 1 + np.mean(1 / (spoke_y + 2 * rim_y * (1 - np.cos(2 * np.pi * rim / len(rim)))))
+    inverse = Inverse(pattern, assemble(pattern, start, end, y, np.ones(len(y)), (end >= 0) * 1.0))
+    np.testing.assert_allclose(inverse.values[pattern.diagonal[rim]], expected, rtol=1e-7)

@@ -33,6 +33,21 @@ def _factor(matrix: Any, ordering: Any) -> "SuperLU[Any]":
     )
 
 
+def _closed(keys: Ints, size: int) -> Ints:
+    """The sorted entries of a factor, with any fill that underflowed: SciPy drops zeros, but the recurrence needs them.
+
+    A pattern is whole when each column's rows are also those of its parent, the first row below its diagonal.
+    """
+    while True:
+        columns, rows = np.divmod(keys, size)
+        below = np.flatnonzero(rows != columns)
+        needed = rows[np.flatnonzero(rows == columns)[columns[below]] + 1] * size + rows[below]
+        missing = needed[keys[np.searchsorted(keys, needed)] != needed]
+        if not len(missing):
+            return keys
+        keys = np.union1d(keys, missing)
+
+
 class _Step(NamedTuple):
     """Positions in the factor's storage for the columns at one depth."""
 
@@ -52,7 +67,7 @@ class Pattern:
         apart = first != second
         first, second, nodes = first[apart], second[apart], np.arange(size)
         rows, columns = np.concatenate([first, second, nodes]), np.concatenate([second, first, nodes])
-        # A shifted Laplacian fills like Y, but no entry of its factor can cancel and vanish from the pattern.
+        # A shifted Laplacian fills like Y, but no entry of its factor can cancel.
         degree = np.bincount(rows[: 2 * len(first)], minlength=size)
         values = np.concatenate([np.full(2 * len(first), -1.0), degree + 1e-9])
         laplacian = _factor(csc_array((values, (rows, columns)), shape=(size, size)), "MMD_AT_PLUS_A")
@@ -60,10 +75,9 @@ class Pattern:
         self.order: Ints = np.argsort(self.rank)
         lower = laplacian.L
         lower.sort_indices()
-        self.starts: Ints = lower.indptr.astype(np.intp)
-        self.rows: Ints = lower.indices.astype(np.intp)
-        self.columns: Ints = np.repeat(nodes, np.diff(self.starts))
-        self._keys = self.columns * size + self.rows
+        self._keys = _closed(np.repeat(nodes, np.diff(lower.indptr)) * size + lower.indices, size)
+        self.columns, self.rows = np.divmod(self._keys, size)
+        self.starts: Ints = np.searchsorted(self.columns, np.arange(size + 1))
         self.diagonal: Ints = self.starts[self.rank]
         """Where each node's diagonal entry is stored."""
 
