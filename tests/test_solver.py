@@ -121,3 +121,12 @@ def test_fill_that_underflows_in_the_surrogate_stays_in_the_pattern():
     expected = 1 + np.mean(1 / (spoke_y + 2 * rim_y * (1 - np.cos(2 * np.pi * rim / len(rim)))))
     inverse = Inverse(pattern, assemble(pattern, start, end, y, np.ones(len(y)), (end >= 0) * 1.0))
     np.testing.assert_allclose(inverse.values[pattern.diagonal[rim]], expected, rtol=1e-7)
+
+
+def test_a_hub_needs_no_pivoted_solves(monkeypatch):
+    monkeypatch.delattr(Inverse, "_by_pivoted_solves")
+    size, feeder_z, spur_z = 10_000, 0.1 + 1.4j, 0.1 + 0.1j
+    start, end = np.arange(size), np.append(-1, np.zeros(size - 1, dtype=int))
+    pattern, y = Pattern(size, start[1:], end[1:]), 1 / np.where(end < 0, feeder_z, spur_z)
+    inverse = Inverse(pattern, assemble(pattern, start, end, y, np.ones(size), (end >= 0) * 1.0))
+    np.testing.assert_allclose(inverse.values[pattern.diagonal[1:]], feeder_z + spur_z, rtol=1e-7)

@@ -83,12 +83,12 @@ def breaking_current(network: Network, bus: Ints, tmin_s: Floats) -> Floats:
     )
     least_dip = NEAR_RATIO * machines.rated_pu[elements] / strongest
     lost = np.zeros(len(fault), dtype=complex)
-    for block, transfer in solution.transfers(topology.node_of[terminals], len(fault)):
-        z = transfer(fault, fault)
-        point, column = np.nonzero(np.abs(z) * np.abs(current)[:, None] > least_dip[block])
+    for points, block, z in solution.between(fault, topology.node_of[terminals]):
+        row, column = np.nonzero(np.abs(z) * np.abs(current[points, None]) > least_dip[block])
+        point = np.arange(len(fault))[points][row]
         element = elements[block][column]
         y = solution.branch_admittance(fault[point], branches[block][column])
-        own = y * z[point, column] * current[point]
+        own = y * z[row, column] * current[point]
         left = machines.breaking_share(element, np.abs(own) / machines.rated_pu[element], tmin_s[point])
         lost += sum_by(point, 1j * (1 / y).imag * own / source[point] * (1 - left) * own, len(fault))
     return np.abs(current - lost)  # type: ignore[no-any-return]

@@ -114,6 +114,21 @@ class Solution:
             block = slice(first, first + width)
             yield block, self._transfer(nodes[block])
 
+    def between(self, fault: Ints, sources: Ints) -> Iterator[tuple[slice, slice, Complexes]]:
+        """Z between faulted nodes and the nodes of sources, in blocks. It is symmetric, so the fewer are solved for."""
+        if len(sources) <= len(fault):
+            for block, transfer in self.transfers(sources, len(fault)):
+                yield slice(None), block, transfer(fault, fault)
+            return
+        width = max(1, BLOCK_ENTRIES // max(self.topology.size, len(sources)))
+        for block in (slice(first, first + width) for first in range(0, len(fault), width)):
+            own = fault[block, None]
+            yield (
+                block,
+                slice(None),
+                self.inverse.columns(fault[block])[sources].T - self._correction(own, own, sources[None]),
+            )
+
     def _transfer(self, nodes: Ints) -> Transfer:
         distinct, position = np.unique(nodes, return_inverse=True)
         columns = self.inverse.columns(distinct)

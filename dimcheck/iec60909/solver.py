@@ -21,6 +21,7 @@ BLOCK_ENTRIES = 1 << 20
 """The most entries that a dense block of columns may have."""
 _CHUNK_PAIRS, _KEPT_PAIRS = 1 << 21, 1 << 24
 _EPSILON = float(np.finfo(float).eps)
+_HUB_DEGREE = 200
 _MOST_GROWTH = 1e3
 _MOST_NOISE = 1e-4
 """Rounding that may move a result by more than this makes it unreliable."""
@@ -31,6 +32,27 @@ def _factor(matrix: Any, ordering: Any) -> "SuperLU[Any]":
     return splu(
         matrix, permc_spec=ordering, diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True}
     )
+
+
+def _laplacian(size: int, first: Ints, second: Ints) -> Any:
+    """A matrix that fills like Y, but in whose factor no entry can cancel."""
+    ends, nodes = np.concatenate([first, second]), np.arange(size)
+    values = np.concatenate([np.full(len(ends), -1.0), np.bincount(ends, minlength=size) + 1e-9])
+    places = np.concatenate([ends, nodes]), np.concatenate([second, first, nodes])
+    return csc_array((values, places), shape=(size, size))
+
+
+def _ordered(size: int, first: Ints, second: Ints) -> tuple[Ints, Any]:
+    """Each node's place in the elimination, by minimum degree, and the factor L that this gives."""
+    # That ordering slows with the square of a node's degree, so hubs are left out of it and come last.
+    is_hub = np.bincount(np.concatenate([first, second]), minlength=size) > _HUB_DEGREE
+    kept = ~(is_hub[first] | is_hub[second])
+    lu = _factor(_laplacian(size, first[kept], second[kept]), "MMD_AT_PLUS_A")
+    if not is_hub.any():
+        return lu.perm_c.astype(np.intp), lu.L
+    rank = np.argsort(np.lexsort((lu.perm_c, is_hub)))
+    lu = _factor(_laplacian(size, rank[first], rank[second]), "NATURAL")
+    return lu.perm_c[rank].astype(np.intp), lu.L
 
 
 def _closed(keys: Ints, size: int) -> Ints:
@@ -67,13 +89,8 @@ class Pattern:
         apart = first != second
         first, second, nodes = first[apart], second[apart], np.arange(size)
         rows, columns = np.concatenate([first, second, nodes]), np.concatenate([second, first, nodes])
-        # A shifted Laplacian fills like Y, but no entry of its factor can cancel.
-        degree = np.bincount(rows[: 2 * len(first)], minlength=size)
-        values = np.concatenate([np.full(2 * len(first), -1.0), degree + 1e-9])
-        laplacian = _factor(csc_array((values, (rows, columns)), shape=(size, size)), "MMD_AT_PLUS_A")
-        self.rank: Ints = laplacian.perm_c.astype(np.intp)
+        self.rank, lower = _ordered(size, first, second)
         self.order: Ints = np.argsort(self.rank)
-        lower = laplacian.L
         lower.sort_indices()
         self._keys = _closed(np.repeat(nodes, np.diff(lower.indptr)) * size + lower.indices, size)
         self.columns, self.rows = np.divmod(self._keys, size)
@@ -198,7 +215,7 @@ class Inverse:
     def _misfit(self) -> Bools:
         """Where the diagonal of Y·Z misses 1 by more than rounding explains."""
         terms, starts = self._y * self.values[self.pattern.y_entries], self.pattern.y_starts[:-1]
-        allowed = 1e-9 + 100 * _EPSILON * np.add.reduceat(np.abs(terms), starts)
+        allowed = 1e-9 + (100 + np.diff(self.pattern.y_starts)) * _EPSILON * np.add.reduceat(np.abs(terms), starts)
         return ~(np.abs(np.add.reduceat(terms, starts) - 1) <= allowed)  # type: ignore[no-any-return]
 
     @cached_property
