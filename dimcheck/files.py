@@ -1,7 +1,10 @@
 """Where the shipped files are, and how outputs reach the disk."""
 
+import errno
 import os
 import secrets
+import shutil
+import stat
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
@@ -15,9 +18,13 @@ def shipped(folder: str) -> Path:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace `path` in one step, so that a failure leaves the earlier file whole."""
-    target = path.resolve()
-    if target.exists() and not (target.is_file() or target.is_dir()):
-        target.write_bytes(content)  # a device or a pipe must not be replaced
+    target = Path(os.path.realpath(path))
+    if target.is_symlink():
+        raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+    if target.exists() and not target.stat().st_mode & stat.S_IWUSR:
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))  # a rename would ignore that it is read-only
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        path.write_bytes(content)  # a device or a pipe must not be replaced
         return
     draft = target.parent / f".dimcheck-{secrets.token_hex(6)}.tmp"
     try:
@@ -25,6 +32,8 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

@@ -171,3 +171,37 @@ def test_the_api_is_silent_and_a_study_is_immutable(capsys):
     with pytest.raises(dimcheck.InvalidWorkbook, match="no bus 'B'"):
         dimcheck.Study(buses=study.buses, feeders=[dimcheck.Feeder(name="Grid", bus="B", ik_max_ka=20)])
     assert all(getattr(dimcheck, name) for name in dimcheck.__all__)
+
+
+def test_no_output_replaces_another_study_but_results_replace_results(tmp_path):
+    file, other = save(board(), tmp_path / "a.xlsx"), save(board(30), tmp_path / "b.xlsx")
+    before = other.read_bytes()
+    assert [run("check", file, option, other).exit_code for option in ("--xlsx", "--json", "-o")] == [2, 2, 2]
+    with pytest.raises(dimcheck.Refusal, match="holds a study"):
+        dimcheck.write_report(dimcheck.check(dimcheck.load(other)), other)
+    assert other.read_bytes() == before
+    again = ("check", file, "--no-pdf", "--xlsx", tmp_path / "r.xlsx", "--marked", tmp_path / "m.xlsx")
+    assert [run(*again).exit_code for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="modes and links are those of POSIX")
+def test_an_output_keeps_its_mode_and_a_read_only_one_its_content(tmp_path):
+    file, output, loop = save(board(), tmp_path / "a.xlsx"), tmp_path / "r.json", tmp_path / "loop"
+    loop.symlink_to(loop)
+    assert run("check", file, "--no-pdf", "--json", loop).exit_code == 2
+    for mode, code in ((0o600, 0), (0o400, 2)):
+        output.write_text("earlier")
+        output.chmod(mode)
+        assert run("check", file, "--no-pdf", "--json", output).exit_code == code
+        assert (output.stat().st_mode & 0o777, output.read_text() == "earlier") == (mode, code == 2)
+
+
+def test_a_legacy_code_page_keeps_the_sense_of_a_remedy(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = python(
+        "from dimcheck.cli import main; main()",
+        "check",
+        save(board(30, Name="Rozváděč"), tmp_path / "a.xlsx"),
+        "--no-pdf",
+    )
+    assert (done.returncode, "Idyn [kA] >= 80" in done.stdout, "Rozvadec" in done.stdout) == (1, True, True)

@@ -269,6 +269,11 @@ class TestNeutralEarthing:
         found = self.earthing(transformer)
         assert (found.kind, found.residual_a is None) == (kind, kind != "resistance")
 
+    def test_a_low_voltage_zone_behind_a_blank_vector_group_is_unknown(self):
+        sheets = edited(THESIS, "Transformers", "T", {"Vector group": None, "Ur LV [kV]": 0.4, "Sr [MVA]": 1})
+        sheets = edited(sheets, "Buses", "MV", {"Un [kV]": 0.4}) | {"Earthing studies": [{"Name": "E", "Bus": "MV"}]}
+        assert dimcheck.earthing_study(load(sheets), "E").kind is None
+
     def test_no_capacitance_is_unknown_and_not_zero(self):
         found = self.earthing(COIL, 0)
         assert (found.ic_a, found.tuned_coil_ohm, found.residual_a, len(found.findings)) == (None, None, None, 1)
@@ -346,6 +351,17 @@ class TestGenerator:
         result = dimcheck.check(load(sheets))
         assert result.verdict == ("fail" if idyn_ka == 80 else "pass")
         assert any("'Q' passes on the IEC figure" in problem.message for problem in result.problems) == warned
+
+    def test_the_excesses_of_two_generators_add_up(self):
+        sheets = machine() | {
+            "Switchgear": [{"Name": "Q", "Kind": "other", "Bus": "T", "Idyn [kA]": 176, "Ithr [kA]": 80}]
+        }
+        sheets["Generators"].append(sheets["Generators"][0] | {"Name": "G2"})
+        sheets["Generator dynamics"].append(PAPER | {"Name": "D2", "Generator": "G2"})
+        both_ka = 2 * np.abs(integrated(1, 0.85)).max()
+        assert [
+            problem.cell for problem in dimcheck.check(load(sheets)).problems if f"{both_ka:.1f} kA" in problem.message
+        ] == ["B2"]
 
 
 @pytest.mark.parametrize(("name", "words"), [("compensated", "Earth-fault factor"), ("generator", "Park's model")])

@@ -1,10 +1,12 @@
 """The command line: arguments, terminal output and exit codes. It does no engineering."""
 
+import codecs
 import gc
 import logging
 import os
 import sys
 import traceback
+import unicodedata
 import warnings
 from typing import NoReturn
 
@@ -12,15 +14,29 @@ CRASH = 70
 """Never 1: a script must not take a crash for a failed check."""
 INTERRUPTED = 130
 _OBJECTS_PER_COLLECTION = 200_000
+_PLAINLY = "dimcheck-plainly"
+_PLAIN_SIGNS = {
+    "≥": ">=", "≤": "<=", "→": "->", "–": "-", "−": "-", "″": "''", "Ω": "Ohm", "φ": "phi", "κ": "kappa", "τ": "tau",
+    "µ": "u", "✓": "+", "✗": "x",
+}  # fmt: skip
+
+
+def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
+    """For a legacy Windows code page, in which a remedy must not lose its ≥."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    plain = _PLAIN_SIGNS.get(sign) or unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return plain or "?", error.start + 1
 
 
 def main() -> NoReturn:
     # A large run builds millions of small objects that stay alive, and the default would search them over and over.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
+        codecs.register_error(_PLAINLY, _spell_plainly)
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="replace")  # a legacy Windows code page has no Ω or ″
+                stream.reconfigure(errors=_PLAINLY)
         # Libraries log tracebacks for faults that the commands report in their own words.
         logging.getLogger().addHandler(logging.NullHandler())
         if not os.environ.get("DIMCHECK_DEBUG"):

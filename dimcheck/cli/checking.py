@@ -17,7 +17,7 @@ from dimcheck.model.study import Study
 from dimcheck.report.changes import Changes
 from dimcheck.report.options import UNLIMITED, Limits, Options
 from dimcheck.report.results_file import as_json, results_of, results_of_invalid
-from dimcheck.report.writing import PangoMissing, check_targets
+from dimcheck.report.writing import PangoMissing, check_targets, is_html
 from dimcheck.review.comparing import compare
 from dimcheck.workbook.package import read_file
 from dimcheck.workbook.reader import load
@@ -49,7 +49,7 @@ class Job:
             except InvalidWorkbook as invalid:
                 return self._reject(terminal, invalid.problems, self.marked)
             terminal.language = self.language or study.project.language
-            self._check_outputs(self.pdf, self.html, self.xlsx, self.marked)
+            self._check_outputs(self.marked, self.pdf, self.html, self.xlsx)
             try:
                 result, changes = self._compute(terminal, study)
             except InvalidWorkbook as invalid:  # the baseline's, or one that shows only in the whole network
@@ -59,20 +59,20 @@ class Job:
             return terminal.refuse(refusal)
         return BAD_INPUT if not written else EXIT_CODES[result.verdict] if self.with_checks else 0
 
-    def _check_outputs(self, *paths: Path | None) -> None:
+    def _check_outputs(self, marked: Path | None, *paths: Path | None) -> None:
         json = None if self.json == STANDARD_OUTPUT else self.json
-        check_targets([*paths, json], [self.file, self.baseline, self.logo])
+        check_targets([*paths, json], [self.file, self.baseline, self.logo], copy=marked)
 
     def _reject(self, terminal: Terminal, problems: Sequence[Problem], marked: Path | None) -> int:
         code = terminal.reject(problems)
         self._check_outputs(marked)
         terminal.deliver(self.json, lambda: as_json(results_of_invalid(problems)))
         if any(problem.sheet for problem in problems):
-            terminal.deliver(marked, lambda: self._marked_copy(problems))
+            terminal.deliver(marked, lambda: self._marked_copy(problems), "workbook")
         return code
 
     def _compute(self, terminal: Terminal, study: Study) -> tuple[Result, Changes | None]:
-        baseline = self.baseline and revision_of(self.baseline, terminal, terminal.language)
+        baseline = self.baseline and revision_of(self.baseline, terminal.language)
         with terminal.progress() as progress:
             result = (check if self.with_checks else currents_alone)(study, progress=progress)
             changes = compare(baseline, study, result=result, progress=progress) if baseline else None
@@ -117,13 +117,13 @@ class Job:
             (self.xlsx, workbook),
             (self.marked, lambda: self._marked_copy(result.study.problems(language, result.findings))),
             (self.html, lambda: report(as_pdf=False)),
-            (self.pdf, lambda: report(as_pdf=True)),
+            (self.pdf, lambda: report(as_pdf=not (self.pdf and is_html(self.pdf)))),
         ]
         refusals = 0
         while outputs:
             path, make = outputs.pop(0)
             try:
-                terminal.deliver(path, make)
+                terminal.deliver(path, make, "workbook" if path is self.marked else "output")
             except PangoMissing as missing:
                 terminal.complain("warning", missing.text)
                 if path and path.exists():

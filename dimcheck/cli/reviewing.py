@@ -4,6 +4,7 @@ import getpass
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -21,13 +22,13 @@ from dimcheck.review.comparing import Revision, compare, open_revision
 _MOST_LINES = 25
 
 
-def revision_of(path: Path, terminal: Terminal, language: Language | None) -> Revision:
+def revision_of(path: Path, language: Language | None) -> Revision:
     """With two files in play, the errors of a workbook must say whose they are."""
     try:
         return open_revision(path, language=language)
-    except InvalidWorkbook:
-        terminal.remark(Text("In '{path}':", path=str(path)))
-        raise
+    except InvalidWorkbook as invalid:
+        named = (replace(p, text=Text("{name}: {problem}", name=path.name, problem=p.text)) for p in invalid.problems)
+        raise InvalidWorkbook(named) from None
 
 
 def show_changes(terminal: Terminal, changes: Changes, *, brief: bool = False) -> None:
@@ -52,7 +53,7 @@ def diff(old: Path, new: Path, json: Path | None, language: Language | None) -> 
     try:
         check_targets([None if json == STANDARD_OUTPUT else json], [old, new])
         try:
-            before, after = (revision_of(path, terminal, language) for path in (old, new))
+            before, after = (revision_of(path, language) for path in (old, new))
             terminal.language = language or after.study.project.language
             with terminal.progress() as progress:
                 result = check(after.study, headroom=json is not None, progress=progress)
@@ -83,7 +84,7 @@ def sign(report: Path, role: str, key: Path, output: Path | None, accept: str | 
         write(
             target,
             signed(content, archive, role, key, lambda: _passphrase(terminal), accept, archive.results.language),
-            "anything" if in_place else "unsigned",
+            "anything" if in_place else "output",
         )
     except InvalidWorkbook as invalid:
         return terminal.reject(invalid.problems)

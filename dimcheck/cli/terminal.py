@@ -16,7 +16,7 @@ from rich.text import Text as Plain
 
 from dimcheck.language import Language, Progress, Refusal, Text, worded
 from dimcheck.model.problems import Problem
-from dimcheck.report.writing import write
+from dimcheck.report.writing import Replacing, write
 
 BAD_INPUT = 2
 STANDARD_OUTPUT = Path("-")
@@ -88,12 +88,12 @@ class Terminal:
         self.remark(Text("Errors to mend: {count}. Nothing was computed, and no report was written.", count=count))
         return BAD_INPUT
 
-    def deliver(self, path: Path | None, make: Callable[[], bytes]) -> None:
+    def deliver(self, path: Path | None, make: Callable[[], bytes], replacing: Replacing = "output") -> None:
         """Make and write an output, if it is wanted."""
         if path == STANDARD_OUTPUT:
             self._emit(make())
         elif path is not None:
-            write(path, make())
+            write(path, make(), replacing)
             self.say(Text("Written: {path}", path=str(path)))
 
     def table(

@@ -16,6 +16,7 @@ from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
+from dimcheck.model.texts import canonical
 from dimcheck.model.validation import validate
 
 R = TypeVar("R", bound=Record)
@@ -127,6 +128,8 @@ def stated_values(row: Record) -> dict[str, Any]:
         value = getattr(row, key)
         if isinstance(value, float):
             value = float(f"{value:.12g}") + 0.0
+        elif isinstance(value, str) and fields[key].kind == "text":
+            value = canonical(value, fields[key])  # as a study built in code reads back from its workbook
         if value != fields[key].default:
             stated[fields[key].header] = value
     return stated

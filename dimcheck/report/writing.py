@@ -2,6 +2,7 @@
 
 import mmap
 import os
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
     from dimcheck.report.changes import Changes
 
 PathLike = str | os.PathLike[str]
-Replacing = Literal["nothing", "unsigned", "anything"]
+Replacing = Literal["nothing", "output", "workbook", "anything"]
+"""What a file may replace: an earlier output is neither a signed report nor the workbook of a study."""
 
 
 class PangoMissing(Refusal):
@@ -52,23 +54,27 @@ def write_report(
     )
     write(
         target,
-        render_html(result, options).encode()
-        if target.suffix.lower() in (".html", ".htm")
-        else render_pdf(result, options),
+        render_html(result, options).encode() if is_html(target) else render_pdf(result, options),
     )
 
 
-def check_targets(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
-    """Refuse, before any work is done, outputs that would replace an input, each other, or a signed report."""
+def check_targets(outputs: Iterable[Path | None], inputs: Iterable[Path | None], *, copy: Path | None = None) -> None:
+    """Refuse, before any work is done, outputs that would lose something. `copy` may replace a workbook."""
     taken = [path for path in inputs if path is not None]
-    for path in (path for path in outputs if path is not None):
-        check_target(path)
+    for path in (path for path in (*outputs, copy) if path is not None):
+        if str(path) == "-":
+            raise Refusal(Text("Only --json can write to standard output. Give the name of a file."))
         if any(is_same(path, other) for other in taken):
-            raise Refusal(Text("'{path}' is also an input or another output. Choose another name.", path=str(path)))
+            text = Text(
+                "'{path}' is also an input or another output. Choose another name; for the PDF, with -o.",
+                path=str(path),
+            )
+            raise Refusal(text)
+        check_target(path, "workbook" if path is copy else "output")
         taken.append(path)
 
 
-def check_target(path: Path, replacing: Replacing = "unsigned") -> None:
+def check_target(path: Path, replacing: Replacing = "output") -> None:
     try:
         if path.is_dir():
             raise Refusal(Text("'{path}' is a folder. Give the name of a file.", path=str(path)))
@@ -76,20 +82,28 @@ def check_target(path: Path, replacing: Replacing = "unsigned") -> None:
             raise Refusal(Text("There is no folder '{path}'. Make it, or choose another.", path=str(path.parent)))
         if replacing == "nothing" and os.path.lexists(path):
             raise Refusal(Text("'{path}' is already there, and is left as it is. Choose another name.", path=str(path)))
-        if replacing == "unsigned" and _holds_signature(path):
+        if replacing != "anything" and _holds_signature(path):
             raise Refusal(
                 Text("'{path}' is signed, and is never overwritten. Choose another name with -o.", path=str(path))
+            )
+        if replacing == "output" and _holds_study(path):
+            raise Refusal(
+                Text("'{path}' holds a study, and is never overwritten. Choose another name.", path=str(path))
             )
     except OSError as error:
         raise _cannot_write(path, error) from None
 
 
-def write(path: Path, content: bytes, replacing: Replacing = "unsigned") -> None:
+def write(path: Path, content: bytes, replacing: Replacing = "output") -> None:
     check_target(path, replacing)
     try:
         write_atomically(path, content)
     except OSError as error:
         raise _cannot_write(path, error) from None
+
+
+def is_html(path: Path) -> bool:
+    return path.suffix.lower() in (".html", ".htm")
 
 
 def is_same(first: Path, second: Path) -> bool:
@@ -103,7 +117,8 @@ def _cannot_write(path: Path, error: OSError) -> Refusal:
     if isinstance(error, PermissionError):
         return Refusal(
             Text(
-                "'{path}' cannot be written. If it is open in another program, close it; or choose another name.",
+                "'{path}' cannot be written. It is read-only, or open in another program. "
+                "Close it, or choose another name.",
                 path=str(path),
             )
         )
@@ -117,6 +132,14 @@ def _cannot_write(path: Path, error: OSError) -> Refusal:
 def is_signed(content: bytes | mmap.mmap) -> bool:
     """A signature's dictionary is never compressed, as its byte range is filled in last."""
     return content.find(b"/ByteRange") >= 0 or content.find(b"/ETSI.CAdES.detached") >= 0
+
+
+def _holds_study(path: Path) -> bool:
+    if not (path.is_file() and zipfile.is_zipfile(path)):
+        return False
+    from dimcheck.workbook.reader import has_network
+
+    return has_network(path)
 
 
 def _holds_signature(path: Path) -> bool:

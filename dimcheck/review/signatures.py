@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 from pyhanko.keys import load_certs_from_pemder_data
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.diff_analysis import ModificationLevel
+from pyhanko.sign.fields import enumerate_sig_fields
 from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko_certvalidator import ValidationContext
 
 from dimcheck.language import Refusal, Text
+from dimcheck.report.figures import ROLE_NAMES
 from dimcheck.report.writing import is_signed
 from dimcheck.review.archive import read_report
 
@@ -77,15 +79,17 @@ def _examine(signature: Any, trusted: Sequence[Any], reader: PdfFileReader, *, i
     context = ValidationContext(trust_roots=list(trusted), allow_fetching=False)
     purposes = {"digital_signature", "non_repudiation"} if certificate.key_usage_value else set()
     status = validate_pdf_signature(signature, context, key_usage_settings=KeyUsageConstraints(key_usage=purposes))
-    # A later signature fills its field. After the last, only validation data may follow, and no stray bytes.
-    allowed = ModificationLevel.LTA_UPDATES if is_last else ModificationLevel.FORM_FILLING
-    has_successor = signature.signed_revision < reader.xrefs.total_revisions - 1
-    unchanged = status.coverage == SignatureCoverageLevel.ENTIRE_FILE or (
-        status.coverage == SignatureCoverageLevel.ENTIRE_REVISION
-        and has_successor
-        and status.modification_level is not None
-        and status.modification_level <= allowed
-    )
+    if is_last:
+        unchanged = status.coverage == SignatureCoverageLevel.ENTIRE_FILE
+    else:  # later signatures may only fill their fields
+        level = status.modification_level
+        unchanged = (
+            status.coverage == SignatureCoverageLevel.ENTIRE_REVISION
+            and level is not None
+            and level <= ModificationLevel.FORM_FILLING
+        )
+    # pyHanko lets a signer add fields, and a new one could cover the verdict.
+    unchanged &= sorted(name for name, _, _ in enumerate_sig_fields(reader)) == sorted(ROLE_NAMES)
     intact = status.intact and status.valid and unchanged and status.docmdp_ok is not False
     reason = signature.sig_object.get("/Reason")
     expired = certificate.not_valid_after < context.moment

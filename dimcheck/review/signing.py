@@ -13,8 +13,10 @@ from pyhanko.pdf_utils.font.api import FontEngineFactory
 from pyhanko.pdf_utils.font.opentype import GlyphAccumulator
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.layout import AxisAlignment, Margins, SimpleBoxLayoutRule
+from pyhanko.pdf_utils.misc import PdfError
 from pyhanko.pdf_utils.text import TextBoxStyle
 from pyhanko.sign.fields import SigSeedSubFilter, enumerate_sig_fields
+from pyhanko.sign.general import SigningError
 from pyhanko.sign.signers import PdfSignatureMetadata, PdfSigner, SimpleSigner
 from pyhanko.stamp import TextStampStyle
 
@@ -58,8 +60,18 @@ def signed(
 ) -> bytes:
     """The report with one more signature. The passphrase is asked for only once all else is in order."""
     accept = " ".join((accept or "").split()) or None
-    _check_report(content, archive, role, accept)
-    signer = _signer(key, passphrase)
+    try:
+        _check_report(content, archive, role, accept)
+        return _with_signature(content, role, _signer(key, passphrase), accept, language)
+    except (PdfError, SigningError) as error:
+        text = Text(
+            "'{name}' cannot be signed, as it is damaged, locked or encrypted. Use the original report.",
+            name=archive.name,
+        )
+        raise Refusal(text) from error
+
+
+def _with_signature(content: bytes, role: str, signer: Any, accept: str | None, language: Language) -> bytes:
     name = signer_name(signer.signing_cert)
     metadata = PdfSignatureMetadata(field_name=role, name=name, reason=accept, subfilter=SigSeedSubFilter.PADES)
     output = BytesIO()
@@ -99,7 +111,8 @@ def _check_report(content: bytes, archive: Archive, role: str, accept: str | Non
                     name=signature.signer,
                 )
             )
-    if role not in {name for name, _, _ in enumerate_sig_fields(IncrementalPdfFileWriter(BytesIO(content)))}:
+    fields = enumerate_sig_fields(IncrementalPdfFileWriter(BytesIO(content)))
+    if sorted(name for name, _, _ in fields) != sorted(ROLE_NAMES):
         raise Refusal(
             Text("'{name}' has lost its signature fields. Use the PDF that 'dimcheck check' wrote.", name=archive.name)
         )

@@ -32,6 +32,8 @@ class Verification(NamedTuple):
 def verify(report: Path, workbook: Path | None, trust: Sequence[Path], language: Language | None) -> Verification:
     content, trusted = read_report(report), read_certificates(trust)
     signatures = read_signatures(content, trusted) if is_signed(content) else []
+    if signatures and not any(signature.role in ROLE_NAMES for signature in signatures):
+        open_archive(content, report.name)  # refuses a foreign PDF as such
     # The attachments of an altered file prove nothing, so they are not even opened.
     if is_altered(content, signatures):
         altered = Statement(Text("ALTERED: the file was changed after it was signed. Do not rely on it."), False)
@@ -58,14 +60,14 @@ def verify(report: Path, workbook: Path | None, trust: Sequence[Path], language:
     found = Verification(language or archive.results.language, statements)
     is_approved = any(signature.role == "approved" for signature in signatures)
     if not found.holds:
-        statements.append(Statement(Text("It does not hold."), False))
+        conclusion = Text("It does not hold.")
+    elif not is_approved:
+        conclusion = Text("It holds so far, and awaits approval.")
+    elif archive.results.verdict == "pass":
+        conclusion = Text("It holds, and is approved.")
     else:
-        statements.append(
-            Statement(
-                Text("It holds, and is approved.") if is_approved else Text("It holds so far, and awaits approval."),
-                True,
-            )
-        )
+        conclusion = Text("It holds, and is approved although it does not pass. Read the reason.")
+    statements.append(Statement(conclusion, found.holds))
     return found
 
 
@@ -91,13 +93,13 @@ def _about_signatures(signatures: Sequence[Signature], archive: Archive, *, has_
             trust = Text("UNTRUSTED: the certificate has expired.")
         else:
             trust = (
-                Text("UNTRUSTED: no certificate given with --trust vouches for the signer.")
+                Text("UNTRUSTED: the certificate leads to none given with --trust, or its key is too weak.")
                 if has_trust
                 else Text("UNTRUSTED: name the certificates that you trust with --trust.")
             )
         yield Statement(Text("{first} {second}", first=_who(signature), second=trust), signature.trusted)
         if signature.reason:
-            yield Statement(Text("Accepted: {reason}", reason=signature.reason))
+            yield Statement(Text("Reason given: {reason}", reason=signature.reason))
         elif signature.role == "approved" and archive.results.verdict != "pass":
             yield Statement(Text("The report does not pass, and its approval gives no reason for accepting it."), False)
     yield Statement(Text("The file is intact: nothing but signatures was added since it was first signed."), True)

@@ -172,9 +172,11 @@ def _kind(network: Network, node: int, in_zone: Bools, coil_s: complex, other_s:
     branches = network.zero_branches
     if not network.topology.energised[node]:
         return None
+    if (branches.unknown & (branches.end == GROUND) & in_zone[branches.start]).any():
+        return None
     if solidity(network).surely[node]:
         return "solid"
-    if (branches.unknown & (branches.end == GROUND) & in_zone[branches.start]).any() or not np.isfinite(other_s):
+    if not np.isfinite(other_s):
         return None
     total = coil_s + other_s
     # A star that leads only into another unearthed zone adds capacitance, and earths nothing.

@@ -8,15 +8,13 @@ from typing import Any
 
 from dimcheck.language import Listing, Refusal, Text
 from dimcheck.model.columns import CZECH_CHOICES, LEFT_OUT, Field
-from dimcheck.model.network import NORMAL, NORMAL_NAME
-from dimcheck.model.vector_group import spelled
+from dimcheck.model.texts import canonical, holds_names, tidy, without_zero_decimals
 from dimcheck.workbook.grid import Broken, Cell, Dated, Dressed
 from dimcheck.workbook.headers import Header
-from dimcheck.workbook.spelling import conversion, folded, is_unit, tidy
+from dimcheck.workbook.spelling import conversion, folded, is_unit
 
 _NUMBER = re.compile(r"([-+−–]?) ?([0-9.,][0-9.,' ]*?|[0-9])([eE][-+]?[0-9]{1,3})? ?((?:[^\W\d_]|[%°℃(]).*)?")
 _ERRORS = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
-_WHOLE_WITH_ZEROS = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0+")
 _WHOLE_PART = {
     mark: re.compile(rf"[0-9]*|[1-9][0-9]{{0,2}}([ '{other}])[0-9]{{3}}(?:\1[0-9]{{3}})*")
     for mark, other in ((".", ","), (",", "."))
@@ -30,7 +28,7 @@ _FLAGS = {
 }
 _SYNONYMS = {
     "Cu": ("copper", "měď"),
-    "Al": ("aluminium", "aluminum", "hliník", "ACSR", "AlFe"),
+    "Al": ("aluminium", "aluminum", "hliník"),
     "steel": ("Fe",),
     "circuit breaker": ("breaker", "jistič"),
     "switch": ("spínač",),
@@ -95,7 +93,7 @@ def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
             )
         raise Refusal(Text("The cell holds the error {error}. Mend its formula, or type the value.", error=cell.error))
     if isinstance(cell, Dated):
-        if field.kind == "text" and not _holds_names(field):
+        if field.kind == "text" and not holds_names(field):
             return cell.text
         text = Text(
             "The spreadsheet turned this into a date ({date}). "
@@ -137,28 +135,18 @@ def _shown(cell: str | float | bool | Dressed) -> str:
     return cell if isinstance(cell, str) else f"{cell.value if isinstance(cell, Dressed) else cell:.15g}"
 
 
-def _holds_names(field: Field) -> bool:
-    return field.key in ("name", "scenario") or field.column.refers_to is not None
-
-
 def _text(cell: str | float | bool | Dressed, field: Field) -> str | None:
     text = _shown(cell)
     if field.key == "date" and re.fullmatch("[3-6][0-9]{4}", text):
         raise Refusal(
             Text("{text} is how a spreadsheet counts days. Type the date as it should be printed.", text=text)
         )
-    if _holds_names(field):
-        match = _WHOLE_WITH_ZEROS.fullmatch(text)
-        text = match[1] if match else text
-    if field.key == "scenario" and text.casefold() in (NORMAL_NAME.english.casefold(), NORMAL_NAME.czech.casefold()):
-        return NORMAL
-    return (spelled(text) if field.key == "vector_group" else text) or None
+    return canonical(text, field)
 
 
 def _flag(cell: str | float | bool | Dressed, field: Field) -> bool:
     text = _shown(cell).casefold()
-    match = _WHOLE_WITH_ZEROS.fullmatch(text)
-    found = _FLAGS.get(match[1] if match else text)
+    found = _FLAGS.get(without_zero_decimals(text))
     if found is None and field.key == "closed":
         found = {"closed": True, "open": False}.get(_choices(("closed", "open")).get(folded(text), ""))
     if found is None:

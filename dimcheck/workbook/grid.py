@@ -17,7 +17,7 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel
 
 from dimcheck.language import Refusal, Text
-from dimcheck.workbook.spelling import tidy
+from dimcheck.model.texts import tidy
 
 MOST_ROWS = 500_000
 _LONGEST_TEXT = 32_767

@@ -10,11 +10,13 @@ from typing import Any
 from dimcheck.language import Language, Listing, Refusal, Text
 from dimcheck.model.columns import Record, column_of, fields_of
 from dimcheck.model.draft import Draft, Row, values_of
+from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, SheetOrigin, grouped
 from dimcheck.model.project import Project
 from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.model.validation import MOST_SUGGESTIONS, unknown_name, validate
+from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
 from dimcheck.workbook.package import Package, read_file
 from dimcheck.workbook.rows import find_rows
@@ -54,6 +56,14 @@ def load_bytes(content: bytes, file_name: str, *, language: Language | None = No
 
 def _name_of(finding: Finding, tables: dict[type[Record], list[Row]]) -> str | None:
     return None if finding.row is None else values_of(tables[finding.record][finding.row]).get("name")
+
+
+def has_network(path: Path) -> bool:
+    """Whether a file is a workbook with a sheet of buses, be it valid or not."""
+    try:
+        return any(sheet_of(title) is Bus for title in Package(read_file(path)).sheets)
+    except Refusal:
+        return False
 
 
 def _refused(refusal: Refusal, language: Language | None) -> InvalidWorkbook:

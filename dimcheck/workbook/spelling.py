@@ -10,15 +10,6 @@ _GREEK = {"φ": "phi", "κ": "kappa", "τ": "tau", "ω": "ohm", "μ": "u"}
 _PRIMES = {"′": "'", "’": "'", "‘": "'", "`": "'", "ʹ": "'", '"': "''", "“": "''", "”": "''", "„": "''", "ʺ": "''"}
 _SAME = str.maketrans({**_GREEK, **_PRIMES})
 _IGNORED = re.compile(r"[\s_\-‐‑–—*:.·?\u200b\ufeff]")
-_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff\ufffe\uffff\xad]")
-_SPACES = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
-
-
-def tidy(text: str) -> str:
-    """Users' text with single plain spaces, and nothing that a terminal or a file format would act on."""
-    if not (text.isascii() and text.isprintable()):
-        text = _SPACES.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
-    return " ".join(text.split())
 
 
 @lru_cache(maxsize=4096)

@@ -9,10 +9,11 @@ from dimcheck.language import Text
 from dimcheck.model.columns import Record
 from dimcheck.model.problems import Problem, Severity
 from dimcheck.model.project import Project
+from dimcheck.model.texts import tidy
 from dimcheck.workbook.cells import states_unit
 from dimcheck.workbook.grid import Broken, Cell
 from dimcheck.workbook.headers import Header, is_unsupported, near_miss, recognise
-from dimcheck.workbook.spelling import conversion, folded, tidy
+from dimcheck.workbook.spelling import conversion, folded
 
 HEADER_WITHIN_ROWS = 50
 HIDDEN_ROW = Text("This row is hidden, but is read. Unhide it, or delete it.")

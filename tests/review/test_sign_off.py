@@ -7,8 +7,11 @@ from io import BytesIO
 import pytest
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign import signers
+from pyhanko.sign.fields import MDPPerm, SigFieldSpec
 from pypdf import PdfReader, PdfWriter
 
+import dimcheck
 from dimcheck.files import shipped
 from tests.review.keys import PASSPHRASE, Authority
 from tests.support import board, pages, run, save
@@ -124,7 +127,7 @@ def test_approving_a_failure_needs_a_reason_which_is_signed(report, authority):
     # PDF counts widths in thousandths of an em, and no glyph of this stamp is wider than one.
     assert max(width for run_ in font["/DescendantFonts"][0]["/W"][1::2] for width in run_) <= 1000
     done = run("verify", report, "--trust", authority.pem)
-    assert (done.exit_code, "verdict is FAIL" in done.stdout, "Accepted: 100 % replaced in May" in done.stdout) == (
+    assert (done.exit_code, "verdict is FAIL" in done.stdout, "Reason given: 100 % replaced in May" in done.stdout) == (
         0,
         True,
         True,
@@ -217,3 +220,49 @@ def test_other_results_than_were_filed_are_told_apart_from_edits(report, origina
         [56.7],
     )
     assert "Apart from any edits" in done.stderr
+
+
+def sign_elsewhere(path, key, metadata, **options):
+    signer = signers.SimpleSigner.load_pkcs12(key, passphrase=PASSPHRASE.encode())
+    path.write_bytes(
+        signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(path.read_bytes())), metadata, signer, **options).getvalue()
+    )
+
+
+def test_a_trusted_signer_cannot_cover_the_verdict_with_a_new_field(report, authority):
+    sign(report, "prepared", authority.issue("Preparer"))
+    cover = SigFieldSpec("Cover", box=(0, 400, 595, 842))
+    sign_elsewhere(report, authority.issue("Other"), signers.PdfSignatureMetadata("Cover"), new_field_spec=cover)
+    done = run("verify", report, "--trust", authority.pem)
+    assert (done.exit_code, "ALTERED" in done.stdout) == (1, True)
+
+
+def test_even_new_metadata_after_the_last_signature_is_a_change(report, authority):
+    sign(report, "prepared", authority.issue("Preparer"))
+    writer, output = IncrementalPdfFileWriter(BytesIO(report.read_bytes())), BytesIO()
+    writer.set_info(generic.DictionaryObject({generic.pdf_name("/Title"): generic.pdf_string("Approved")}))
+    writer.write(output)
+    report.write_bytes(output.getvalue())
+    assert run("verify", report, "--trust", authority.pem).exit_code == 1
+
+
+def test_a_locked_or_encrypted_report_gets_a_message(report, authority, tmp_path):
+    writer, key = PdfWriter(clone_from=report), authority.issue("Preparer")
+    writer.encrypt("", "owner")
+    writer.write(tmp_path / "encrypted.pdf")
+    sign_elsewhere(
+        report, key, signers.PdfSignatureMetadata("prepared", certify=True, docmdp_permissions=MDPPerm.NO_CHANGES)
+    )
+    for path in (report, tmp_path / "encrypted.pdf"):
+        done = sign(path, "checked", key)
+        assert (done.exit_code, "cannot be signed" in done.stderr) == (2, True)
+
+
+def test_the_report_of_a_study_built_in_code_can_be_signed(tmp_path, authority):
+    study = dimcheck.Study(
+        project=dimcheck.Project(title="Two\nlines ", site=""),
+        buses=[dimcheck.Bus(name="1.0", un_kv=10)],
+        feeders=[dimcheck.Feeder(name="A  B", bus="1.0", ik_max_ka=20)],
+    )
+    dimcheck.write_report(dimcheck.check(study), tmp_path / "a.pdf")
+    assert sign(tmp_path / "a.pdf", "prepared", authority.issue("Preparer")).exit_code == 0
