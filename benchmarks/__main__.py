@@ -1,4 +1,4 @@
-"""python -m benchmarks [PART ...]: prints the tables of docs/performance.md. All of it takes some ten minutes."""
+"""python -m benchmarks [PART ...]: prints the tables of docs/performance.md. All of it takes some twenty minutes."""
 
 import compileall
 import os
@@ -13,7 +13,7 @@ import numpy as np
 
 import dimcheck
 from benchmarks import networks
-from benchmarks.measuring import Measurement, bare_import, command_seconds, measure
+from benchmarks.measuring import MOST_SECONDS, Measurement, bare_import, command_seconds, measure
 from dimcheck import Study
 from dimcheck.files import shipped
 from dimcheck.workbook.writer import workbook_of
@@ -42,6 +42,8 @@ def pandapower(shape: str, buses: int) -> Measurement:
 
 
 def difference(ours: Measurement, theirs: Measurement, keys: tuple[str, ...] = ("ikss_ka", "ip_ka", "ith_ka")) -> str:
+    if not theirs.currents:
+        return ""
     largest = max(float(np.abs(ours.currents[key] / theirs.currents[key] - 1).max()) for key in keys)
     if not largest < 1e-6:
         sys.exit(f"The currents differ from pandapower's by {largest:.1e}.")
@@ -49,6 +51,8 @@ def difference(ours: Measurement, theirs: Measurement, keys: tuple[str, ...] = (
 
 
 def against(ours: Measurement, theirs: Measurement) -> str:
+    if not theirs.currents:
+        return f"not finished in {MOST_SECONDS} s: **over {MOST_SECONDS // ours.seconds:.0f}×**"
     ratio = theirs.seconds / ours.seconds
     return f"{theirs.seconds:.3g} s, {theirs.peak_mb:.0f} MB: **{ratio:.{0 if ratio > 10 else 1}f}×**"
 
@@ -69,23 +73,29 @@ def sizes() -> None:
         row(f"{buses:,}", f"{large.seconds / small.seconds:.1f}×", f"{large.peak_mb / small.peak_mb:.1f}×")
 
 
+def _beside_pandapower(label: str, shape: str, buses: int) -> None:
+    ours, theirs = measure("dimcheck", shape, buses), pandapower(shape, buses)
+    if shape == "machines" and theirs.currents:
+        # pandapower has no decay in Ith, and reads the rules for a unit's own terminals otherwise.
+        ours, theirs = (m._replace(currents={"ikss_ka": m.currents["ikss_ka"][:buses]}) for m in (ours, theirs))
+    row(
+        label,
+        f"{ours.seconds:.3g} s, {ours.peak_mb:.0f} MB",
+        against(ours, theirs),
+        difference(ours, theirs, tuple(ours.currents)),
+    )
+
+
 def shapes() -> None:
     head("Hard shapes", "Network", "dimcheck", "pandapower", "Largest difference")
-    for label, shape, buses in (
-        ("A chain of 10,000 buses", "chain", 10_000),
-        ("A 70 × 70 mesh", "mesh", 4900),
-        ("10,000 buses, 1,000 motors, 20 units", "machines", 10_000),
-    ):
-        ours, theirs = measure("dimcheck", shape, buses), pandapower(shape, buses)
-        if shape == "machines":
-            # pandapower has no decay in Ith, and reads the rules for a unit's own terminals otherwise.
-            ours, theirs = (m._replace(currents={"ikss_ka": m.currents["ikss_ka"][:buses]}) for m in (ours, theirs))
-        row(
-            label,
-            f"{ours.seconds:.3g} s, {ours.peak_mb:.0f} MB",
-            against(ours, theirs),
-            difference(ours, theirs, tuple(ours.currents)),
-        )
+    _beside_pandapower("A chain of 10,000 buses", "chain", 10_000)
+    _beside_pandapower("A 70 × 70 mesh", "mesh", 4900)
+
+
+def machines() -> None:
+    head("Districts with machines", "Network", "dimcheck", "pandapower", "Largest difference")
+    for buses in (1000, 10_000):
+        _beside_pandapower(f"{buses:,} buses, {buses // 10:,} motors, {buses // 500} units", "machines", buses)
 
 
 def commands() -> None:
@@ -125,7 +135,7 @@ def commands() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sizes, shapes, commands)}
+    parts = {part.__name__: part for part in (sizes, shapes, machines, commands)}
     if not parts.keys() >= set(sys.argv[1:]):
         sys.exit(f"The parts are: {', '.join(parts)}.")
     tools = ", ".join(

@@ -1,10 +1,13 @@
 """Each measurement runs in a process of its own, so that its peak memory is its own too."""
 
 import resource
+import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from math import inf
 from multiprocessing import get_context
 from typing import NamedTuple
 
@@ -12,6 +15,8 @@ from benchmarks.networks import SHAPES
 from benchmarks.solvers import SOLVERS, Currents
 
 _ENOUGH_S, _MOST_RUNS = 3.0, 7
+MOST_SECONDS = 75
+"""A run is stopped after this long."""
 
 
 class Measurement(NamedTuple):
@@ -24,17 +29,22 @@ def _measure(tool: str, shape: str, buses: int) -> Measurement:
     SOLVERS[tool](SHAPES[shape](min(buses, 500)))()  # imports and numba's compiling are not what is compared
     solve, times = SOLVERS[tool](SHAPES[shape](buses)), list[float]()
     while sum(times) < _ENOUGH_S and len(times) < _MOST_RUNS:
+        signal.alarm(MOST_SECONDS)
         start = time.perf_counter()
         currents = solve()
         times.append(time.perf_counter() - start)
+    signal.alarm(0)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return Measurement(min(times), peak / (2**20 if sys.platform == "darwin" else 2**10), currents)
 
 
 def measure(tool: str, shape: str, buses: int) -> Measurement:
-    """The best of up to seven runs."""
+    """The best of up to seven runs; an infinite time for a tool that ran out of time or memory."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_measure, tool, shape, buses).result()
+        try:
+            return pool.submit(_measure, tool, shape, buses).result()
+        except (BrokenProcessPool, MemoryError):
+            return Measurement(inf, inf, {})
 
 
 def command_seconds(*arguments: object, runs: int = 1) -> float:
