@@ -43,11 +43,10 @@ def write_report(
         raise ValueError(f"language must be one of {', '.join(LANGUAGES)}, not {language!r}")
     target = Path(path)
     check_target(target)
-    own = (None if found is None else Path(found) for found in (logo, templates))
     options = Options(
         language or result.study.project.language,
-        next(own),
-        next(own),
+        None if logo is None else Path(logo),
+        None if templates is None else Path(templates),
         UNLIMITED if full else Limits(),
         progress,
         changes,
