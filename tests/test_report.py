@@ -203,3 +203,9 @@ def test_the_results_workbook_has_real_numbers_filters_and_colours(tmp_path):
     assert [checks["C3"].value, checks["D3"].value] == ["fail", pytest.approx(74.08, abs=0.005)]
     assert len({checks[cell].fill.fgColor.rgb for cell in ("B2", "C2", "C3")}) == 3
     assert book["Currents"]["E2"].value == pytest.approx(30)
+
+
+def test_headroom_says_when_it_leaves_checks_out():
+    unrated = board(**{"Idyn [kA]": None, "Ithr [kA]": None})
+    texts = [render_html(dimcheck.check(load(sheets)), Options("en")) for sheets in (board(), unrated)]
+    assert ["the real one may be lower" in text for text in texts] == [False, True]
