@@ -7,15 +7,15 @@
 Names are imported on first use, so that `import dimcheck` costs nothing.
 """
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from dimcheck.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dimcheck.checks.result import Result as Result
-    from dimcheck.checks.run import check as check
-    from dimcheck.iec60909.tables import currents as currents
+    from dimcheck.currents.tables import currents as currents
     from dimcheck.language import Refusal as Refusal
     from dimcheck.model.network import Bus as Bus
     from dimcheck.model.network import Line as Line
@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     from dimcheck.model.study import Study as Study
     from dimcheck.report.writing import write_report as write_report
     from dimcheck.review.comparing import compare as compare
+    from dimcheck.run.checking import check as check
+    from dimcheck.run.result import Result as Result
     from dimcheck.studies.generator import generator_study as generator_study
     from dimcheck.studies.neutral import earthing_study as earthing_study
     from dimcheck.studies.operating_point import load_flow as load_flow
@@ -49,9 +51,9 @@ if TYPE_CHECKING:
     from dimcheck.workbook.reader import load as load
 
 _MODULES = {
-    "checks.run": ("check",),
-    "checks.result": ("Result",),
-    "iec60909.tables": ("currents",),
+    "run.checking": ("check",),
+    "run.result": ("Result",),
+    "currents.tables": ("currents",),
     "language": ("Refusal",),
     "model.network": ("Bus", "Line", "Reactor", "ScenarioStep", "Switch", "Transformer", "Transformer3W"),
     "model.problems": ("InvalidWorkbook", "Problem"),
@@ -76,6 +78,16 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'dimcheck' has no attribute {name!r}")
     return getattr(import_module(f"dimcheck.{_HOMES[name]}"), name)
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the folder `currents/` would put it in the place of the public function of that name.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package
 
 
 def __dir__() -> list[str]:

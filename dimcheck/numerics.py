@@ -11,6 +11,8 @@ Complexes = NDArray[np.inexact[Any]]  # NumPy's annotations lose track of which 
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+SQRT2, SQRT3 = float(np.sqrt(2)), float(np.sqrt(3))
+
 GROUND = -1
 """The node number of earth. Arrays indexed by node carry one spare last entry for it."""
 
@@ -26,6 +28,12 @@ def ints(values: Iterable[int]) -> Ints:
 
 def filled(values: Floats, fallback: Floats | float) -> Floats:
     return np.where(np.isnan(values), fallback, values)
+
+
+def quotient(above: Complexes, below: Complexes) -> Complexes:
+    """A quotient in which 0/0 is 0: where no network conducts, no current flows. NaN stays NaN."""
+    with np.errstate(invalid="ignore"):
+        return above / np.where(below == 0, 1, below)
 
 
 def sum_by(index: Ints, values: Complexes, size: int) -> Complexes:

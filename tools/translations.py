@@ -40,7 +40,7 @@ def messages() -> list[str]:
 def write(language: str, translations: dict[str, str]) -> list[str]:
     """Write a catalogue of today's messages, and return those that still lack a translation."""
     found = Catalog(locale=language, fuzzy=False)
-    for text in messages():
+    for text in sorted(messages()):
         found.add(text, translations.get(text, ""))
     body = BytesIO()
     write_po(body, found, width=0, omit_header=True, no_location=True)

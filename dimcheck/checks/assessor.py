@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from dimcheck.checks import busbars, conductors, protection, spans, switchgear
+from dimcheck.checks import busbars, conductors, limiting, spans, switchgear
 from dimcheck.checks.duty import Credit
 from dimcheck.checks.exposure import Exposure
-from dimcheck.checks.placement import Placement, buses_of, element_of
-from dimcheck.checks.rule import Judgement, Note, Rule, Site, Trip, judge
-from dimcheck.iec60909.currents import Flow
+from dimcheck.checks.rule import Conditions, Judgement, Note, Rule, Trip, judge
+from dimcheck.currents.bus import FaultCurrent
+from dimcheck.currents.placement import Placement, buses_of, element_of
 from dimcheck.iec60909.faults import Fault
-from dimcheck.iec60909.layout import Layout
-from dimcheck.iec60909.network import Network
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import LEFT_OUT
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
 
 RULES: Mapping[type, Sequence[Rule]] = {
     Switchgear: switchgear.RULES,
@@ -32,53 +32,53 @@ def is_left_out(rule: Rule, item: Item) -> bool:
 class Assessor:
     """For some items, which must include the devices that protect them. `add` every scenario first."""
 
-    def __init__(self, layout: Layout, placement: Placement, trips: Mapping[str, Trip]) -> None:
-        self.layout, self.placement, self.trips = layout, placement, trips
+    def __init__(self, arrays: StudyArrays, placement: Placement, trips: Mapping[str, Trip]) -> None:
+        self.arrays, self.placement, self.trips = arrays, placement, trips
         self._devices = {item.name: item for item in placement.items if isinstance(item, Switchgear)}
         self._scenarios: list[tuple[Exposure, dict[str, Credit]]] = []
         self._device_verdicts: dict[str, dict[str, str]] = {}
-        self.ever_in_service = np.zeros(layout.count, dtype=bool)
-        self.ever_active = np.zeros(layout.count, dtype=bool)
+        self.ever_in_service = np.zeros(arrays.count, dtype=bool)
+        self.ever_active = np.zeros(arrays.count, dtype=bool)
 
-    def add(self, network: Network, bus_flows: Mapping[Fault, Flow] | None = None) -> None:
+    def add(self, network: Network, bus_flows: Mapping[Fault, FaultCurrent] | None = None) -> None:
         self.ever_in_service |= network.topology.in_service
         self.ever_active |= network.topology.active
         if self.placement.items:
-            credits = protection.credits(network, self.placement.items, self._devices)
+            credits = limiting.credits(network, self.placement.items, self._devices)
             self._scenarios.append((Exposure(network, self.placement, bus_flows), credits))
 
-    def site(self, item: Item) -> tuple[Site, list[Note]]:
+    def conditions(self, item: Item) -> tuple[Conditions, list[Note]]:
         """What the network means for an item, with what there is to say about its protection."""
-        study, layout = self.layout.study, self.layout
-        site = Site(study.project, [study.buses[layout.bus_index[name]] for name in buses_of(item, layout)])
-        site.trip = self.trips.get(item.name, site.trip)
-        device = self._devices.get(protection.protector(item) or "")
+        study, arrays = self.arrays.study, self.arrays
+        conditions = Conditions(study.project, [study.buses[arrays.bus_index[name]] for name in buses_of(item, arrays)])
+        conditions.trip = self.trips.get(item.name, conditions.trip)
+        device = self._devices.get(limiting.protector(item) or "")
         sound = device is not None and "fail" not in self._verdicts_of(device).values()
         bypassed, unsolved = {}, False
         for exposure, credits in self._scenarios:
             credit = credits.get(item.name) if sound else None
             for bay in self.placement.bays_of[item.name]:
                 if exposure.live[bay]:
-                    site.duties += exposure.duties(bay, credit)
-                    site.earth_unknown |= exposure.earth_unknown[bay]
+                    conditions.duties += exposure.duties(bay, credit)
+                    conditions.earth_unknown |= exposure.earth_unknown[bay]
                     unsolved |= exposure.unsolved[bay]
                     if exposure.loosely_earthed[bay]:
-                        site.loosely_earthed.add(exposure.scenario)
+                        conditions.loosely_earthed.add(exposure.scenario)
                     if credit is None:
                         bypassed[exposure.scenario] = True
         element = element_of(item)
         if unsolved:
-            site.gap = Text("Its currents could not be computed in some scenario; see the warnings.")
-        elif not site.duties:
-            site.gap = Text("It is not energised in any scenario.")
-        elif element and not self.ever_in_service[layout.element_index[element]]:
-            site.gap = Text("Its element is in service in no scenario. Add a scenario in which it is.")
-        return site, list(self._protection_notes(item, device, list(bypassed), site)) if device else []
+            conditions.doubt = Text("Its currents could not be computed in some scenario; see the warnings.")
+        elif not conditions.duties:
+            conditions.doubt = Text("It is not energised in any scenario.")
+        elif element and not self.ever_in_service[arrays.element_index[element]]:
+            conditions.doubt = Text("Its element is in service in no scenario. Add a scenario in which it is.")
+        return conditions, list(self._protection_notes(item, device, list(bypassed), conditions)) if device else []
 
-    def judgements(self, item: Item, site: Site) -> Iterator[tuple[Rule, Judgement]]:
+    def judgements(self, item: Item, conditions: Conditions) -> Iterator[tuple[Rule, Judgement]]:
         for rule in RULES[type(item)]:
-            if rule.applies(item, site) and not is_left_out(rule, item):
-                yield rule, judge(rule, item, site)
+            if rule.applies(item, conditions) and not is_left_out(rule, item):
+                yield rule, judge(rule, item, conditions)
 
     def growth_over(self, other: "Assessor") -> dict[str, float]:
         """For each item, the most that any of its currents exceeds the same one there, as a factor of at least 1."""
@@ -95,16 +95,18 @@ class Assessor:
             chain.append(self._devices[chain[-1].protected_by])
         for link in reversed(chain):
             if link.name not in self._device_verdicts:
-                site, _ = self.site(link)
+                conditions, _ = self.conditions(link)
                 rules = (
                     rule
                     for rule in (switchgear.BREAKING, switchgear.TRIP)
-                    if rule.applies(link, site) and not is_left_out(rule, link)
+                    if rule.applies(link, conditions) and not is_left_out(rule, link)
                 )
-                self._device_verdicts[link.name] = {rule.name: judge(rule, link, site).verdict for rule in rules}
+                self._device_verdicts[link.name] = {rule.name: judge(rule, link, conditions).verdict for rule in rules}
         return self._device_verdicts[device.name]
 
-    def _protection_notes(self, item: Item, device: Switchgear, bypassed: list[str], site: Site) -> Iterator[Note]:
+    def _protection_notes(
+        self, item: Item, device: Switchgear, bypassed: list[str], conditions: Conditions
+    ) -> Iterator[Note]:
         verdicts, name = self._verdicts_of(device), device.name
         if not (device.limited_peak_ka or device.let_through_ka2s or getattr(item, "backed_up_isc_ka", None)):
             text = Text("'{name}' has no Limited peak or Let-through, so it limits nothing here.", name=name)
@@ -121,7 +123,7 @@ class Assessor:
                 scenarios=Listing(bypassed, most=5),
             )
             yield Note(text, "protected_by")
-        if not any(duty.credit for duty in site.duties):
+        if not any(duty.credit for duty in conditions.duties):
             return
         if device.element is None:
             yield Note(Text("A limiting device with no Element is taken to lie in the way of all current to: {names}."))

@@ -6,9 +6,9 @@ from dimcheck.checks.duty import Duty
 from dimcheck.checks.steps import Working
 from dimcheck.iec60865 import rigid
 from dimcheck.iec60865.heating import METALS
-from dimcheck.iec60909.formulas import SQRT3
 from dimcheck.language import Text
 from dimcheck.model.ratings import Busbar
+from dimcheck.numerics import SQRT3
 
 
 def section_of(item: Busbar) -> rigid.Section:

@@ -6,7 +6,7 @@ from functools import cache
 from dimcheck.checks.bar_loading import Bar, Loading, SubBarLoading, section_of
 from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
 from dimcheck.checks.duty import Duty
-from dimcheck.checks.rule import Change, Note, Outcome, Rule, Site, always, blank, rated, worst
+from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, blank, rated, worst
 from dimcheck.checks.steps import Working
 from dimcheck.language import Text
 from dimcheck.model.ratings import Busbar
@@ -19,14 +19,14 @@ def _within_phase(bar: Bar, duties: list[Duty]) -> SubBarLoading:
     return SubBarLoading(bar, worst(duties, lambda duty: SubBarLoading(bar, duty).stress_mpa if bar.is_stack else 0.0))
 
 
-def _worst_loading(item: Busbar, site: Site, measure: Callable[[Loading], float]) -> Loading:
-    bar = Bar(item, site.project.frequency_hz)
+def _worst_loading(item: Busbar, conditions: Conditions, measure: Callable[[Loading], float]) -> Loading:
+    bar = Bar(item, conditions.project.frequency_hz)
 
     @cache
     def within(scenario: str) -> SubBarLoading:
-        return _within_phase(bar, [duty for duty in site.duties if duty.scenario == scenario])
+        return _within_phase(bar, [duty for duty in conditions.duties if duty.scenario == scenario])
 
-    between = (duty for duty in site.duties if duty.fault in ("3ph", "2ph"))
+    between = (duty for duty in conditions.duties if duty.fault in ("3ph", "2ph"))
     duty = worst(between, lambda duty: measure(Loading(bar, duty, within(duty.scenario))))
     return Loading(bar, duty, within(duty.scenario))
 
@@ -50,8 +50,8 @@ def _method_notes(bar: Bar) -> tuple[Note, ...]:
     return ()
 
 
-def _stress(item: Busbar, site: Site) -> Outcome:
-    loading = _worst_loading(item, site, lambda loading: loading.stress_mpa)
+def _stress(item: Busbar, conditions: Conditions) -> Outcome:
+    loading = _worst_loading(item, conditions, lambda loading: loading.stress_mpa)
     plasticity, yield_mpa = loading.bar.section.plasticity, rated(item.yield_min_mpa) or 0
 
     def show(working: Working) -> None:
@@ -62,9 +62,9 @@ def _stress(item: Busbar, site: Site) -> Outcome:
     return Outcome(loading.stress_mpa, plasticity * yield_mpa, loading.duty, show, notes=_method_notes(loading.bar))
 
 
-def _sub_bar_stress(item: Busbar, site: Site) -> Outcome:
+def _sub_bar_stress(item: Busbar, conditions: Conditions) -> Outcome:
     loading, yield_mpa = (
-        _within_phase(Bar(item, site.project.frequency_hz), site.duties),
+        _within_phase(Bar(item, conditions.project.frequency_hz), conditions.duties),
         rated(item.yield_min_mpa) or 0,
     )
 
@@ -76,10 +76,13 @@ def _sub_bar_stress(item: Busbar, site: Site) -> Outcome:
     return Outcome(loading.stress_mpa, yield_mpa, loading.duty, show)
 
 
-def _support(item: Busbar, site: Site) -> Outcome:
-    loading, rating_kn = _worst_loading(item, site, lambda loading: loading.support_kn), rated(item.support_rating_kn)
+def _support(item: Busbar, conditions: Conditions) -> Outcome:
+    loading, rating_kn = (
+        _worst_loading(item, conditions, lambda loading: loading.support_kn),
+        rated(item.support_rating_kn),
+    )
     if rating_kn is None:
-        return Outcome(loading.support_kn, None, loading.duty, gap=blank(item, "support_rating_kn"))
+        return Outcome(loading.support_kn, None, loading.duty, doubt=blank(item, "support_rating_kn"))
 
     def show(working: Working) -> None:
         loading.show_support(working)
@@ -92,10 +95,13 @@ def _support(item: Busbar, site: Site) -> Outcome:
     return Outcome(loading.support_kn, rating_kn, loading.duty, show, notes=notes)
 
 
-def _heating(item: Busbar, site: Site) -> Outcome:
+def _heating(item: Busbar, conditions: Conditions) -> Outcome:
     section_mm2 = item.bars_per_phase * section_of(item).area_mm2
     return heating(
-        item, site.duties, bare_factor(item.material, item.initial_temperature_c, item.final_temperature_c), section_mm2
+        item,
+        conditions.duties,
+        bare_factor(item.material, item.initial_temperature_c, item.final_temperature_c),
+        section_mm2,
     )
 
 

@@ -5,14 +5,14 @@ from math import isnan
 from typing import NamedTuple
 
 from dimcheck.checks.duty import Duty
-from dimcheck.checks.rule import Change, Note, Outcome, Rule, Site, always, rated, worst
+from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, rated, worst
 from dimcheck.checks.series import SECTIONS_MM2
 from dimcheck.checks.steps import Working
 from dimcheck.iec60865.heating import METALS, TABULATED_K, bare_k, insulated_k, least_section_mm2
-from dimcheck.iec60909.formulas import SQRT3
 from dimcheck.language import Text
 from dimcheck.model.columns import Rating, fields_of
 from dimcheck.model.ratings import Conductor, Item, core_temperatures_c
+from dimcheck.numerics import SQRT3
 
 CROSS_SECTION_TITLE = Text("Cross-section")
 BARE_CLAUSE = Text("IEC 60865-1, clause 8")
@@ -76,7 +76,7 @@ def heating(
 
 def _cable_heating(
     item: Conductor,
-    site: Site,
+    conditions: Conditions,
     duties: Sequence[Duty],
     factor: Factor,
     section_mm2: float,
@@ -92,37 +92,45 @@ def _cable_heating(
             Note(Text("Tk is below 0.1 s. Check the cable against the let-through of its device as well."), "tk_s")
         )
     outcome = outcome._replace(notes=tuple(notes))
-    if not (site.bus.is_low_voltage and item.tk_s is None and site.project.tk_s is None):
+    if not (conditions.bus.is_low_voltage and item.tk_s is None and conditions.project.tk_s is None):
         return outcome
     # Up to 1 kV the built-in second is far longer than any real fault, so a failure on it alone proves nothing.
-    timed = {bus.name for bus in site.buses if bus.tk_s is not None}
+    timed = {bus.name for bus in conditions.buses if bus.tk_s is not None}
     known = [duty for duty in duties if duty.bus in timed or duty.heat(None, 0).limited]
     if known and ((sure := heating(item, known, factor, section_mm2, show)).demand or 0) > section_mm2:
         return sure._replace(notes=outcome.notes)
     return outcome._replace(
-        excuse=Text("It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by.")
+        doubt_of_failure=Text(
+            "It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by."
+        )
     )
 
 
-def _phase(item: Conductor, site: Site) -> Outcome:
+def _phase(item: Conductor, conditions: Conditions) -> Outcome:
     factor = _factor(item, item.material, item.cross_section_mm2, item.k)
-    return _cable_heating(item, site, site.duties, factor, rated(item.cross_section_mm2) or 0, _show_phase_current)
+    return _cable_heating(
+        item, conditions, conditions.duties, factor, rated(item.cross_section_mm2) or 0, _show_phase_current
+    )
 
 
-def _earth_current_ka(duty: Duty, site: Site) -> float | None:
+def _earth_current_ka(duty: Duty, conditions: Conditions) -> float | None:
     if duty.fault == "3ph":
-        return SQRT3 / 2 * duty.ikss_ka if duty.scenario in site.loosely_earthed else None
+        return SQRT3 / 2 * duty.ikss_ka if duty.scenario in conditions.loosely_earthed else None
     if isnan(duty.ie_ka):
         return None
     return max(duty.ie_ka, duty.ikss_ka) if duty.fault == "1ph" else duty.ie_ka
 
 
-def _protective(item: Conductor, site: Site) -> Outcome:
+def _protective(item: Conductor, conditions: Conditions) -> Outcome:
     section_mm2 = rated(item.pe_cross_section_mm2) or 0
-    gap = Text("Earth faults are unknown here. Enter the zero-sequence data.") if site.earth_unknown else None
-    sources = {duty.undecayed(ka): duty for duty in site.duties if (ka := _earth_current_ka(duty, site)) is not None}
-    if not sources or site.earth_unknown:
-        return Outcome(None, section_mm2, gap=gap)
+    doubt = Text("Earth faults are unknown here. Enter the zero-sequence data.") if conditions.earth_unknown else None
+    sources = {
+        duty.undecayed(ka): duty
+        for duty in conditions.duties
+        if (ka := _earth_current_ka(duty, conditions)) is not None
+    }
+    if not sources or conditions.earth_unknown:
+        return Outcome(None, section_mm2, doubt=doubt)
 
     def show(working: Working, duty: Duty) -> str:
         sources[duty].show_current(working)
@@ -135,7 +143,7 @@ def _protective(item: Conductor, site: Site) -> Outcome:
         return "IE"
 
     factor = _factor(item, item.pe_material or item.material, section_mm2, item.pe_k)
-    return _cable_heating(item, site, list(sources), factor, section_mm2, show)
+    return _cable_heating(item, conditions, list(sources), factor, section_mm2, show)
 
 
 RULES = (

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from dimcheck.checks.placement import element_of
 from dimcheck.checks.rule import Rule
+from dimcheck.currents.placement import element_of
 from dimcheck.language import Listing, Text
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.study import Study

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.checks.steps import Working
-from dimcheck.iec60909 import formulas
+from dimcheck.currents.through import Route
 from dimcheck.iec60909.faults import A, Fault
-from dimcheck.iec60909.formulas import SQRT2
-from dimcheck.iec60909.through import Route
+from dimcheck.iec60909.peak import peak_factor
+from dimcheck.iec60909.thermal import ac_heat_factor, dc_heat_factor
 from dimcheck.language import Text
 from dimcheck.model.ratings import Switchgear
+from dimcheck.numerics import SQRT2
 
 _ROUTES = {
     Route.ELEMENT: Text("through the item: what its element feeds into the fault"),
@@ -22,10 +23,8 @@ _ROUTES = {
 
 
 def heat_factors(kappa: float, ik_over_ikss: float, tk_s: float, frequency_hz: float) -> tuple[float, float]:
-    m = formulas.dc_heat_factor(np.asarray(kappa), np.asarray(frequency_hz * tk_s))
-    return float(m), 1.0 if ik_over_ikss >= 1 else float(
-        formulas.ac_heat_factor(np.asarray(ik_over_ikss), np.asarray(tk_s))
-    )
+    m = dc_heat_factor(np.asarray(kappa), np.asarray(frequency_hz * tk_s))
+    return float(m), 1.0 if ik_over_ikss >= 1 else float(ac_heat_factor(np.asarray(ik_over_ikss), np.asarray(tk_s)))
 
 
 class Credit(NamedTuple):
@@ -50,7 +49,7 @@ class BusFault(NamedTuple):
     z0_ohm: complex
     z1_ohm: complex
     z2_ohm: complex
-    offset_ka: float
+    without_converters_ka: float
     ikss_ka: float
 
 
@@ -74,7 +73,7 @@ class Duty(NamedTuple):
     tk_s: float
     tmin_s: float
     ikss_ka: float
-    offset_ka: float
+    without_converters_ka: float
     ib_ka: float
     ik_ka: float
     ie_ka: float
@@ -96,7 +95,7 @@ class Duty(NamedTuple):
 
     @property
     def has_converters(self) -> bool:
-        return not isclose(self.offset_ka, self.ikss_ka)
+        return not isclose(self.without_converters_ka, self.ikss_ka)
 
     def heat(self, own_tk_s: float | None, reclosures: int) -> Heat:
         """The Joule integral of all shots, for the item's own Tk if it has one."""
@@ -126,7 +125,7 @@ class Duty(NamedTuple):
 
     def show_kappa(self, working: Working) -> None:
         working.given("R/X", self.peak_r_over_x, "", Text("of this current's path, for the peak"))
-        plain = float(formulas.peak_factor(np.asarray(self.peak_r_over_x)))
+        plain = float(peak_factor(np.asarray(self.peak_r_over_x)))
         if isclose(plain, self.kappa):
             working.step("κ", "1.02 + 0.98·e^(−3·{R/X})", self.kappa)
         else:
@@ -154,7 +153,7 @@ class Duty(NamedTuple):
             working.step("ip", "{iD} + {ipM}", self.peak_ka, "kA")
 
     def show_offset(self, working: Working) -> None:
-        working.given("Ik″dc", self.offset_ka, "kA", Text("the part without full converters"))
+        working.given("Ik″dc", self.without_converters_ka, "kA", Text("the part without full converters"))
 
     def show_heat(
         self, working: Working, heat: Heat, reclosures: int, *, joule: bool = True, current: str = "Ik″"
@@ -187,7 +186,7 @@ class Duty(NamedTuple):
 def _show_bus_fault(working: Working, whole: BusFault, fault: Fault, bus: str, symbol: str) -> None:
     """IEC 60909-0, clause 7."""
     z0, z1, z2 = whole.z0_ohm, whole.z1_ohm, whole.z2_ohm
-    with_converters = not isclose(whole.offset_ka, whole.ikss_ka)
+    with_converters = not isclose(whole.without_converters_ka, whole.ikss_ka)
     first = "Ik″net" if with_converters else symbol
     working.given("cUn", whole.source_kv, "kV", Text("equivalent source at {bus}", bus=bus))
     if fault == "2ph-e" and np.isfinite(z0):
@@ -195,7 +194,7 @@ def _show_bus_fault(working: Working, whole: BusFault, fault: Fault, bus: str, s
         working.given(
             "Zp", max(abs(z0 - A * z2), abs(z0 - A**2 * z2)), "Ω", Text("the larger of |Z0 − a·Z2| and |Z0 − a²·Z2|")
         )
-        working.step(first, "{cUn}·{Zp}/{D}", whole.offset_ka, "kA")
+        working.step(first, "{cUn}·{Zp}/{D}", whole.without_converters_ka, "kA")
     elif fault != "1ph" or np.isfinite(z0):
         loop, formula, note = {
             "3ph": (z1, "{cUn}/(√3·√({R}² + {X}²))", Text("of Z1 at the bus")),
@@ -203,9 +202,9 @@ def _show_bus_fault(working: Working, whole: BusFault, fault: Fault, bus: str, s
         }.get(fault, (z1 + z2, "{cUn}/√({R}² + {X}²)", Text("of Z1 + Z2 at the bus")))
         working.given("R", loop.real, "Ω", note)
         working.given("X", loop.imag, "Ω", note)
-        working.step(first, formula, whole.offset_ka, "kA")
+        working.step(first, formula, whole.without_converters_ka, "kA")
     else:
         working.step(first, "", 0.0, "kA", Text("no path to earth"))
     if with_converters:
-        working.given("Ik″conv", whole.ikss_ka - whole.offset_ka, "kA", Text("from full converters"))
+        working.given("Ik″conv", whole.ikss_ka - whole.without_converters_ka, "kA", Text("from full converters"))
         working.step(symbol, "{Ik″net} + {Ik″conv}", whole.ikss_ka, "kA")

@@ -7,13 +7,13 @@ from itertools import permutations
 import numpy as np
 
 from dimcheck.checks.duty import BusFault, Credit, Duty
-from dimcheck.checks.placement import Placement
-from dimcheck.iec60909.currents import Flow, Points, bus_flow, sequence_impedances_ohm
-from dimcheck.iec60909.earthing import solidity
+from dimcheck.currents.bus import FaultCurrent, Points, bus_flow, sequence_impedances_ohm
+from dimcheck.currents.placement import Placement
+from dimcheck.currents.through import Route, ThroughCurrents
 from dimcheck.iec60909.faults import FAULTS, Fault
-from dimcheck.iec60909.network import Network
-from dimcheck.iec60909.through import Route, ThroughCurrents
 from dimcheck.model.ratings import Conductor
+from dimcheck.network.earthing import solidity
+from dimcheck.network.sequence_networks import Network
 from dimcheck.numerics import GROUND, Bools, Floats
 
 _ROUTES = tuple(Route)
@@ -22,17 +22,19 @@ _ROUTES = tuple(Route)
 class Exposure:
     """It keeps plain arrays, so that the solved networks can be let go."""
 
-    def __init__(self, network: Network, placement: Placement, bus_flows: Mapping[Fault, Flow] | None = None) -> None:
+    def __init__(
+        self, network: Network, placement: Placement, bus_flows: Mapping[Fault, FaultCurrent] | None = None
+    ) -> None:
         """`bus_flows` are those of every bus, if they are at hand."""
-        topology, layout, bays = network.topology, network.layout, placement.bays
-        self.scenario, self._frequency_hz = topology.scenario, float(layout.study.project.frequency_hz)
-        self._bus_names = [layout.bus_names[bus] for bus in bays.bus.tolist()]
+        topology, arrays, bays = network.topology, network.arrays, placement.bays
+        self.scenario, self._frequency_hz = topology.scenario, float(arrays.study.project.frequency_hz)
+        self._bus_names = [arrays.bus_names[bus] for bus in bays.bus.tolist()]
         node = topology.node_of_bus[bays.bus]
         switch = placement.behind_switch
         live = topology.energised[node] & ((switch == GROUND) | ~topology.active[switch])
         through = ThroughCurrents(network, bays)
         wholes = [_whole(network, fault, placement, bus_flows) for fault in FAULTS]
-        flow = Flow(
+        flow = FaultCurrent(
             *np.swapaxes([through.flow(fault, whole) for fault, whole in zip(FAULTS, wholes, strict=True)], 0, 1)
         )
         times = np.broadcast_arrays(placement.tk_s, bays.tmin_s, flow.ikss_ka)[:2]
@@ -60,7 +62,7 @@ class Exposure:
         self._values = np.column_stack([values[fault, route, bay] for values in (*times, *flow, *derived)])
         self._source_kv = network.source_pu[bays.bus] * topology.un_kv[node]
         self._impedances_ohm = np.array([sequence_impedances_ohm(network, fault)[:, bays.bus] for fault in FAULTS])
-        self._totals_ka = np.array([(whole.offset_ka, whole.ikss_ka) for whole in wholes])
+        self._totals_ka = np.array([(whole.without_converters_ka, whole.ikss_ka) for whole in wholes])
 
     def duties(self, bay: int, credit: Credit | None) -> Iterator[Duty]:
         rows = slice(self._starts[bay], self._starts[bay + 1])
@@ -79,27 +81,29 @@ class Exposure:
         )
 
 
-def _whole(network: Network, fault: Fault, placement: Placement, bus_flows: Mapping[Fault, Flow] | None) -> Flow:
+def _whole(
+    network: Network, fault: Fault, placement: Placement, bus_flows: Mapping[Fault, FaultCurrent] | None
+) -> FaultCurrent:
     """The fault at each bay's bus, with the bay's own tmin."""
     bays = placement.bays
     if bus_flows is None:
         return bus_flow(network, fault, Points(bays.bus, bays.tmin_s))
     flow = bus_flows[fault].at(bays.bus)
-    own = np.flatnonzero(bays.tmin_s != network.layout.tmin_s[bays.bus])
+    own = np.flatnonzero(bays.tmin_s != network.arrays.tmin_s[bays.bus])
     if len(own):
         for values, others in zip(flow, bus_flow(network, fault, Points(bays.bus[own], bays.tmin_s[own])), strict=True):
             values[own] = others
     return flow
 
 
-def _demands(flow: Flow, ip_ka: Floats, idc_ka: Floats, m: Floats, n: Floats) -> Floats:
+def _demands(flow: FaultCurrent, ip_ka: Floats, idc_ka: Floats, m: Floats, n: Floats) -> Floats:
     """The currents with which the demands on switchgear, conductors and plain busbars rise."""
     to_earth_ka, undecayed = np.nan_to_num(flow.ie_ka), np.sqrt(m + 1)
     heating = (flow.ikss_ka * np.sqrt(m + n), flow.ikss_ka * undecayed, to_earth_ka * undecayed)
     return np.array([flow.ikss_ka, ip_ka, flow.ib_ka, np.hypot(flow.ib_ka, idc_ka), *heating])
 
 
-def _outdone(flow: Flow, kept: Bools, is_cable: Bools) -> Bools:
+def _outdone(flow: FaultCurrent, kept: Bools, is_cable: Bools) -> Bools:
     """The routes that can govern no check: repeats and, for a cable, those that heat less than another at any Tk.
 
     Other items keep their lesser routes, as the swing of a span or the DC share need not grow with the current.

@@ -31,13 +31,13 @@ class Trip(NamedTuple):
 
     current_ka: float = inf
     case: Case | None = None
-    gap: Text | None = None
+    doubt: Text | None = None
     """Why some such current is unknown."""
     generators_only: bool = False
 
 
 @dataclass
-class Site:
+class Conditions:
     """All that the network means for one item."""
 
     project: Project
@@ -45,7 +45,7 @@ class Site:
     """Its own bus first; a line's conductor has two."""
     duties: list[Duty] = field(default_factory=list)
     earth_unknown: bool = False
-    gap: Text | None = None
+    doubt: Text | None = None
     """Why no pass can be given."""
     loosely_earthed: set[str] = field(default_factory=set)
     """The scenarios in which its zone is not solidly earthed."""
@@ -68,9 +68,9 @@ class Outcome(NamedTuple):
     limit: float | None
     case: Duty | Case | None = None
     show: Callable[[Working], None] | None = None
-    gap: Text | None = None
+    doubt: Text | None = None
     """Why no pass can be given."""
-    excuse: Text | None = None
+    doubt_of_failure: Text | None = None
     """Why no fail can be given."""
     notes: tuple[Note, ...] = ()
 
@@ -96,12 +96,12 @@ class Rule:
     clause: Text
     rating_key: str
     """The cell in which `n/a` leaves it out."""
-    applies: Callable[[Any, Site], bool]
-    evaluate: Callable[[Any, Site], Outcome]
+    applies: Callable[[Any, Conditions], bool]
+    evaluate: Callable[[Any, Conditions], Outcome]
     changes: Callable[[Any], Sequence[Change]]
     rests_on_maximum: bool = True
     """Whether its demand is a maximum current, which unknown earth faults put in doubt."""
-    advice: Callable[[Any, Site], Text | None] = lambda item, site: None
+    advice: Callable[[Any, Conditions], Text | None] = lambda item, conditions: None
     """A remedy that is no change of the item's row."""
 
 
@@ -111,26 +111,26 @@ class Judgement(NamedTuple):
     reason: Text | None
 
 
-def judge(rule: Rule, item: Record, site: Site) -> Judgement:
+def judge(rule: Rule, item: Record, conditions: Conditions) -> Judgement:
     """Only a finite demand within a finite limit passes, and only where nothing that it rests on is in doubt."""
-    if rule.rests_on_maximum and not site.duties:
-        return Judgement("not checked", Outcome(None, None), site.gap)
-    outcome = rule.evaluate(item, site)
+    if rule.rests_on_maximum and not conditions.duties:
+        return Judgement("not checked", Outcome(None, None), conditions.doubt)
+    outcome = rule.evaluate(item, conditions)
     demand, limit = outcome.demand, outcome.limit
     if demand is None or limit is None or not (isfinite(demand) and isfinite(limit)):
         kept = [value if value is not None and isfinite(value) else None for value in (demand, limit)]
         return Judgement(
             "not checked",
             outcome._replace(demand=kept[0], limit=kept[1]),
-            outcome.gap or Text("It could not be computed."),
+            outcome.doubt or Text("It could not be computed."),
         )
     if demand > limit or limit <= 0:
-        if outcome.excuse:
-            return Judgement("not checked", outcome, outcome.excuse)
+        if outcome.doubt_of_failure:
+            return Judgement("not checked", outcome, outcome.doubt_of_failure)
         return Judgement("fail", outcome, None if limit > 0 else Text("The limit is zero or less."))
-    if outcome.gap or site.gap:
-        return Judgement("not checked", outcome, outcome.gap or site.gap)
-    if rule.rests_on_maximum and site.earth_unknown:
+    if outcome.doubt or conditions.doubt:
+        return Judgement("not checked", outcome, outcome.doubt or conditions.doubt)
+    if rule.rests_on_maximum and conditions.earth_unknown:
         if demand > MOST_WITHOUT_EARTH_FAULTS * limit:
             reason = Text(
                 "Above 80 % on faults without earth, and an earth fault may be larger. Enter the zero-sequence data."
@@ -170,5 +170,5 @@ def rated(value: float | str | None) -> float | None:
     return value if isinstance(value, float) else None
 
 
-def always(item: Record, site: Site) -> bool:
+def always(item: Record, conditions: Conditions) -> bool:
     return True

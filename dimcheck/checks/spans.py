@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
-from dimcheck.checks.rule import Change, Outcome, Rule, Site, always, rated, worst
+from dimcheck.checks.rule import Change, Conditions, Outcome, Rule, always, rated, worst
 from dimcheck.checks.series import SECTIONS_MM2
 from dimcheck.checks.span_loading import SpanLoading, wire_of
 from dimcheck.checks.steps import Working
@@ -22,20 +22,20 @@ def _out_of_range(item: Span) -> Text | None:
     return None
 
 
-def _worst_loading(item: Span, site: Site, measure: Callable[[SpanLoading], float]) -> SpanLoading:
+def _worst_loading(item: Span, conditions: Conditions, measure: Callable[[SpanLoading], float]) -> SpanLoading:
     loadings = []
-    for duty in site.duties:
+    for duty in conditions.duties:
         if duty.fault == "3ph":
-            earth = (other for other in site.duties if other.fault == "1ph" and other.scenario == duty.scenario)
+            earth = (other for other in conditions.duties if other.fault == "1ph" and other.scenario == duty.scenario)
             pinching = worst((duty, *earth), lambda other: other.ikss_ka)
             loadings += [SpanLoading(item, duty, pinching, cold=cold) for cold in (True, False)]
     return worst(loadings, measure)
 
 
-def _load(item: Span, site: Site, rating_kn: float | None, tensile_factor: float) -> Outcome:
-    if gap := _out_of_range(item):
-        return Outcome(None, rating_kn, gap=gap)
-    loading = _worst_loading(item, site, lambda loading: loading.load_kn(tensile_factor))
+def _load(item: Span, conditions: Conditions, rating_kn: float | None, tensile_factor: float) -> Outcome:
+    if doubt := _out_of_range(item):
+        return Outcome(None, rating_kn, doubt=doubt)
+    loading = _worst_loading(item, conditions, lambda loading: loading.load_kn(tensile_factor))
 
     def show(working: Working) -> None:
         loading.show_load(working, tensile_factor)
@@ -44,11 +44,11 @@ def _load(item: Span, site: Site, rating_kn: float | None, tensile_factor: float
     return Outcome(loading.load_kn(tensile_factor), rating_kn, loading.governing(tensile_factor), show)
 
 
-def _clearance(item: Span, site: Site) -> Outcome:
+def _clearance(item: Span, conditions: Conditions) -> Outcome:
     least_m = rated(item.clearance_m)
-    if gap := _out_of_range(item):
-        return Outcome(least_m, None, gap=gap)
-    loading = _worst_loading(item, site, lambda loading: -loading.swing.clearance_m)
+    if doubt := _out_of_range(item):
+        return Outcome(least_m, None, doubt=doubt)
+    loading = _worst_loading(item, conditions, lambda loading: -loading.swing.clearance_m)
 
     def show(working: Working) -> None:
         loading.show_clearance(working)
@@ -57,10 +57,10 @@ def _clearance(item: Span, site: Site) -> Outcome:
     return Outcome(least_m, loading.swing.clearance_m, loading.duty, show)
 
 
-def _heating(item: Span, site: Site) -> Outcome:
+def _heating(item: Span, conditions: Conditions) -> Outcome:
     return heating(
         item,
-        site.duties,
+        conditions.duties,
         bare_factor(item.material, *BARE_TEMPERATURES_C),
         item.sub_conductors * item.cross_section_mm2,
     )
@@ -76,7 +76,7 @@ RULES = (
         Text("IEC 60865-1, 6.2, 6.4 and 6.5"),
         "rated_load_kn",
         always,
-        lambda item, site: _load(item, site, rated(item.rated_load_kn), 1),
+        lambda item, conditions: _load(item, conditions, rated(item.rated_load_kn), 1),
         lambda _: [Change("rated_load_kn", "up"), *_SHORTER],
     ),
     Rule(
@@ -86,7 +86,7 @@ RULES = (
         Text("IEC 60865-1, 6.2, 6.4 and 6.5"),
         "connector_rating_kn",
         lambda item, _: item.connector_rating_kn is not None,
-        lambda item, site: _load(item, site, rated(item.connector_rating_kn), 1.5),
+        lambda item, conditions: _load(item, conditions, rated(item.connector_rating_kn), 1.5),
         lambda _: [Change("connector_rating_kn", "up"), *_SHORTER],
     ),
     Rule(

@@ -4,33 +4,33 @@ from dataclasses import replace
 from math import exp, hypot, sqrt
 
 from dimcheck.checks.duty import Duty
-from dimcheck.checks.rule import Change, Note, Outcome, Rule, Site, blank, judge, rated, worst
+from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, blank, judge, rated, worst
 from dimcheck.checks.series import CURRENTS_KA, VOLTAGES_KV
 from dimcheck.checks.steps import Working
-from dimcheck.iec60909.formulas import SQRT2
 from dimcheck.language import Text
 from dimcheck.model.ratings import Switchgear
+from dimcheck.numerics import SQRT2
 
 _LOW_VOLTAGE_PEAK_RATIOS = ((4.5, 1.41), (6, 1.5), (10, 1.7), (20, 2.0), (50, 2.1))
 _LEAST_DC_DUTY = 0.01
 """The DC share of a current below this part of the governing one is worth no warning."""
 
 
-def peak_ratio(item: Switchgear, site: Site, rating_ka: float) -> float:
+def peak_ratio(item: Switchgear, conditions: Conditions, rating_ka: float) -> float:
     """A rated peak over its r.m.s. rating (IEC 62271-1; IEC 60947-2 up to 1 kV; IEC 61869-2)."""
     if item.kind == "current transformer":
         return 2.5
-    if site.bus.is_low_voltage:
+    if conditions.bus.is_low_voltage:
         return next((ratio for up_to_ka, ratio in _LOW_VOLTAGE_PEAK_RATIOS if rating_ka <= up_to_ka), 2.2)
-    return 2.5 if site.project.frequency_hz == 50 else 2.6
+    return 2.5 if conditions.project.frequency_hz == 50 else 2.6
 
 
 def _is_breaker(item: Switchgear) -> bool:
     return item.kind == "circuit breaker"
 
 
-def is_low_voltage_breaker(item: Switchgear, site: Site) -> bool:
-    return _is_breaker(item) and site.bus.is_low_voltage
+def is_low_voltage_breaker(item: Switchgear, conditions: Conditions) -> bool:
+    return _is_breaker(item) and conditions.bus.is_low_voltage
 
 
 def _is_backed_up(item: Switchgear, duty: Duty) -> bool:
@@ -42,18 +42,18 @@ def _breaking_limit_ka(item: Switchgear, duty: Duty) -> float | None:
     return item.backed_up_isc_ka if _is_backed_up(item, duty) else rated(item.isc_ka)
 
 
-def _voltage(item: Switchgear, site: Site) -> Outcome:
-    low = site.bus.is_low_voltage
-    demand_kv = site.bus.un_kv if low else site.bus.highest_voltage_kv
+def _voltage(item: Switchgear, conditions: Conditions) -> Outcome:
+    low = conditions.bus.is_low_voltage
+    demand_kv = conditions.bus.un_kv if low else conditions.bus.highest_voltage_kv
 
     def show(working: Working) -> None:
-        working.given("Un" if low else "Um", demand_kv, "kV", Text("of the bus {bus}", bus=site.bus.name))
+        working.given("Un" if low else "Um", demand_kv, "kV", Text("of the bus {bus}", bus=conditions.bus.name))
         working.given("Ur", rated(item.ur_kv) or 0, "kV", Text("rated"))
 
     return Outcome(demand_kv, rated(item.ur_kv), show=show)
 
 
-def _against_peak(item: Switchgear, site: Site, *, making: bool) -> Outcome:
+def _against_peak(item: Switchgear, conditions: Conditions, *, making: bool) -> Outcome:
     """ip against Idyn or the making current, which if blank is derived from its r.m.s. rating."""
     entered = rated(item.making_ka if making else item.idyn_ka)
 
@@ -62,15 +62,18 @@ def _against_peak(item: Switchgear, site: Site, *, making: bool) -> Outcome:
 
     def limit_ka(duty: Duty) -> float | None:
         base = base_ka(duty)
-        return entered or (base and base * peak_ratio(item, site, base))
+        return entered or (base and base * peak_ratio(item, conditions, base))
 
-    duty = worst(site.duties, lambda duty: duty.peak_ka / (limit_ka(duty) or 1e-9))
+    duty = worst(conditions.duties, lambda duty: duty.peak_ka / (limit_ka(duty) or 1e-9))
     limit, base = limit_ka(duty), base_ka(duty) or 0
     if limit is None:
         return Outcome(
-            duty.peak_ka, None, duty, gap=blank(item, *(("making_ka", "isc_ka") if making else ("idyn_ka", "ithr_ka")))
+            duty.peak_ka,
+            None,
+            duty,
+            doubt=blank(item, *(("making_ka", "isc_ka") if making else ("idyn_ka", "ithr_ka"))),
         )
-    ratio, symbol = peak_ratio(item, site, base), "Ima" if making else "Idyn"
+    ratio, symbol = peak_ratio(item, conditions, base), "Ima" if making else "Idyn"
 
     def show(working: Working) -> None:
         duty.show_peak(working)
@@ -93,8 +96,8 @@ def _against_peak(item: Switchgear, site: Site, *, making: bool) -> Outcome:
     return Outcome(duty.peak_ka, limit, duty, show, notes=(Note(assumption),))
 
 
-def _thermal(item: Switchgear, site: Site) -> Outcome:
-    ithr_ka, scales = rated(item.ithr_ka), site.project.thermal_rule == "I2t"
+def _thermal(item: Switchgear, conditions: Conditions) -> Outcome:
+    ithr_ka, scales = rated(item.ithr_ka), conditions.project.thermal_rule == "I2t"
 
     def demand_and_scale(duty: Duty) -> tuple[float, float]:
         heat = duty.heat(item.tk_s, item.reclosures)
@@ -103,10 +106,10 @@ def _thermal(item: Switchgear, site: Site) -> Outcome:
         total_s = (1 + item.reclosures) * heat.tk_s
         return heat.ith_ka, sqrt(item.tkr_s / total_s) if scales or total_s > item.tkr_s else 1.0
 
-    duty = worst(site.duties, lambda duty: (pair := demand_and_scale(duty))[0] / pair[1])
+    duty = worst(conditions.duties, lambda duty: (pair := demand_and_scale(duty))[0] / pair[1])
     demand_ka, scale = demand_and_scale(duty)
     if ithr_ka is None:
-        return Outcome(demand_ka, None, duty, gap=blank(item, "ithr_ka"))
+        return Outcome(demand_ka, None, duty, doubt=blank(item, "ithr_ka"))
 
     def show(working: Working) -> None:
         heat = duty.heat(item.tk_s, item.reclosures)
@@ -122,8 +125,8 @@ def _thermal(item: Switchgear, site: Site) -> Outcome:
     return Outcome(demand_ka, ithr_ka * scale, duty, show)
 
 
-def _would_pass_under_i2t(item: Switchgear, site: Site) -> Text | None:
-    other = replace(site, project=site.project.model_copy(update={"thermal_rule": "I2t"}))
+def _would_pass_under_i2t(item: Switchgear, conditions: Conditions) -> Text | None:
+    other = replace(conditions, project=conditions.project.model_copy(update={"thermal_rule": "I2t"}))
     if judge(THERMAL, item, other).verdict != "pass":
         return None
     return Text("It would also pass under the thermal rule I2t, if its maker allows that.")
@@ -145,16 +148,16 @@ def _show_ib(working: Working, duty: Duty) -> None:
         working.step("Ib", "{Ik″}", duty.ib_ka, "kA", Text("no decay is credited"))
 
 
-def _breaking(item: Switchgear, site: Site) -> Outcome:
-    initial = item.kind == "fuse" or site.bus.is_low_voltage
+def _breaking(item: Switchgear, conditions: Conditions) -> Outcome:
+    initial = item.kind == "fuse" or conditions.bus.is_low_voltage
 
     def demand_ka(duty: Duty) -> float:
         return duty.ikss_ka if initial else duty.ib_ka
 
-    duty = worst(site.duties, lambda duty: demand_ka(duty) / (_breaking_limit_ka(item, duty) or 1e-9))
+    duty = worst(conditions.duties, lambda duty: demand_ka(duty) / (_breaking_limit_ka(item, duty) or 1e-9))
     limit_ka = _breaking_limit_ka(item, duty)
     if limit_ka is None:
-        return Outcome(demand_ka(duty), None, duty, gap=blank(item, "isc_ka"))
+        return Outcome(demand_ka(duty), None, duty, doubt=blank(item, "isc_ka"))
 
     def show(working: Working) -> None:
         duty.show_current(working)
@@ -162,7 +165,7 @@ def _breaking(item: Switchgear, site: Site) -> Outcome:
             _show_ib(working, duty)
         _show_breaking_limit(working, item, duty, limit_ka)
 
-    untimed = is_low_voltage_breaker(item, site) and item.tk_s is None
+    untimed = is_low_voltage_breaker(item, conditions) and item.tk_s is None
     note = Note(
         Text(
             "A breaker of up to 1 kV with no Tk of its own is taken to trip at once, and has no thermal check: {names}."
@@ -171,11 +174,13 @@ def _breaking(item: Switchgear, site: Site) -> Outcome:
     return Outcome(demand_ka(duty), limit_ka, duty, show, notes=(note,) if untimed else ())
 
 
-def _dc(item: Switchgear, site: Site) -> Outcome:
-    duty = worst(site.duties, lambda duty: hypot(duty.ib_ka, duty.idc_ka) / (_breaking_limit_ka(item, duty) or 1e-9))
+def _dc(item: Switchgear, conditions: Conditions) -> Outcome:
+    duty = worst(
+        conditions.duties, lambda duty: hypot(duty.ib_ka, duty.idc_ka) / (_breaking_limit_ka(item, duty) or 1e-9)
+    )
     demand_ka, isc_ka = hypot(duty.ib_ka, duty.idc_ka), _breaking_limit_ka(item, duty)
     if isc_ka is None:
-        return Outcome(demand_ka, None, duty, gap=blank(item, "isc_ka"))
+        return Outcome(demand_ka, None, duty, doubt=blank(item, "isc_ka"))
     rated_share = exp(-1000 * duty.tmin_s / item.tau_ms)
     limit_ka = isc_ka * sqrt(1 + 2 * rated_share**2)
 
@@ -193,7 +198,7 @@ def _dc(item: Switchgear, site: Site) -> Outcome:
         working.step("Isc,asym", "{Isc}·√(1 + 2·e^(−2·{tmin}/{τ}))", limit_ka, "kA")
 
     notes = [Note(Text("A blank τ is taken as {tau} ms: {names}.", tau=item.tau_ms))] if item.is_blank("tau_ms") else []
-    notable = (other for other in site.duties if other.ib_ka > _LEAST_DC_DUTY * duty.ib_ka)
+    notable = (other for other in conditions.duties if other.ib_ka > _LEAST_DC_DUTY * duty.ib_ka)
     share = max((other.idc_ka / (SQRT2 * other.ib_ka) for other in notable), default=0.0)
     if share > rated_share:
         text = Text(
@@ -205,11 +210,13 @@ def _dc(item: Switchgear, site: Site) -> Outcome:
     return Outcome(demand_ka, limit_ka, duty, show, notes=tuple(notes))
 
 
-def _trip(item: Switchgear, site: Site) -> Outcome:
-    trip, setting_ka = site.trip, rated(item.trip_current_ka)
+def _trip(item: Switchgear, conditions: Conditions) -> Outcome:
+    trip, setting_ka = conditions.trip, rated(item.trip_current_ka)
     case = trip.case
     if case is None:
-        return Outcome(setting_ka, None, gap=trip.gap or site.gap or Text("It feeds its element in no scenario."))
+        return Outcome(
+            setting_ka, None, doubt=trip.doubt or conditions.doubt or Text("It feeds its element in no scenario.")
+        )
 
     def show(working: Working) -> None:
         working.given("Itrip", setting_ka or 0, "kA", Text("the current at which it is sure to trip"))
@@ -219,7 +226,7 @@ def _trip(item: Switchgear, site: Site) -> Outcome:
 
     text = Text("Only generators feed it in some scenario. Their current decays, so check that it still trips.")
     notes = (Note(text, "trip_current_ka"),) if trip.generators_only else ()
-    return Outcome(setting_ka, trip.current_ka, case, show, trip.gap, notes=notes)
+    return Outcome(setting_ka, trip.current_ka, case, show, trip.doubt, notes=notes)
 
 
 def _breaking_changes(item: Switchgear) -> list[Change]:
@@ -243,8 +250,10 @@ PEAK = Rule(
     "kA",
     Text("IEC 60909-0, clause 8"),
     "idyn_ka",
-    lambda item, site: item.kind != "fuse" and (item.idyn_ka is not None or not is_low_voltage_breaker(item, site)),
-    lambda item, site: _against_peak(item, site, making=False),
+    lambda item, conditions: (
+        item.kind != "fuse" and (item.idyn_ka is not None or not is_low_voltage_breaker(item, conditions))
+    ),
+    lambda item, conditions: _against_peak(item, conditions, making=False),
     lambda _: [Change("idyn_ka", CURRENTS_KA)],
 )
 THERMAL = Rule(
@@ -253,7 +262,9 @@ THERMAL = Rule(
     "kA",
     Text("IEC 60909-0, clause 14"),
     "ithr_ka",
-    lambda item, site: item.kind != "fuse" and (item.tk_s is not None or not is_low_voltage_breaker(item, site)),
+    lambda item, conditions: (
+        item.kind != "fuse" and (item.tk_s is not None or not is_low_voltage_breaker(item, conditions))
+    ),
     _thermal,
     lambda _: [Change("ithr_ka", CURRENTS_KA), Change("tk_s", "down")],
     advice=_would_pass_under_i2t,
@@ -275,7 +286,7 @@ MAKING = Rule(
     Text("IEC 60909-0, clause 8"),
     "making_ka",
     lambda item, _: _is_breaker(item) or (item.kind != "fuse" and item.making_ka is not None),
-    lambda item, site: _against_peak(item, site, making=True),
+    lambda item, conditions: _against_peak(item, conditions, making=True),
     lambda _: [Change("making_ka", CURRENTS_KA)],
 )
 DC = Rule(
@@ -284,7 +295,7 @@ DC = Rule(
     "kA",
     Text("IEC 60909-0, clause 10; the limit is common practice"),
     "isc_ka",
-    lambda item, site: _is_breaker(item) and not site.bus.is_low_voltage,
+    lambda item, conditions: _is_breaker(item) and not conditions.bus.is_low_voltage,
     _dc,
     _breaking_changes,
 )

@@ -5,42 +5,43 @@ from collections.abc import Sequence
 import numpy as np
 
 from dimcheck.checks.rule import Case, Trip
-from dimcheck.iec60909.earthing import solidity
-from dimcheck.iec60909.far_end import far_end_current_ka
+from dimcheck.currents.far_end import far_end_current_ka
 from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
-from dimcheck.iec60909.layout import SLOTS, Layout
-from dimcheck.iec60909.network import Network
 from dimcheck.language import Text
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sources import Feeder
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.earthing import solidity
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.terminals import ENDS, element_at
 from dimcheck.numerics import GROUND, Bools, Ints, ints
 
 
 class Tripping:
-    def __init__(self, layout: Layout, devices: Sequence[Switchgear]) -> None:
+    def __init__(self, arrays: StudyArrays, devices: Sequence[Switchgear]) -> None:
         self.trips: dict[str, Trip] = {}
         self._pairs: list[tuple[str, int, int]] = []
         """A device, its terminal, and a far one."""
         for device in devices:
             if not isinstance(device.trip_current_ka, float):
                 continue
-            if device.element is None or not layout.is_branch[element := layout.element_index[device.element]]:
+            if device.element is None or not arrays.is_branch[element := arrays.element_index[device.element]]:
                 self.trips[device.name] = Trip(
-                    gap=Text("Its Element is not a line, a reactor or a transformer, so it has no far end.")
+                    doubt=Text("Its Element is not a line, a reactor or a transformer, so it has no far end.")
                 )
                 continue
-            self.trips[device.name], near = Trip(), layout.terminal(device.element, device.bus)
+            self.trips[device.name], near = Trip(), arrays.terminal(device.element, device.bus)
             self._pairs += [
-                (device.name, near, far) for far in range(SLOTS * element, SLOTS * (element + 1)) if far != near
+                (device.name, near, far) for far in range(ENDS * element, ENDS * (element + 1)) if far != near
             ]
 
     def add(self, network: Network) -> None:
         """Take in the minimum currents of one scenario."""
         if not self._pairs:
             return
-        topology, layout, cuts = network.topology, network.layout, network.topology.node_cuts
+        topology, arrays, cuts = network.topology, network.arrays, network.topology.node_cuts
         near, far = ints(pair[1] for pair in self._pairs), ints(pair[2] for pair in self._pairs)
-        near_node, far_node, vertex = topology.node_of[near], topology.node_of[far], topology.size + near // SLOTS
+        near_node, far_node, vertex = topology.node_of[near], topology.node_of[far], topology.size + element_at(near)
 
         def sources(flags: Bools, side: Ints) -> Ints:
             return cuts.totals(np.concatenate([np.zeros(topology.size, dtype=np.intp), flags]))[side]
@@ -48,8 +49,8 @@ class Tripping:
         # It feeds its element if a source reaches it neither through that element nor through the faulted bus.
         behind, towards = cuts.side(vertex, near_node), cuts.side(far_node, vertex)
         feeds = (near_node != GROUND) & (far_node != GROUND) & (near_node != far_node)
-        feeds &= (sources(layout.energises, behind) > 0) & (sources(layout.energises, towards) > 0)
-        has_feeder = (sources(layout.is_one_of(Feeder), behind) > 0) & (sources(layout.is_one_of(Feeder), towards) > 0)
+        feeds &= (sources(arrays.energises, behind) > 0) & (sources(arrays.energises, towards) > 0)
+        has_feeder = (sources(arrays.is_one_of(Feeder), behind) > 0) & (sources(arrays.is_one_of(Feeder), towards) > 0)
         chosen = np.flatnonzero(feeds)
         if not len(chosen):
             return
@@ -60,15 +61,15 @@ class Tripping:
             trip = self.trips[name]
             if np.isnan(currents[0]):
                 trip = trip._replace(
-                    gap=Text("Minimum currents are unknown here. Enter Ik min or Sk min for every feeder.")
+                    doubt=Text("Minimum currents are unknown here. Enter Ik min or Sk min for every feeder.")
                 )
             elif np.isnan(currents).any():
                 trip = trip._replace(
-                    gap=trip.gap or Text("Earth faults are unknown at the far end. Enter the zero-sequence data.")
+                    doubt=trip.doubt or Text("Earth faults are unknown at the far end. Enter the zero-sequence data.")
                 )
             least = int(np.argmin(np.where(np.isnan(currents), np.inf, currents)))
             if currents[least] < trip.current_ka * (1 - 1e-12):
-                bus = layout.bus_names[layout.bus_of.ravel()[terminal]]
+                bus = arrays.bus_names[arrays.bus_of.ravel()[terminal]]
                 trip = trip._replace(
                     current_ka=float(currents[least]), case=Case(topology.scenario, FAULTS[least], bus)
                 )

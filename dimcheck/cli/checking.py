@@ -6,8 +6,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dimcheck.checks.result import Result
-from dimcheck.checks.run import check, currents_alone
 from dimcheck.cli import summary
 from dimcheck.cli.reviewing import revision_of, show_changes
 from dimcheck.cli.terminal import BAD_INPUT, STANDARD_OUTPUT, Terminal
@@ -19,6 +17,8 @@ from dimcheck.report.options import UNLIMITED, Limits, Options
 from dimcheck.report.results_file import as_json, results_of, results_of_invalid
 from dimcheck.report.writing import PangoMissing, check_targets, is_html
 from dimcheck.review.comparing import compare
+from dimcheck.run.checking import check, currents_alone
+from dimcheck.run.result import Result
 from dimcheck.workbook.package import read_file
 from dimcheck.workbook.reader import load
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from dimcheck.checks.run import check
 from dimcheck.cli.terminal import STANDARD_OUTPUT, STYLES, Terminal
 from dimcheck.language import Language, Refusal, Text
 from dimcheck.model.problems import InvalidWorkbook
@@ -18,6 +17,7 @@ from dimcheck.report.figures import ROLE_NAMES
 from dimcheck.report.results_file import as_json, results_of, results_of_invalid
 from dimcheck.report.writing import check_target, check_targets, is_same, write
 from dimcheck.review.comparing import Revision, compare, open_revision
+from dimcheck.run.checking import check
 
 _MOST_LINES = 25
 

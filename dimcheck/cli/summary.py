@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dimcheck.checks.result import Check, Result
 from dimcheck.cli.terminal import STYLES, Terminal
 from dimcheck.language import Text, number
 from dimcheck.report import figures
+from dimcheck.run.result import Check, Result
 
 _MOST_CHECKS, _CLOSEST, _MOST_BUS_ROWS = 20, 5, 100
 

@@ -1,79 +1,34 @@
-"""The R/X behind the peak current (clause 8) and the DC component (clause 10)."""
-
-from collections.abc import Iterator
+"""The peak short-circuit current ip (clause 8)."""
 
 import numpy as np
 
-from dimcheck.iec60909 import formulas, impedances
-from dimcheck.iec60909.layout import SLOTS
-from dimcheck.iec60909.network import Network
-from dimcheck.iec60909.solution import Solution
-from dimcheck.model.network import PAIRS, Transformer3W
-from dimcheck.numerics import Bools, Complexes, Floats, Ints, any_by
+from dimcheck.iec60909.voltage_factor import LOW_VOLTAGE_KV
+from dimcheck.numerics import SQRT2, Complexes, Floats
 
-_LOW_R_OVER_X = 0.3
-
-
-def r_over_x(admittance: Complexes, frequency_ratio: float) -> Floats:
-    """R/X at the system frequency, from an admittance at the equivalent frequency; never below zero."""
-    return (  # type: ignore[no-any-return]
-        frequency_ratio
-        * np.maximum(admittance.real, 0)
-        / np.maximum(-admittance.imag, 1e-12 * np.abs(admittance) + 1e-300)
-    )
+PEAK_FREQUENCY_RATIO = 0.4
+"""fc/f of method C: 20 Hz for 50 Hz, 24 Hz for 60 Hz."""
+LOW_R_OVER_X = 0.3
+"""Method B needs no safety factor where every branch stays below this."""
 
 
-def peak_solution(network: Network, *, drives: bool, through: bool = False) -> Solution:
-    """The network of method C."""
-    return network.solution(
-        frequency_ratio=formulas.PEAK_FREQUENCY_RATIO, fictitious_resistance=True, drives=drives, through=through
-    )
+def peak_factor(r_over_x: Floats) -> Floats:
+    """κ (IEC 60909-0, 8.1.1)."""
+    return 1.02 + 0.98 * np.exp(-3 * r_over_x)
 
 
-def dc_solutions(
-    network: Network, tmin_s: Floats, *, drives: bool, through: bool = False
-) -> Iterator[tuple[Bools, float, Solution]]:
-    """Each equivalent frequency that these times need: where it applies, fc/f, and its network."""
-    ratios = formulas.dc_frequency_ratio(network.layout.study.project.frequency_hz * tmin_s)
-    for ratio in np.unique(ratios).tolist():
-        yield ratios == ratio, ratio, network.solution(frequency_ratio=ratio, drives=drives, through=through)
+def peak_current(kappa: Floats, ikss_ka: Floats, without_converters_ka: Floats) -> Floats:
+    """ip = κ·√2·Ik″, in which the part of Ik″ from full converters takes no κ (IEC 60909-0, 8.1.1)."""
+    return SQRT2 * (ikss_ka + (kappa - 1) * without_converters_ka)
 
 
-def peak_factors(network: Network, *, drives: bool) -> tuple[Floats, Floats]:
-    """κ at each node, by the study's method, and the R/X that it comes from."""
-    if network.layout.study.project.peak_method == "C":
-        ratio = r_over_x(peak_solution(network, drives=drives).admittance, formulas.PEAK_FREQUENCY_RATIO)
-        return formulas.peak_factor(ratio), ratio
-    solution = network.solution(fictitious_resistance=True, drives=drives)
-    ratio = r_over_x(solution.admittance, 1.0)
-    kappa = formulas.peak_factor(ratio)
-    plain = _is_fed_by_one_path(network, solution) | ~_has_resistive_branch(network, solution)
-    return np.where(plain, kappa, formulas.meshed_peak_factor(kappa, network.topology.un_kv)), ratio
+def meshed_peak_factor(kappa: Floats, un_kv: Floats) -> Floats:
+    """1.15·κ of method B, with its ceilings (IEC 60909-0, 8.1.2)."""
+    ceiling = np.where(un_kv <= LOW_VOLTAGE_KV, 1.8, 2.0)
+    return np.asarray(np.minimum(1.15 * kappa, ceiling))
 
 
-def dc_ratios(network: Network, fault: Ints, tmin_s: Floats, *, drives: bool) -> Floats:
-    """R/X for idc at these nodes and times."""
-    found = np.empty(len(fault))
-    for applies, ratio, solution in dc_solutions(network, tmin_s, drives=drives):
-        found[applies] = r_over_x(solution.admittance[fault[applies]], ratio)
-    return found
-
-
-def _is_fed_by_one_path(network: Network, solution: Solution) -> Bools:
-    branches = solution.branches.where(solution.start_node != solution.end_node)
-    cuts = network.paths_to_earth(branches)
-    block, element = cuts.edge_blocks, branches.start // SLOTS
-    example = np.zeros(cuts.size, dtype=np.intp)
-    example[block] = element
-    # The triangle of one three-winding transformer is no mesh.
-    return ~cuts.passes(example[block] != element)[:-1]
-
-
-def _has_resistive_branch(network: Network, solution: Solution) -> Bools:
-    layout, topology = network.layout, network.topology
-    element = solution.branches.start // SLOTS
-    resistive = np.zeros(layout.count, dtype=bool)
-    resistive[element] = r_over_x(solution.branches.y, 1.0) >= _LOW_R_OVER_X * (1 - 1e-12)
-    pairs = np.array([impedances.transformers(layout, pair) for pair in PAIRS])
-    resistive[layout.elements[Transformer3W]] = (pairs.real >= _LOW_R_OVER_X * pairs.imag).any(axis=0)
-    return any_by(topology.island[solution.start_node], resistive[element], topology.size)[topology.island]
+def equivalent_r_over_x(admittance: Complexes, frequency_ratio: float) -> Floats:
+    """R/X = Rc/Xc·fc/f, from 1/Zc at the equivalent frequency; never below zero (IEC 60909-0, 8.1.2)."""
+    conductance = np.maximum(admittance.real, 0)
+    susceptance = np.maximum(-admittance.imag, 1e-12 * np.abs(admittance) + 1e-300)
+    return np.asarray(frequency_ratio * conductance / susceptance)

@@ -5,7 +5,6 @@ from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
-from dimcheck.checks.result import Check, Result
 from dimcheck.checks.steps import Step
 from dimcheck.language import Language, Text, localised
 from dimcheck.model.columns import Sheet
@@ -14,6 +13,7 @@ from dimcheck.report import figures
 from dimcheck.report.diagram.lettering import FONT_MM, Style, wrapped
 from dimcheck.report.options import Options
 from dimcheck.report.tables import TEXT_WIDTH_MM, lines, within
+from dimcheck.run.result import Check, Result
 
 _PAGE_ONE_MM = 161
 """What the fixed parts of cover.html leave for the title's lines and the lists."""

@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from dimcheck.checks.placement import element_of
-from dimcheck.checks.result import Result
+from dimcheck.currents.placement import element_of
+from dimcheck.currents.tables import CASES
 from dimcheck.iec60909.faults import FAULTS
-from dimcheck.iec60909.tables import CASES
 from dimcheck.language import Text, number, worded
 from dimcheck.numerics import Floats
 from dimcheck.report import figures
 from dimcheck.report.options import Options
 from dimcheck.report.tables import Heading, Table, lines, within, words
+from dimcheck.run.result import Result
 
 _THREE_PHASE = [("3ph", key) for key in figures.SYMBOLS if key != "ie_ka"]
 _UNBALANCED = [

@@ -2,10 +2,10 @@
 
 import math
 
-from dimcheck.checks.result import Check
 from dimcheck.language import Language, Text, localised, number, worded
 from dimcheck.model.columns import Field
 from dimcheck.model.network import NORMAL, NORMAL_NAME
+from dimcheck.run.result import Check
 
 NOT_COMPUTED = "–"
 

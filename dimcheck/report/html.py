@@ -15,7 +15,6 @@ from jinja2 import (
     pass_context,
 )
 
-from dimcheck.checks.result import Result
 from dimcheck.files import shipped
 from dimcheck.language import Refusal, Text, worded
 from dimcheck.model.network import Bus, Element
@@ -26,6 +25,7 @@ from dimcheck.report.current_tables import CurrentTables, Interest
 from dimcheck.report.diagram import draw
 from dimcheck.report.input_tables import input_tables
 from dimcheck.report.options import Options, creation_time
+from dimcheck.run.result import Result
 from dimcheck.version import __version__
 
 SHORT_FINGERPRINT = 12

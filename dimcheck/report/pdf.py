@@ -10,13 +10,13 @@ from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
 
-from dimcheck.checks.result import Result
 from dimcheck.language import Progress, Text
 from dimcheck.report.figures import ROLE_NAMES
 from dimcheck.report.html import render_html
 from dimcheck.report.options import Options, creation_time
 from dimcheck.report.results_file import as_json, results_of
 from dimcheck.report.writing import PangoMissing
+from dimcheck.run.result import Result
 from dimcheck.workbook.writer import workbook_of
 
 WORKBOOK_ATTACHMENT, RESULTS_ATTACHMENT = "study.xlsx", "results.json"

@@ -12,9 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dimcheck.iec60909.faults import phases
-from dimcheck.iec60909.formulas import SQRT2
 from dimcheck.language import Language, Text, number
-from dimcheck.numerics import Complexes
+from dimcheck.numerics import SQRT2, Complexes
 from dimcheck.report.figures import shortened
 from dimcheck.report.tables import TEXT_WIDTH_MM
 from dimcheck.studies.generator import GeneratorResult
@@ -159,7 +158,7 @@ class Plots:
         assert transient is not None
         times_s = np.linspace(0, max(5 / transient.frequency_hz, min(1.2 * transient.tmin_s, 0.3)), 500)
         angle, crest_ka = 2 * np.pi * transient.frequency_hz * times_s, SQRT2 * max(value or 0 for value in result.i_ka)
-        direct_ka = SQRT2 * transient.offset_ka * np.exp(-transient.r_over_x * angle)
+        direct_ka = SQRT2 * transient.without_converters_ka * np.exp(-transient.r_over_x * angle)
         axes.plot(1000 * times_s, direct_ka - crest_ka * np.cos(angle), color=_MAIN)
         for offset_ka, dashes in ((crest_ka, "--"), (0, ":"), (-crest_ka, "--")):
             axes.plot(1000 * times_s, direct_ka + offset_ka, dashes, color="#555555", linewidth=0.6)

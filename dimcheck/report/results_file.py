@@ -10,9 +10,9 @@ from dimcheck.model.problems import Problem
 from dimcheck.version import __version__
 
 if TYPE_CHECKING:
-    from dimcheck.checks.result import Result
-    from dimcheck.iec60909.tables import Columns
+    from dimcheck.currents.tables import Columns
     from dimcheck.report.changes import Changes
+    from dimcheck.run.result import Result
 
 FORMAT = 1
 

@@ -12,8 +12,8 @@ from dimcheck.language import LANGUAGES, Language, Progress, Refusal, Text, sile
 from dimcheck.report.options import UNLIMITED, Limits, Options
 
 if TYPE_CHECKING:
-    from dimcheck.checks.result import Result
     from dimcheck.report.changes import Changes
+    from dimcheck.run.result import Result
 
 PathLike = str | os.PathLike[str]
 Replacing = Literal["nothing", "output", "workbook", "anything"]

@@ -6,17 +6,17 @@ from math import inf
 
 import numpy as np
 
-from dimcheck.checks.result import Standings
-from dimcheck.checks.run import standings_of
-from dimcheck.iec60909.graph import components
 from dimcheck.language import Progress, Text
 from dimcheck.model.problems import InvalidWorkbook
 from dimcheck.model.ratings import Conductor
 from dimcheck.model.sheets import STUDY_SHEETS
 from dimcheck.model.study import Study
+from dimcheck.network.graph import components
 from dimcheck.numerics import ints
 from dimcheck.report.changes import CheckChange
 from dimcheck.review.edits import Edit, Name, applied
+from dimcheck.run.checking import standings_of
+from dimcheck.run.result import Standings
 
 _MOST_TRIALS, _FEWEST_TRIALS = 120, 12
 _BUDGET = 200_000

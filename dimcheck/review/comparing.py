@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dimcheck.checks.assessor import RULES
-from dimcheck.checks.result import Result, Standings
-from dimcheck.checks.run import check
 from dimcheck.language import Language, Progress, silent
 from dimcheck.model.study import Study
 from dimcheck.report.changes import Changes, CheckChange, CurrentChange, Drift
@@ -17,6 +15,8 @@ from dimcheck.report.results_file import rows_of
 from dimcheck.report.writing import is_signed
 from dimcheck.review.causes import CauseSearch
 from dimcheck.review.edits import edits_between
+from dimcheck.run.checking import check
+from dimcheck.run.result import Result, Standings
 from dimcheck.workbook.reader import load
 
 if TYPE_CHECKING:

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from dimcheck.checks.run import check
 from dimcheck.language import Language, Text
 from dimcheck.report.figures import OVERALL, ROLE_NAMES
 from dimcheck.report.writing import is_signed
 from dimcheck.review.archive import Archive, open_archive, read_report
 from dimcheck.review.comparing import Revision, drift_of
 from dimcheck.review.signatures import Signature, is_altered, read_certificates, read_signatures
+from dimcheck.run.checking import check
 from dimcheck.workbook.reader import load
 
 

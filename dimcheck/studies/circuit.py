@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from dimcheck.iec60909.branches import Branches
-from dimcheck.iec60909.graph import components
-from dimcheck.iec60909.solver import Inverse, assemble
-from dimcheck.iec60909.topology import Topology
+from dimcheck.network.branches import Branches
+from dimcheck.network.graph import components
+from dimcheck.network.solver import Inverse, assemble
+from dimcheck.network.topology import Topology
 from dimcheck.numerics import GROUND, Bools, Complexes, Ints
 
 
@@ -21,7 +21,7 @@ class Circuit:
         start, end = topology.node_of[branches.start], topology.node_of[branches.end]
         part = components(topology.size, start[end != GROUND], end[end != GROUND])
         self.nodes: Bools = part == part[node]
-        own, ratio = self.nodes[start], topology.layout.ratio
+        own, ratio = self.nodes[start], topology.arrays.ratio
         extra = np.flatnonzero(self.nodes & (shunts != 0)) if shunts is not None else np.zeros(0, dtype=np.intp)
         self._start: Ints = np.concatenate([start[own], extra])
         self._end: Ints = np.concatenate([end[own], np.full(len(extra), GROUND)])

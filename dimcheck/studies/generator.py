@@ -5,17 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dimcheck.iec60909 import impedances
-from dimcheck.iec60909.currents import Points, bus_flow
-from dimcheck.iec60909.formulas import SQRT2, SQRT3
-from dimcheck.iec60909.layout import Layout
-from dimcheck.iec60909.network import Network
-from dimcheck.iec60909.through import Bays, Route, ThroughCurrents
-from dimcheck.iec60909.topology import Topology
+from dimcheck.currents.bus import Points, bus_flow
+from dimcheck.currents.through import Bays, Route, ThroughCurrents
 from dimcheck.model.sources import Generator
 from dimcheck.model.studies import GeneratorDynamics
 from dimcheck.model.study import Study
-from dimcheck.numerics import Floats
+from dimcheck.network import positive_sequence
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.topology import Topology
+from dimcheck.numerics import SQRT2, SQRT3, Floats
 from dimcheck.studies.park import Machine
 from dimcheck.studies.shared import known, row_named
 
@@ -52,9 +51,11 @@ class GeneratorResult:
 def generator_study(study: Study, name: str) -> GeneratorResult:
     """One row of Generator dynamics."""
     _, row = row_named(study.generator_dynamics, name)
-    (index, generator), layout = row_named(study.generators, row.generator), Layout(study)
-    resistance_ohm = (impedances.generators(layout, np.zeros(1)) * impedances.base_ohm(layout, Generator))[index].real
-    frequency_hz, tk_s = study.project.frequency_hz, float(layout.tk_s[layout.bus(Generator)[index]])
+    (index, generator), arrays = row_named(study.generators, row.generator), StudyArrays(study)
+    resistance_ohm = (
+        positive_sequence.generators(arrays, np.zeros(1)) * positive_sequence.base_ohm(arrays, Generator)
+    )[index].real
+    frequency_hz, tk_s = study.project.frequency_hz, float(arrays.tk_s[arrays.bus(Generator)[index]])
     machine = Machine(row, generator.xdss_pu, resistance_ohm * generator.sr_mva / generator.ur_kv**2, frequency_hz)
     rated_peak_ka = SQRT2 * generator.sr_mva / (SQRT3 * generator.ur_kv)
     cos_phi = generator.cos_phi if row.load_cos_phi is None else row.load_cos_phi
@@ -73,7 +74,7 @@ def generator_study(study: Study, name: str) -> GeneratorResult:
         cos_phi,
         tk_s,
         *figures(row.load_percent, cos_phi),
-        *_iec_figures(layout, index),
+        *_iec_figures(arrays, index),
         times_s,
         rated_peak_ka * machine.fault(row.load_percent / 100, cos_phi).at(times_s),
         Curve(loads, *np.array([figures(load, cos_phi) for load in loads]).T),
@@ -81,14 +82,14 @@ def generator_study(study: Study, name: str) -> GeneratorResult:
     )
 
 
-def _iec_figures(layout: Layout, index: int) -> tuple[float | None, float | None]:
+def _iec_figures(arrays: StudyArrays, index: int) -> tuple[float | None, float | None]:
     """ip and Ith through the generator's bay, in the first scenario in which it runs."""
-    terminal, bus = layout.terminals(Generator)[[index]], layout.bus(Generator)[[index]]
-    for scenario in layout.study.scenario_names:
-        topology = Topology(layout, scenario)
+    terminal, bus = arrays.terminals(Generator)[[index]], arrays.bus(Generator)[[index]]
+    for scenario in arrays.study.scenario_names:
+        topology = Topology(arrays, scenario)
         if topology.is_live(terminal)[0]:
-            network, tmin_s = Network(topology), layout.tmin_s[bus]
+            network, tmin_s = Network(topology), arrays.tmin_s[bus]
             through = ThroughCurrents(network, Bays(bus, terminal, np.zeros(1, dtype=bool), tmin_s))
             flow = through.flow("3ph", bus_flow(network, "3ph", Points(bus, tmin_s))).at(np.array(Route.ELEMENT))
-            return known(flow.ip_ka[0]), known(flow.ith_ka(layout.tk_s[bus], layout.study.project.frequency_hz)[0])
+            return known(flow.ip_ka[0]), known(flow.ith_ka(arrays.tk_s[bus], arrays.study.project.frequency_hz)[0])
     return None, None

@@ -7,18 +7,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dimcheck.iec60909.earthing import earthing_terminals, neutral_impedances_ohm, solidity, zones
-from dimcheck.iec60909.formulas import SQRT3
-from dimcheck.iec60909.layout import Layout
-from dimcheck.iec60909.network import Network
-from dimcheck.iec60909.topology import Topology
-from dimcheck.iec60909.zero_sequence import capacitance_uf
 from dimcheck.language import Text
 from dimcheck.model.network import NORMAL, Line
 from dimcheck.model.problems import Finding
 from dimcheck.model.studies import EarthingStudy
 from dimcheck.model.study import Study
-from dimcheck.numerics import GROUND, Bools, Complexes, Floats
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.earthing import earthing_terminals, neutral_impedances_ohm, solidity, zones
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.topology import Topology
+from dimcheck.network.zero_sequence import capacitance_uf
+from dimcheck.numerics import GROUND, SQRT3, Bools, Complexes, Floats
 from dimcheck.studies.shared import row_named
 
 Kind = Literal["solid", "resistance", "compensated", "isolated"]
@@ -130,13 +129,13 @@ class EarthingResult:
 def earthing_study(study: Study, name: str) -> EarthingResult:
     """One row of Earthing studies, in the normal switching state."""
     index, row = row_named(study.earthing_studies, name)
-    layout = Layout(study)
-    network = Network(Topology(layout, NORMAL))
-    topology, node = network.topology, int(network.topology.node_of_bus[layout.bus_index[row.bus]])
+    arrays = StudyArrays(study)
+    network = Network(Topology(arrays, NORMAL))
+    topology, node = network.topology, int(network.topology.node_of_bus[arrays.bus_index[row.bus]])
     zone = zones(topology)
     in_zone = np.append(zone == zone[node], False)[topology.node_of]
-    lines = in_zone[layout.terminals(Line)]
-    total_uf, un_kv = float(capacitance_uf(layout)[lines].sum()), float(topology.un_kv[node])
+    lines = in_zone[arrays.terminals(Line)]
+    total_uf, un_kv = float(capacitance_uf(arrays)[lines].sum()), float(topology.un_kv[node])
 
     terminals = earthing_terminals(network)
     terminals = terminals[in_zone[terminals]]
@@ -160,7 +159,7 @@ def earthing_study(study: Study, name: str) -> EarthingResult:
         )
     if not total_uf:
         warnings.append(Text("The lines of this zone have no C0, so its capacitive current is unknown. Enter it."))
-    elif (layout.column(Line, "c0_uf_per_km")[lines] == 0).any():
+    elif (arrays.column(Line, "c0_uf_per_km")[lines] == 0).any():
         warnings.append(Text("Some lines of this zone have no C0, so its capacitive current is too low. Enter it."))
     loss = max(row.coil_loss_percent / 100, coil_s.real / -coil_s.imag if coil_s else 0)
     findings = [Finding("warning", EarthingStudy, index, "bus", text) for text in warnings]

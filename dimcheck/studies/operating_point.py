@@ -7,16 +7,16 @@ import numpy as np
 from scipy.sparse import block_array, diags_array
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
-from dimcheck.iec60909.branches import Variant
-from dimcheck.iec60909.layout import Layout
-from dimcheck.iec60909.network import Network
-from dimcheck.iec60909.tables import as_frame
-from dimcheck.iec60909.topology import Topology
-from dimcheck.iec60909.units import Factors
+from dimcheck.currents.tables import as_frame
 from dimcheck.language import Refusal, Text
 from dimcheck.model.network import NORMAL
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.study import Study
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.branches import NetworkModel
+from dimcheck.network.power_stations import CorrectionFactors
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.topology import Topology
 from dimcheck.numerics import Bools, Complexes, Floats, filled, sum_by
 from dimcheck.studies.circuit import Circuit
 
@@ -44,33 +44,33 @@ def load_flow(study: Study, scenario: str = NORMAL) -> "pd.DataFrame":
         voltage[own] = operating_point(network, int(np.argmax(own))).voltage[own]
     at_buses = voltage[topology.node_of_bus]
     columns = {
-        "u_kv": np.abs(at_buses) * network.layout.un_kv,
+        "u_kv": np.abs(at_buses) * network.arrays.un_kv,
         "u_pu": np.abs(at_buses),
         "angle_deg": np.angle(at_buses, deg=True),
     }
-    return as_frame({"bus": network.layout.bus_names, **columns})
+    return as_frame({"bus": network.arrays.bus_names, **columns})
 
 
 def tapped_network(study: Study, scenario: str) -> Network:
-    """The network with each transformer on its tap. Take its branches with `Factors.none`."""
+    """The network with each transformer on its tap. Take its branches with `CorrectionFactors.none`."""
     tapped = tuple(
         row.model_copy(update={"ur_hv_kv": row.ur_hv_kv * (1 + row.tap_percent / 100)}) for row in study.transformers
     )
-    return Network(Topology(Layout(study.unchecked_copy(transformers=tapped)), scenario))
+    return Network(Topology(StudyArrays(study.unchecked_copy(transformers=tapped)), scenario))
 
 
 def operating_point(network: Network, node: int) -> OperatingPoint:
     """That of the live island of a node."""
-    topology, layout = network.topology, network.layout
-    branches = network.branches(Variant(), Factors.none(layout))
+    topology, arrays = network.topology, network.arrays
+    branches = network.branches(NetworkModel(), CorrectionFactors.none(arrays))
     drawn = np.zeros(topology.size, dtype=complex)
-    for load in layout.study.loads:
-        drawn[topology.node_of_bus[layout.bus_index[load.bus]]] += complex(load.p_mw, load.q_mvar) * load.in_service
+    for load in arrays.study.loads:
+        drawn[topology.node_of_bus[arrays.bus_index[load.bus]]] += complex(load.p_mw, load.q_mvar) * load.in_service
     injected = -drawn
     for record, sign in ((Generator, 1), (Converter, 1), (Motor, -1)):
-        live = topology.is_live(layout.terminals(record))
-        power = layout.column(record, "p_mw") + 1j * layout.column(record, "q_mvar")
-        injected += sign * sum_by(topology.node_of[layout.terminals(record)][live], power[live], topology.size)
+        live = topology.is_live(arrays.terminals(record))
+        power = arrays.column(record, "p_mw") + 1j * arrays.column(record, "q_mvar")
+        injected += sign * sum_by(topology.node_of[arrays.terminals(record)][live], power[live], topology.size)
     held = _held_voltages(network, topology.island == topology.island[node])
     circuit = Circuit(topology, branches, int(np.nanargmax(held)))
     start = filled(held, np.abs(circuit.no_load_profile) * held[circuit.node])
@@ -82,20 +82,20 @@ def operating_point(network: Network, node: int) -> OperatingPoint:
 
 def _held_voltages(network: Network, island: Bools) -> Floats:
     """Feeders hold their voltage, all at one angle. In an island without one, the largest generator holds its Ur."""
-    topology, layout = network.topology, network.layout
+    topology, arrays = network.topology, network.arrays
     held = np.full(topology.size, np.nan)
-    terminals = layout.terminals(Feeder)
+    terminals = arrays.terminals(Feeder)
     nodes, own = topology.node_of[terminals], topology.is_live(terminals) & island[topology.node_of[terminals]]
     if own.any():
-        per_unit = filled(layout.column(Feeder, "operating_kv") / topology.un_kv[nodes], 1.0)
+        per_unit = filled(arrays.column(Feeder, "operating_kv") / topology.un_kv[nodes], 1.0)
         counts = np.bincount(nodes[own], minlength=topology.size)
         return np.divide(np.bincount(nodes[own], per_unit[own], topology.size), counts, out=held, where=counts > 0)  # type: ignore[no-any-return]
-    terminals = layout.terminals(Generator)
+    terminals = arrays.terminals(Generator)
     largest = np.argmax(
-        layout.column(Generator, "sr_mva") * (topology.is_live(terminals) & island[topology.node_of[terminals]])
+        arrays.column(Generator, "sr_mva") * (topology.is_live(terminals) & island[topology.node_of[terminals]])
     )
     node = topology.node_of[terminals[largest]]
-    held[node] = layout.column(Generator, "ur_kv")[largest] / topology.un_kv[node]
+    held[node] = arrays.column(Generator, "ur_kv")[largest] / topology.un_kv[node]
     return held
 
 

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.iec60909.branches import Branches, Variant
-from dimcheck.iec60909.converters import FullConverters
+from dimcheck.currents.converters import FullConverters
 from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, sequence_currents
-from dimcheck.iec60909.layout import SLOTS
-from dimcheck.iec60909.network import Network
-from dimcheck.iec60909.solution import Solution
-from dimcheck.iec60909.units import Factors
 from dimcheck.model.sources import Converter
+from dimcheck.network.branches import Branches, NetworkModel
+from dimcheck.network.power_stations import CorrectionFactors
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.solution import Solution
+from dimcheck.network.terminals import element_at
 from dimcheck.numerics import Complexes, Floats, Ints, sum_by
 from dimcheck.studies.circuit import Circuit
 from dimcheck.studies.operating_point import OperatingPoint
@@ -30,14 +30,14 @@ class Thevenin:
     def __init__(self, network: Network, bus: int, fault: Fault, point: OperatingPoint | None) -> None:
         self._network, self._fault, self._point = network, fault, point
         self.node = int(network.topology.node_of_bus[bus])
-        positive = self._circuit(Variant(drives=fault == "3ph"))
+        positive = self._circuit(NetworkModel(drives=fault == "3ph"))
         self.before: Complexes = point.voltage if point else network.source_pu[bus] * positive.no_load_profile
         self._driving = self.before + positive.voltages(self._converter_currents(positive.column))
-        self._z1, self._z2 = positive.column, self._circuit(Variant(sequence=2)).column
+        self._z1, self._z2 = positive.column, self._circuit(NetworkModel(sequence=2)).column
         self._y0: complex = 0
         self._zero_profile = np.zeros_like(self._z1)
         if fault in EARTH_FAULTS:
-            zero = self._circuit(Variant(sequence=0))
+            zero = self._circuit(NetworkModel(sequence=0))
             # An unearthed zone carries no zero-sequence current, and its neutral floats as one.
             is_earthed = network.earthing[0][self.node]
             self._y0 = 1 / complex(zero.column[self.node]) if is_earthed else 0
@@ -69,14 +69,16 @@ class Thevenin:
         ]
         return Faulted(current, np.array(voltage))
 
-    def _circuit(self, variant: Variant) -> Circuit:
+    def _circuit(self, model: NetworkModel) -> Circuit:
         network = self._network
         if self._point is not None:
-            loads = self._point.load_admittance if variant.sequence else None
-            return Circuit(network.topology, network.branches(variant, Factors.none(network.layout)), self.node, loads)
-        if variant.sequence == 0 and not network.earthing[0][self.node]:
+            loads = self._point.load_admittance if model.sequence else None
+            return Circuit(
+                network.topology, network.branches(model, CorrectionFactors.none(network.arrays)), self.node, loads
+            )
+        if model.sequence == 0 and not network.earthing[0][self.node]:
             return Circuit(network.topology, network.zero_branches, self.node)
-        solution = network.solution(sequence=variant.sequence, drives=variant.drives)
+        solution = network.solution(sequence=model.sequence, drives=model.drives)
         return Circuit(network.topology, self._as_seen(solution), self.node)
 
     def _as_seen(self, solution: Solution) -> Branches:
@@ -86,11 +88,11 @@ class Thevenin:
 
     def _converter_currents(self, column: Complexes) -> Complexes:
         """Each full converter goes over to its fault current, in phase with the fault."""
-        converters, layout = FullConverters.of(self._network), self._network.layout
+        converters, arrays = FullConverters.of(self._network), self._network.arrays
         turn = np.exp(1j * (np.angle(self.before[self.node]) - np.angle(column[converters.nodes])))
         change = converters.currents[:, converters.column(self._fault)] * turn
         if self._point is not None:
-            rows = np.searchsorted(layout.elements[Converter], converters.terminals // SLOTS)
-            power = (layout.column(Converter, "p_mw") + 1j * layout.column(Converter, "q_mvar"))[rows]
+            rows = np.searchsorted(arrays.elements[Converter], element_at(converters.terminals))
+            power = (arrays.column(Converter, "p_mw") + 1j * arrays.column(Converter, "q_mvar"))[rows]
             change = change - (power / self.before[converters.nodes]).conj()
         return sum_by(converters.nodes, change, len(column))

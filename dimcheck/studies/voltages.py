@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dimcheck.iec60909.clocks import Clocks, clocks
-from dimcheck.iec60909.currents import Flow, Points, bus_flow
+from dimcheck.currents.bus import FaultCurrent, Points, bus_flow
 from dimcheck.iec60909.faults import EARTH_FAULTS, phases
-from dimcheck.iec60909.formulas import SQRT3
-from dimcheck.iec60909.layout import SLOTS, Layout
-from dimcheck.iec60909.network import Network
-from dimcheck.iec60909.topology import Topology
 from dimcheck.language import Refusal, Text
 from dimcheck.model.problems import Finding, InvalidWorkbook
 from dimcheck.model.studies import FaultStudy
 from dimcheck.model.study import Study
-from dimcheck.numerics import Complexes, Floats, Ints, ints
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.phase_shifts import PhaseShifts, phase_shifts
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.terminals import ENDS
+from dimcheck.network.topology import Topology
+from dimcheck.numerics import SQRT3, Complexes, Floats, Ints, ints
 from dimcheck.studies.operating_point import operating_point, tapped_network
 from dimcheck.studies.shared import known, row_named
 from dimcheck.studies.thevenin import Thevenin
@@ -39,7 +39,7 @@ class Transient(NamedTuple):
 
     frequency_hz: float
     r_over_x: float
-    offset_ka: float
+    without_converters_ka: float
     ip_ka: float
     tmin_s: float
     idc_ka: float
@@ -102,11 +102,11 @@ def _magnitudes(sequences: Complexes | None) -> list[float | None]:
 def fault_study(study: Study, name: str) -> FaultResult:
     """One row of Fault studies. Raises `InvalidWorkbook` if clock numbers disagree around a loop of its island."""
     index, row = row_named(study.fault_studies, name)
-    layout = Layout(study)
-    network, bus = Network(Topology(layout, row.scenario)), layout.bus_index[row.bus]
+    arrays = StudyArrays(study)
+    network, bus = Network(Topology(arrays, row.scenario)), arrays.bus_index[row.bus]
     topology, node = network.topology, int(network.topology.node_of_bus[bus])
     shifts = _checked_clocks(topology, node, row)
-    flow = bus_flow(network, row.fault, Points(np.array([bus]), layout.tmin_s[[bus]]))
+    flow = bus_flow(network, row.fault, Points(np.array([bus]), arrays.tmin_s[[bus]]))
     iec_ka = known(flow.ikss_ka[0])
 
     def warning(key: str, text: Text) -> Finding:
@@ -122,9 +122,9 @@ def fault_study(study: Study, name: str) -> FaultResult:
             point = operating_point(network, node)
         except Refusal as refusal:
             return FaultResult(row, [warning("method", refusal.text)], iec_ka)
-    thevenin, un_kv = Thevenin(network, bus, row.fault, point), float(layout.un_kv[bus])
+    thevenin, un_kv = Thevenin(network, bus, row.fault, point), float(arrays.un_kv[bus])
     names = list(dict.fromkeys((row.bus, *row.observed)))
-    nodes = topology.node_of_bus[ints(layout.bus_index[name] for name in names)]
+    nodes = topology.node_of_bus[ints(arrays.bus_index[name] for name in names)]
     faulted = thevenin.faulted(np.array([row.rf_ohm / un_kv**2]), nodes)
     reference = np.exp(1j * np.angle(thevenin.before[node]))
     current_ka = faulted.current[:, 0] / reference / (SQRT3 * un_kv)
@@ -146,7 +146,7 @@ def fault_study(study: Study, name: str) -> FaultResult:
         dict(zip(names, voltages.T, strict=True)),
         dict(zip(names, np.where(joined, before * topology.un_kv[nodes], np.nan).tolist(), strict=True)),
         _sweep(thevenin, un_kv, row.rf_ohm),
-        _transient(row, thevenin, flow, current_ka, layout, bus),
+        _transient(row, thevenin, flow, current_ka, arrays, bus),
     )
 
 
@@ -165,45 +165,47 @@ def _doubt(bus: str, sequences_pu: Complexes) -> Text | None:
 
 
 def _transient(
-    row: FaultStudy, thevenin: Thevenin, flow: Flow, current_ka: Complexes, layout: Layout, bus: int
+    row: FaultStudy, thevenin: Thevenin, flow: FaultCurrent, current_ka: Complexes, arrays: StudyArrays, bus: int
 ) -> Transient | None:
     """Rf adds its own share to the R/X of the main calculation, so that with no Rf the two agree."""
     rms_ka, frequency_hz, tmin_s = (
         float(np.abs(phases(current_ka)).max()),
-        layout.study.project.frequency_hz,
-        float(layout.tmin_s[bus]),
+        arrays.study.project.frequency_hz,
+        float(arrays.tmin_s[bus]),
     )
     if not (rms_ka and flow.ikss_ka[0]):
         return None
     loop, times = thevenin.loop_pu
-    added = times * row.rf_ohm / layout.un_kv[bus] ** 2 / abs(loop.imag) if row.fault != "2ph-e" and loop.imag else 0.0
+    added = times * row.rf_ohm / arrays.un_kv[bus] ** 2 / abs(loop.imag) if row.fault != "2ph-e" and loop.imag else 0.0
     own = flow._replace(
         ikss_ka=np.array([rms_ka]),
-        offset_ka=rms_ka * flow.offset_ka / flow.ikss_ka,
+        without_converters_ka=rms_ka * flow.without_converters_ka / flow.ikss_ka,
         kappa=1.02 + (flow.kappa - 1.02) * np.exp(-3 * added),
         dc_r_over_x=flow.dc_r_over_x + added,
     )
     idc_ka = own.idc_ka(np.array(frequency_hz * tmin_s)).item()
-    return Transient(frequency_hz, own.dc_r_over_x.item(), own.offset_ka.item(), own.ip_ka.item(), tmin_s, idc_ka)
+    return Transient(
+        frequency_hz, own.dc_r_over_x.item(), own.without_converters_ka.item(), own.ip_ka.item(), tmin_s, idc_ka
+    )
 
 
-def _checked_clocks(topology: Topology, node: int, row: FaultStudy) -> Clocks:
-    found, layout = clocks(topology), topology.layout
+def _checked_clocks(topology: Topology, node: int, row: FaultStudy) -> PhaseShifts:
+    found, arrays = phase_shifts(topology), topology.arrays
     text = Text(
         "Its clock number disagrees with the others in its loop, which voids '{name}'. Correct the vector group.",
         name=row.name,
     )
     errors = [
-        Finding("error", *layout.place(element), "vector_group", text)
+        Finding("error", *arrays.place(element), "vector_group", text)
         for element in found.at_odds
-        if topology.island[topology.node_of[SLOTS * element : SLOTS * (element + 1)].max()] == topology.island[node]
+        if topology.island[topology.node_of[ENDS * element : ENDS * (element + 1)].max()] == topology.island[node]
     ]
     if errors:
-        raise InvalidWorkbook(layout.study.problems(layout.study.project.language, errors))
+        raise InvalidWorkbook(arrays.study.problems(arrays.study.project.language, errors))
     return found
 
 
-def _turns(shifts: Clocks, nodes: Ints, node: int, *, balanced: bool) -> Complexes:
+def _turns(shifts: PhaseShifts, nodes: Ints, node: int, *, balanced: bool) -> Complexes:
     """Each step of the clock turns the positive sequence back by 30°, the negative one on, and the zero one by 90°."""
     is_known = shifts.frame[nodes] == shifts.frame[node]
     steps = np.where(is_known, shifts.lag[nodes] - shifts.lag[node], 0 if balanced else np.nan)

@@ -1,6 +1,6 @@
 import pytest
 
-from dimcheck.checks.headroom import HeadroomSearch
+from dimcheck.search.headroom import HeadroomSearch
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ from math import inf, nan
 import pytest
 
 from dimcheck.checks import switchgear
-from dimcheck.checks.rule import Outcome, Rule, Site, judge, worst
+from dimcheck.checks.rule import Conditions, Outcome, Rule, judge, worst
 from tests.checks.common import (
     SLACK,
     SQRT3,
@@ -110,7 +110,7 @@ def test_a_study_with_every_check_left_out_is_incomplete():
 @pytest.mark.parametrize("figures", [(nan, 1), (1, nan), (None, 1), (1, None), (1, inf), (-inf, 1), (0, 0), (-2, -1)])
 def test_no_blank_nan_or_empty_limit_passes(figures):
     rule = Rule(**vars(switchgear.VOLTAGE) | {"evaluate": lambda *_: Outcome(*figures)})
-    assert judge(rule, None, Site(None, [])).verdict != "pass"
+    assert judge(rule, None, Conditions(None, [])).verdict != "pass"
 
 
 def test_a_nan_is_the_worst_case_wherever_it_stands():

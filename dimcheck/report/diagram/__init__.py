@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from math import ceil
 
-from dimcheck.checks.result import Result
 from dimcheck.language import Language
 from dimcheck.report.diagram.captions import Captions
 from dimcheck.report.diagram.legend import Legend
@@ -21,6 +20,7 @@ from dimcheck.report.diagram.sheets import (
     split,
 )
 from dimcheck.report.diagram.svg import Box, Canvas
+from dimcheck.run.result import Result
 
 __all__ = ["Diagram", "DiagramSheet", "draw"]
 

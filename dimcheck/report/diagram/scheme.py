@@ -7,12 +7,12 @@ from math import nan
 
 import numpy as np
 
-from dimcheck.checks.result import Result
-from dimcheck.iec60909.layout import Layout
-from dimcheck.iec60909.topology import Topology
 from dimcheck.model.network import NORMAL, Bus, Element, Link, Switch
 from dimcheck.model.ratings import Conductor
 from dimcheck.model.sources import Feeder, Generator
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.topology import Topology
+from dimcheck.run.result import Result
 
 _DETOUR = 100_000
 """The depth of a step that the supply does not normally take: more than any path of lines."""
@@ -58,13 +58,13 @@ class Branch:
 
 def scheme(result: Result, changed: Collection[str], changed_buses: Collection[str]) -> list[Node]:
     """The buses in the order of the workbook, in the normal switching state."""
-    layout = Layout(result.study)
-    topology = Topology(layout, NORMAL)
+    arrays = StudyArrays(result.study)
+    topology = Topology(arrays, NORMAL)
     changed, changed_buses = frozenset(changed), frozenset(changed_buses)
-    live = dict(zip(layout.bus_names, topology.energised[topology.node_of_bus].tolist(), strict=True))
+    live = dict(zip(arrays.bus_names, topology.energised[topology.node_of_bus].tolist(), strict=True))
     nodes = {bus.name: Node(bus, not live[bus.name], bus.name in changed_buses) for bus in result.study.buses}
     branches = {}
-    for element, in_service in zip(layout.rows, topology.in_service.tolist(), strict=True):
+    for element, in_service in zip(arrays.rows, topology.in_service.tolist(), strict=True):
         ends = [nodes[name] for name in element.buses]
         idle = not in_service or all(end.idle for end in ends)
         branches[element.name] = branch = Branch(element, ends, idle, element.name in changed)

@@ -1,0 +1,57 @@
+"""What kept a current from being computed, told at the cell that would cure it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dimcheck.language import Text
+from dimcheck.model.columns import column_of
+from dimcheck.model.network import Bus
+from dimcheck.model.problems import Finding
+from dimcheck.model.sources import Feeder
+from dimcheck.network.phase_shifts import phase_shifts
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.zero_sequence import missing_figure
+from dimcheck.numerics import Bools
+
+
+class Diagnosis:
+    """Collects from every network of a study."""
+
+    def __init__(self, buses: int) -> None:
+        self._found: dict[Finding, None] = {}
+        self._ever_live: Bools = np.zeros(buses, dtype=bool)
+
+    def add(self, network: Network) -> None:
+        """Call this once the network's currents have been computed."""
+        self._ever_live |= network.topology.energised[network.topology.node_of_bus]
+        self._found.update(dict.fromkeys(_findings(network)))
+
+    def findings(self) -> list[Finding]:
+        text = Text("No feeder or generator energises this bus in any scenario, so it has no currents.")
+        dead = [Finding("warning", Bus, row, "name", text) for row in np.flatnonzero(~self._ever_live).tolist()]
+        return [*self._found, *dead]
+
+
+def _findings(network: Network) -> Iterator[Finding]:
+    arrays, topology = network.arrays, network.topology
+    for element in network.feeders_without_minimum.tolist():
+        text = Text("This feeder has no minimum, so minimum currents are not computed. Enter Ik min or Sk min.")
+        yield Finding("warning", Feeder, arrays.place(element)[1], "ik_min_ka", text)
+    for element in network.elements_without_zero_sequence.tolist():
+        (record, row), key = arrays.place(element), missing_figure(arrays.rows[element])
+        text = Text(
+            "{column} is blank, so the earth faults that depend on it are not computed. Fill it in.",
+            column=column_of(record, key),
+        )
+        yield Finding("warning", record, row, key, text)
+    for element in phase_shifts(topology).at_odds if network.case == "max" else ():
+        text = Text("Its clock number disagrees with the others in its loop. Check the vector group.")
+        yield Finding("warning", *arrays.place(element), "vector_group", text)
+    buses = np.flatnonzero(network.unreliable[topology.node_of_bus])
+    for row in buses[np.unique(topology.island[topology.node_of_bus[buses]], return_index=True)[1]].tolist():
+        text = Text(
+            "Some currents in the network of this bus are not computed, as it is too near to singular. "
+            "Look for an impedance near zero, which should be a switch, or for a coil tuned without losses."
+        )
+        yield Finding("warning", Bus, row, "name", text)

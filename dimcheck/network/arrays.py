@@ -1,0 +1,123 @@
+"""A study as arrays. This is the part that no scenario changes."""
+
+from functools import cached_property
+from itertools import repeat
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from dimcheck.iec60909.voltage_factor import maximum_voltage_factor, minimum_voltage_factor
+from dimcheck.model.columns import Record
+from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.model.study import Study
+from dimcheck.network.terminals import ENDS
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, floats, ints
+
+
+class StudyArrays:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._columns: dict[tuple[type[Record], str], Floats] = {}
+        # A row's own dictionary is read twice as fast as its attributes.
+        records: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS)
+        self._cells = {record: list(map(vars, study.rows(record))) for record in records}
+        project = study.project
+        self.bus_names: list[str] = self.values(Bus, "name")
+        self.bus_index = {name: index for index, name in enumerate(self.bus_names)}
+        self.un_kv = self.column(Bus, "un_kv")
+        cmax = maximum_voltage_factor(self.un_kv, project.lv_tolerance_percent)
+        cmin = minimum_voltage_factor(self.un_kv, project.lv_tolerance_percent)
+        self.cmax, self.cmin = filled(self.column(Bus, "cmax"), cmax), filled(self.column(Bus, "cmin"), cmin)
+        self.tk_s = filled(self.column(Bus, "tk_s"), project.duration_s)
+        self.tmin_s = filled(self.column(Bus, "tmin_s"), project.tmin_s)
+
+        self.elements: dict[type[Element], Ints] = {}
+        """The element numbers of each sheet's rows."""
+        self.count = 0
+        for record in ELEMENT_SHEETS:
+            self.elements[record] = self.count + np.arange(len(study.rows(record)))
+            self.count += len(study.rows(record))
+        self.bus_of: Ints = np.full((self.count, ENDS), GROUND)
+        """The bus at each terminal."""
+        for record, elements in self.elements.items():
+            for slot, key in enumerate(record.bus_keys):
+                self.bus_of[elements, slot] = ints(map(self.bus_index.get, self.values(record, key), repeat(GROUND)))
+        self.ratio = self._ratios()
+        """Un over the winding's rated voltage at each terminal; 0 in the spare last entry, for earth."""
+
+    def values(self, record: type[Record], key: str) -> list[Any]:
+        return list(map(itemgetter(key), self._cells[record]))
+
+    def column(self, record: type[Record], key: str) -> Floats:
+        """A numeric column, with NaN for a blank."""
+        if (record, key) not in self._columns:
+            self._columns[record, key] = floats(map(itemgetter(key), self._cells[record]))
+        return self._columns[record, key]
+
+    def flags(self, record: type[Record], key: str, value: object = True) -> Bools:
+        return np.array([found == value for found in self.values(record, key)], dtype=bool)
+
+    def bus(self, record: type[Element], slot: int = 0) -> Ints:
+        return self.bus_of[self.elements[record], slot]  # type: ignore[no-any-return]
+
+    def terminals(self, record: type[Element], slot: int = 0) -> Ints:
+        return ENDS * self.elements[record] + slot
+
+    def is_one_of(self, *records: type[Element]) -> Bools:
+        """A flag for each element."""
+        found = np.zeros(self.count, dtype=bool)
+        for record in records:
+            found[self.elements[record]] = True
+        return found
+
+    def converters(self, kind: str) -> Ints:
+        """The rows of Converters of one kind."""
+        return np.flatnonzero(self.flags(Converter, "kind", kind))
+
+    @cached_property
+    def rows(self) -> list[Element]:
+        return self.study.elements
+
+    @cached_property
+    def element_index(self) -> dict[str, int]:
+        return {row.name: index for index, row in enumerate(self.rows)}
+
+    @cached_property
+    def energises(self) -> Bools:
+        """The elements that can make a bus live; motors and converters cannot."""
+        return self.is_one_of(Feeder, Generator)
+
+    @cached_property
+    def is_source(self) -> Bools:
+        return self.is_one_of(Feeder, Generator, Motor, Converter)
+
+    @cached_property
+    def is_branch(self) -> Bools:
+        return self.is_one_of(Line, Reactor, Transformer, Transformer3W)
+
+    @cached_property
+    def circuits(self) -> Floats:
+        """How many equal circuits each element stands for."""
+        found = np.ones(self.count)
+        found[self.elements[Line]] = self.column(Line, "parallel")
+        return found
+
+    def terminal(self, element: str, bus: str) -> int:
+        index = self.element_index[element]
+        return ENDS * index + self.rows[index].buses.index(bus)
+
+    def place(self, element: int) -> tuple[type[Element], int]:
+        """The sheet and row of an element."""
+        record = type(self.rows[element])
+        return record, element - int(self.elements[record][0])
+
+    def _ratios(self) -> Floats:
+        ratio = np.append(np.ones(self.count * ENDS), 0.0)
+        for record, sides in ((Transformer, ("hv", "lv")), (Transformer3W, SIDES)):
+            for slot, side in enumerate(sides):
+                rated_kv = self.column(record, f"ur_{side}_kv")
+                ratio[self.terminals(record, slot)] = self.un_kv[self.bus(record, slot)] / rated_kv
+        return ratio

@@ -1,0 +1,192 @@
+"""What a run gives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
+from typing import TYPE_CHECKING, Any, Literal
+
+from dimcheck.checks.rule import Case, Outcome, Rule, Verdict
+from dimcheck.checks.steps import Step, Working
+from dimcheck.currents.impedance_list import ElementImpedance
+from dimcheck.currents.tables import CASES, Columns, as_frame
+from dimcheck.iec60909.faults import FAULTS
+from dimcheck.language import Language, Text
+from dimcheck.model.problems import Finding, Problem
+from dimcheck.model.ratings import Item
+from dimcheck.model.study import Study
+from dimcheck.numerics import Floats
+from dimcheck.search.headroom import Headroom
+from dimcheck.search.remedies import Remedy
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from dimcheck.studies.run import Studies
+
+Standings = Mapping[tuple[str, str], tuple[str, float | None]]
+"""The verdict and the utilisation, by item and check."""
+
+CHECK_FIELDS = (
+    "item", "check", "verdict", "demand", "limit", "unit", "utilisation",
+    "scenario", "fault", "clause", "reason", "remedy", "remedies",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """One check of one item, in its governing case."""
+
+    item: Item
+    rule: Rule
+    verdict: Verdict
+    outcome: Outcome
+    reason: Text | None
+    remedies: tuple[Remedy, ...] = ()
+    remedy: Text | None = None
+
+    @property
+    def utilisation(self) -> float | None:
+        return self.outcome.utilisation
+
+    @property
+    def case(self) -> Case | None:
+        case = self.outcome.case
+        return None if case is None else Case(case.scenario, case.fault, case.bus)
+
+    @property
+    def is_routine(self) -> bool:
+        """A voltage at its rating is the normal case, and must not crowd out the utilisations that matter."""
+        return self.verdict == "pass" and self.rule.name == "voltage"
+
+    @property
+    def severity(self) -> tuple[int, float]:
+        """A key that puts failures highest, and among them one with no limit left."""
+        unmeasured = inf if self.verdict == "fail" else 0.0
+        grade = -1 if self.is_routine else ("pass", "not checked", "fail").index(self.verdict)
+        return grade, unmeasured if self.utilisation is None else self.utilisation
+
+    @property
+    def steps(self) -> list[Step]:
+        working = Working()
+        if self.outcome.show is not None:
+            self.outcome.show(working)
+        return working.steps
+
+    def row(self, language: Language) -> dict[str, Any]:
+        """As in the results file."""
+        outcome, case = self.outcome, self.outcome.case
+        texts = (text and text.render(language) for text in (self.rule.clause, self.reason, self.remedy))
+        remedies = [
+            {"sheet": r.sheet.name, "name": r.name, "column": r.column.render("en"), "value": r.value}
+            for r in self.remedies
+        ]
+        figures = (outcome.demand, outcome.limit, self.rule.unit, self.utilisation)
+        where = (None, None) if case is None else (case.scenario, case.fault)
+        return dict(
+            zip(
+                CHECK_FIELDS,
+                (self.item.name, self.rule.name, self.verdict, *figures, *where, *texts, remedies),
+                strict=True,
+            )
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The currents of a study and the verdicts on its items. Tables are pandas DataFrames; NaN is not computed."""
+
+    study: Study = field(repr=False)
+    current_columns: Columns = field(repr=False)
+    contribution_columns: Columns = field(repr=False)
+    impedances: Sequence[ElementImpedance] = field(repr=False)
+    findings: Sequence[Finding] = field(repr=False)
+    assumption_texts: Sequence[Text] = field(repr=False)
+    records: Sequence[Check] = field(default=(), repr=False)
+    """The checks with their steps and remedies, in the order of the workbook."""
+    feeder_headroom: Sequence[Headroom] = field(default=(), repr=False)
+    coverage_texts: Sequence[Text] = field(default=(), repr=False)
+    studies: "Studies | None" = field(default=None, repr=False)
+    """None for a workbook without single-fault studies."""
+
+    def __repr__(self) -> str:
+        return f"Result(verdict={self.verdict!r}, counts={dict(self.counts)})"
+
+    @cached_property
+    def counts(self) -> Mapping[Verdict, int]:
+        verdicts = [check.verdict for check in self.records]
+        return {
+            "pass": verdicts.count("pass"),
+            "fail": verdicts.count("fail"),
+            "not checked": verdicts.count("not checked"),
+        }
+
+    @property
+    def verdict(self) -> Literal["pass", "fail", "incomplete"]:
+        if self.counts["fail"]:
+            return "fail"
+        return "pass" if self.records and not self.counts["not checked"] else "incomplete"
+
+    @cached_property
+    def ranked(self) -> list[Check]:
+        """Failures first, then what is not checked, then the highest utilisations."""
+        return sorted(self.records, key=lambda check: check.severity, reverse=True)
+
+    @property
+    def standings(self) -> Standings:
+        return {(check.item.name, check.rule.name): (check.verdict, check.utilisation) for check in self.records}
+
+    def grid(self, column: str) -> Floats:
+        """A column of the currents by scenario, case, fault and bus, each in its usual order."""
+        return self.current_columns[column].reshape(-1, len(CASES), len(FAULTS), len(self.study.buses))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return self.study.fingerprint
+
+    @property
+    def currents(self) -> "pd.DataFrame":
+        return as_frame(self.current_columns)
+
+    @property
+    def contributions(self) -> "pd.DataFrame":
+        return as_frame(self.contribution_columns)
+
+    @property
+    def checks(self) -> "pd.DataFrame":
+        rows = [check.row(self._language) for check in self.records]
+        table = as_frame({name: [row[name] for row in rows] for name in CHECK_FIELDS})
+        return table.astype(dict.fromkeys(("demand", "limit", "utilisation"), float))
+
+    @property
+    def headroom(self) -> "pd.DataFrame":
+        rows = self.headroom_rows()
+        return as_frame({name: [row[name] for row in rows] for name in ("feeder", "ik_ka", "item", "check")}).astype(
+            {"ik_ka": float}
+        )
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [text.render(self._language) for text in self.assumption_texts]
+
+    @property
+    def coverage(self) -> list[str]:
+        return [text.render(self._language) for text in self.coverage_texts]
+
+    @property
+    def problems(self) -> list[Problem]:
+        return self.study.problems(self._language, self.findings)
+
+    def headroom_rows(self) -> list[dict[str, Any]]:
+        return [
+            {"feeder": h.feeder, "ik_ka": h.ik_ka, "item": h.item, "check": h.rule and h.rule.name}
+            for h in self.feeder_headroom
+        ]
+
+    def is_close(self, check: Check) -> bool:
+        above = 100 * (check.utilisation or 0) > self.study.project.warn_above_percent
+        return above and check.verdict == "pass" and not check.is_routine
+
+    @property
+    def _language(self) -> Language:
+        return self.study.project.language

@@ -1,0 +1,115 @@
+"""What would pass. Each remedy is found by running the check itself on the changed row."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import floor, log10
+from typing import NamedTuple
+
+from dimcheck.checks.rule import Change, Conditions, Rule, judge
+from dimcheck.language import Listing, Text
+from dimcheck.model.columns import Column, Sheet, column_of
+from dimcheck.model.ratings import Item
+from dimcheck.model.rules import Lookup
+from dimcheck.model.validation import obeys_rules
+
+_PER_DECADE = 900
+_SHORTEST_TK_S = 0.01
+_FARTHEST = {"phase_spacing_mm": 3, "phase_spacing_m": 3, "yield_min_mpa": 3, "span_m": 10, "span_mm": 50}
+"""A change by a larger factor would be another design, not a remedy."""
+
+
+class Remedy(NamedTuple):
+    """One cell that, changed alone, makes the check pass."""
+
+    sheet: Sheet
+    name: str
+    column: Column
+    value: float
+    lowered: bool
+
+    @property
+    def text(self) -> Text:
+        values = {"column": self.column, "value": self.value}
+        return Text("{column} ≤ {value}", **values) if self.lowered else Text("{column} ≥ {value}", **values)
+
+
+def find_remedies(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup) -> tuple[tuple[Remedy, ...], Text]:
+    """The remedies of a failed check, and the same in words."""
+    found = []
+    for change in rule.changes(item):
+        value = _nearest_passing(rule, item, conditions, change)
+        if value is not None and obeys_rules(item.model_copy(update={change.key: value}), lookup):
+            found.append(
+                Remedy(item.sheet, item.name, column_of(type(item), change.key), value, change.values == "down")
+            )
+    options = Listing((remedy.text for remedy in found), "; ")
+    if len(found) > 1:
+        text = Text("It passes with any one of: {options}.", options=options)
+    else:
+        text = (
+            Text("It passes with {options}.", options=options)
+            if found
+            else Text("No single change of its row makes it pass.")
+        )
+    # Where a doubt bars every pass, that is what the user has to settle first.
+    advice = rule.advice(item, conditions) or (
+        None if found else conditions.doubt or rule.evaluate(item, conditions).doubt
+    )
+    return tuple(found), Text("{first} {second}", first=text, second=advice) if advice else text
+
+
+def _nearest_passing(rule: Rule, item: Item, conditions: Conditions, change: Change) -> float | None:
+    def passes(value: float) -> bool:
+        changed = item.model_copy(update={change.key: value})
+        if change.key == "span_m" and 2 * getattr(changed, "insulator_length_m", 0) >= value:
+            return False
+        return judge(rule, changed, conditions).verdict == "pass"
+
+    present = getattr(item, change.key)
+    if not isinstance(change.values, str):
+        values = [value for value in change.values if not isinstance(present, int | float) or value > present]
+        return _search(passes, values.__getitem__, range(len(values)))
+    if change.key == "tk_s":
+        present = present or max(duty.tk_s for duty in conditions.duties)
+        # The IEC rule is easiest to meet when all shots last just Tkr, and the window around that may be narrow.
+        easiest = _place(getattr(item, "tkr_s", present) / (1 + item.reclosures))
+        places = range(_place(present), _place(_SHORTEST_TK_S) - 1, -1)
+        return _search(passes, _three_digits, places, [places.index(easiest)] if easiest in places else [])
+    reach = _FARTHEST.get(change.key, 1000)
+    if change.values == "down":
+        return _search(passes, _three_digits, range(_place(present), _place(present / reach), -1))
+    return _search(passes, _three_digits, range(_place(present) + 1, _place(present * reach)))
+
+
+def _three_digits(place: int) -> float:
+    """The numbers of three significant digits, in rising order."""
+    decade, step = divmod(place, _PER_DECADE)
+    return float(f"{100 + step}e{decade - 2}")
+
+
+def _place(value: float) -> int:
+    """That of the largest such number that does not exceed the value."""
+    decade = floor(log10(value))
+    return decade * _PER_DECADE + floor(value / 10.0**decade * 100 + 1e-9) - 100
+
+
+def _probes(count: int) -> Iterator[int]:
+    index, stride = 0, 1 if count < 100 else 16
+    while index < count - 1:
+        yield index
+        index, stride = index + stride, min(2 * stride, 128)
+    yield from range(count)[-1:]
+
+
+def _search(
+    passes: Callable[[float], bool], value: Callable[[int], float], places: range, hints: Sequence[int] = ()
+) -> float | None:
+    """A value that passes while the one before it does not: the nearest, if passing is monotonic."""
+    failing = -1
+    for passing in sorted({*_probes(len(places)), *hints}):
+        if passes(value(places[passing])):
+            while passing - failing > 1:
+                middle = (passing + failing) // 2
+                failing, passing = (failing, middle) if passes(value(places[middle])) else (middle, passing)
+            return value(places[passing])
+        failing = passing
+    return None
