@@ -134,3 +134,6 @@ class Refusal(Exception):
     def __init__(self, text: Text) -> None:
         super().__init__(str(text))
         self.text = text
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.text,), self.__dict__

@@ -51,7 +51,7 @@ def _settings(study: Study) -> Iterator[Text]:
     }
     for key, field in fields_of(Project).items():
         if (
-            field.column.bears
+            field.column.affects_result
             and bears.get(key, True)
             and field.default_text is not None
             and study.project.is_blank(key)
@@ -66,7 +66,7 @@ def _settings(study: Study) -> Iterator[Text]:
 
 def _blanks(study: Study, record: type[Record], rows: Sequence[Record]) -> Iterator[Text]:
     for key, field in fields_of(record).items():
-        bears = field.column.bears
+        bears = field.column.affects_result
         if field.default_text is None or not bears:
             continue
         blank = [row for row in rows if row.is_blank(key) and (bears is True or bears(row))]

@@ -53,8 +53,11 @@ class Column:
     refers_to: Target | None = None
     blank: str = ""
     """What a blank stands for, where that is not a fixed default."""
-    bears: Callable[[Any], bool] | bool = True
-    """Whether the default bears on a result for a given row, and so is listed as an assumption."""
+    affects_result: Callable[[Any], bool] | bool = True
+    """Whether the default affects a result for a given row, and so is listed as an assumption.
+
+    Give a named function: messages hold columns, and a lambda could not be pickled with them.
+    """
     rare: bool = False
     last: bool = False
 

@@ -1,5 +1,6 @@
 """The network sheets: buses, the branches between them, and switching scenarios."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
 
 from dimcheck.language import Term
@@ -42,8 +43,12 @@ VectorGroup = Annotated[
 
 class InNetwork(Named):
     in_service: Annotated[
-        bool, Column("In service", help="Enter no to leave it out.", czech="V provozu", bears=False, last=True)
+        bool, Column("In service", help="Enter no to leave it out.", czech="V provozu", affects_result=False, last=True)
     ] = True
+
+
+def _is_high_voltage(bus: Any) -> bool:
+    return bool(bus.un_kv > LOW_VOLTAGE_KV)
 
 
 class Bus(InNetwork):
@@ -58,7 +63,7 @@ class Bus(InNetwork):
             "Highest voltage for equipment.",
             KILOVOLTS,
             blank="the standard value for Un, else Un",
-            bears=lambda bus: bus.un_kv > LOW_VOLTAGE_KV,
+            affects_result=_is_high_voltage,
         ),
     ] = None
     tk_s: Annotated[
@@ -143,21 +148,29 @@ def _losses(pair: str = "") -> Column:
 
 def _x0(pair: str = "") -> Column:
     help_text = "Zero-sequence over positive-sequence reactance. Yyn, YNy and zigzag have no default."
-    return _sided("X0/X", pair, "", help_text, blank="1", bears=_has_default_x0, rare=bool(pair))
+    return _sided("X0/X", pair, "", help_text, blank="1", affects_result=_has_default_x0, rare=bool(pair))
 
 
 def _r0(pair: str = "") -> Column:
     help_text = "Zero-sequence over positive-sequence resistance."
-    return _sided("R0/R", pair, "", help_text, NOT_NEGATIVE, bears=_has_neutral, rare=bool(pair))
+    return _sided("R0/R", pair, "", help_text, NOT_NEGATIVE, affects_result=_has_neutral, rare=bool(pair))
 
 
-def _neutral(symbol: str, side: str, position: int) -> Column:
-    def is_earthed(transformer: Any) -> bool:
+@dataclass(frozen=True)
+class _IsEarthed:
+    """Asks a transformer whether the winding of one side has its neutral brought out."""
+
+    position: int
+    """In the vector group, where HV is 0."""
+
+    def __call__(self, transformer: Any) -> bool:
         group = windings(transformer.vector_group)
-        return bool(group) and group[position].earthed
+        return bool(group) and group[self.position].earthed
 
+
+def _neutral(symbol: str, side: str, *, position: int) -> Column:
     help_text = "Impedance between the neutral and earth."
-    return _sided(symbol, side, "Ω", help_text, NOT_NEGATIVE, bears=is_earthed, rare=True)
+    return _sided(symbol, side, "Ω", help_text, NOT_NEGATIVE, affects_result=_IsEarthed(position), rare=True)
 
 
 class Transformer(Element):
@@ -177,10 +190,10 @@ class Transformer(Element):
     vector_group: VectorGroup = None
     x0_over_x: Annotated[float | None, _x0()] = None
     r0_over_r: Annotated[float, _r0()] = 1.0
-    rn_hv_ohm: Annotated[float, _neutral("RN", "HV", 0)] = 0.0
-    xn_hv_ohm: Annotated[float, _neutral("XN", "HV", 0)] = 0.0
-    rn_lv_ohm: Annotated[float, _neutral("RN", "LV", 1)] = 0.0
-    xn_lv_ohm: Annotated[float, _neutral("XN", "LV", 1)] = 0.0
+    rn_hv_ohm: Annotated[float, _neutral("RN", "HV", position=0)] = 0.0
+    xn_hv_ohm: Annotated[float, _neutral("XN", "HV", position=0)] = 0.0
+    rn_lv_ohm: Annotated[float, _neutral("RN", "LV", position=1)] = 0.0
+    xn_lv_ohm: Annotated[float, _neutral("XN", "LV", position=1)] = 0.0
     on_load_tap_changer: Annotated[
         bool,
         Column(
@@ -204,7 +217,7 @@ class Transformer(Element):
             "For superposition: the tap on the HV side.",
             Bounds(-30, 30),
             czech="Odbočka",
-            bears=False,
+            affects_result=False,
             rare=True,
         ),
     ] = 0.0
@@ -244,12 +257,12 @@ class Transformer3W(Element):
     r0_over_r_hv_lv: Annotated[float, _r0("HV-LV")] = 1.0
     x0_over_x_mv_lv: Annotated[float | None, _x0("MV-LV")] = None
     r0_over_r_mv_lv: Annotated[float, _r0("MV-LV")] = 1.0
-    rn_hv_ohm: Annotated[float, _neutral("RN", "HV", 0)] = 0.0
-    xn_hv_ohm: Annotated[float, _neutral("XN", "HV", 0)] = 0.0
-    rn_mv_ohm: Annotated[float, _neutral("RN", "MV", 1)] = 0.0
-    xn_mv_ohm: Annotated[float, _neutral("XN", "MV", 1)] = 0.0
-    rn_lv_ohm: Annotated[float, _neutral("RN", "LV", 2)] = 0.0
-    xn_lv_ohm: Annotated[float, _neutral("XN", "LV", 2)] = 0.0
+    rn_hv_ohm: Annotated[float, _neutral("RN", "HV", position=0)] = 0.0
+    xn_hv_ohm: Annotated[float, _neutral("XN", "HV", position=0)] = 0.0
+    rn_mv_ohm: Annotated[float, _neutral("RN", "MV", position=1)] = 0.0
+    xn_mv_ohm: Annotated[float, _neutral("XN", "MV", position=1)] = 0.0
+    rn_lv_ohm: Annotated[float, _neutral("RN", "LV", position=2)] = 0.0
+    xn_lv_ohm: Annotated[float, _neutral("XN", "LV", position=2)] = 0.0
 
 
 def resistive_percent(ur_percent: float | None, pk_kw: float | None, sr_mva: float) -> float:

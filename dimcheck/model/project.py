@@ -31,7 +31,8 @@ class Project(Record):
     checked_by: Annotated[str | None, _signatory("Checked by", "Kontroloval")] = None
     approved_by: Annotated[str | None, _signatory("Approved by", "Schválil")] = None
     language: Annotated[
-        Language, Column("Language", help="The language of the report and of messages.", czech="Jazyk", bears=False)
+        Language,
+        Column("Language", help="The language of the report and of messages.", czech="Jazyk", affects_result=False),
     ] = "en"
     frequency_hz: Annotated[
         Literal[50, 60], Column("Frequency", "Hz", "System frequency.", czech="Kmitočet", aliases=("Frekvence",))
@@ -70,7 +71,7 @@ class Project(Record):
             "A pass with a higher utilisation is marked as close.",
             Bounds(0, 100),
             czech="Upozornit nad",
-            bears=False,
+            affects_result=False,
         ),
     ] = 90.0
 

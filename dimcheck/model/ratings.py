@@ -54,6 +54,10 @@ def _final(**options: Any) -> Column:
     return Column("Final temperature", "°C", help_text, _CELSIUS, czech="Konečná teplota", rare=True, **options)
 
 
+def _has_ithr(device: Any) -> bool:
+    return isinstance(device.ithr_ka, float)
+
+
 class Switchgear(Named):
     sheet = Sheet("Switchgear", "Přístroje", "switchgear", "ratings")
 
@@ -74,9 +78,7 @@ class Switchgear(Named):
     ] = None
     tkr_s: Annotated[
         float,
-        Column(
-            "Tkr", "s", "The time for which Ithr holds.", TK_BOUNDS, bears=lambda row: isinstance(row.ithr_ka, float)
-        ),
+        Column("Tkr", "s", "The time for which Ithr holds.", TK_BOUNDS, affects_result=_has_ithr),
     ] = 1.0
     isc_ka: Annotated[
         Rating | None, Column("Isc", "kA", "Rated breaking current; Icu up to 1 kV.", KILOAMPS, aliases=("Icu",))
@@ -135,13 +137,22 @@ class Switchgear(Named):
         ),
     ] = None
     tau_ms: Annotated[
-        float, Column("τ", "ms", "Rated time constant of the DC component.", Bounds(1, 1000), bears=False, rare=True)
+        float,
+        Column("τ", "ms", "Rated time constant of the DC component.", Bounds(1, 1000), affects_result=False, rare=True),
     ] = 45.0
     reclosures: Reclosures = 0
 
 
 def _without_k(conductor: Any) -> bool:
     return conductor.k is None
+
+
+def _has_pe(conductor: Any) -> bool:
+    return isinstance(conductor.pe_cross_section_mm2, float)
+
+
+def _has_pe_without_k(conductor: Any) -> bool:
+    return isinstance(conductor.pe_cross_section_mm2, float) and conductor.pe_k is None
 
 
 class Conductor(Named):
@@ -174,7 +185,7 @@ class Conductor(Named):
             help="The conducting metal.",
             czech="Materiál PE",
             blank="the same as Material",
-            bears=lambda row: isinstance(row.pe_cross_section_mm2, float) and row.pe_k is None,
+            affects_result=_has_pe_without_k,
             rare=True,
         ),
     ] = None
@@ -187,15 +198,15 @@ class Conductor(Named):
             _K_FACTOR,
             czech="k PE",
             blank="that of a core with the same insulation",
-            bears=lambda row: isinstance(row.pe_cross_section_mm2, float),
+            affects_result=_has_pe,
             rare=True,
         ),
     ] = None
     initial_temperature_c: Annotated[
-        float | None, _initial(blank="the usual value for its insulation", bears=_without_k)
+        float | None, _initial(blank="the usual value for its insulation", affects_result=_without_k)
     ] = None
     final_temperature_c: Annotated[
-        float | None, _final(blank="the usual value for its insulation", bears=_without_k)
+        float | None, _final(blank="the usual value for its insulation", affects_result=_without_k)
     ] = None
     k: Annotated[float | None, Column("k", "", "Overrides the factor k, in A·√s/mm².", _K_FACTOR, rare=True)] = None
 
@@ -208,12 +219,20 @@ def core_temperatures_c(conductor: Any, section_mm2: Rating) -> tuple[float, flo
     return usual[0] if initial is None else initial, usual[1] if final is None else final
 
 
+def _is_flat(busbar: Any) -> bool:
+    return bool(busbar.shape == "flat")
+
+
 def _is_stack(busbar: Any) -> bool:
     return bool(busbar.bars_per_phase > 1)
 
 
 def _has_spacers(busbar: Any) -> bool:
     return _is_stack(busbar) and bool(busbar.spacers)
+
+
+def _needs_spacer_mass(busbar: Any) -> bool:
+    return bool(_has_spacers(busbar) and busbar.method == "detailed")
 
 
 class Busbar(Named):
@@ -247,7 +266,7 @@ class Busbar(Named):
             "Flat bars in one phase.",
             Bounds(1, 12),
             czech="Pasů na fázi",
-            bears=lambda row: row.shape == "flat",
+            affects_result=_is_flat,
         ),
     ] = 1
     phase_spacing_mm: Annotated[
@@ -309,7 +328,7 @@ class Busbar(Named):
             _MILLIMETRES,
             czech="Mezera mezi pasy",
             blank="the thickness",
-            bears=_is_stack,
+            affects_result=_is_stack,
             rare=True,
         ),
     ] = None
@@ -321,7 +340,7 @@ class Busbar(Named):
             "Sets of spacers in one span.",
             Bounds(0, 100),
             czech="Počet rozpěrek",
-            bears=_is_stack,
+            affects_result=_is_stack,
             rare=True,
         ),
     ] = 0
@@ -331,7 +350,7 @@ class Busbar(Named):
             "Spacer kind",
             help="Stiffeners join the bars rigidly.",
             czech="Druh rozpěrek",
-            bears=_has_spacers,
+            affects_result=_has_spacers,
             rare=True,
         ),
     ] = "spacer"
@@ -344,7 +363,7 @@ class Busbar(Named):
             _MILLIMETRES,
             czech="Vzdálenost rozpěrek",
             blank="span / (sets + 1)",
-            bears=_is_stack,
+            affects_result=_is_stack,
             rare=True,
         ),
     ] = None
@@ -356,7 +375,7 @@ class Busbar(Named):
             "Mass of one set.",
             Bounds(0, 100),
             czech="Hmotnost rozpěrky",
-            bears=lambda row: _has_spacers(row) and row.method == "detailed",
+            affects_result=_needs_spacer_mass,
             rare=True,
         ),
     ] = 0.0
@@ -365,6 +384,10 @@ class Busbar(Named):
 
 
 _KILONEWTONS = Bounds(0.001, 5000)
+
+
+def _is_strained(span: Any) -> bool:
+    return bool(span.kind == "strained")
 
 
 class Span(Named):
@@ -386,7 +409,7 @@ class Span(Named):
             "Of one chain.",
             NOT_NEGATIVE,
             czech="Délka izolátoru",
-            bears=lambda row: row.kind == "strained",
+            affects_result=_is_strained,
         ),
     ] = 0.0
     phase_spacing_m: Annotated[

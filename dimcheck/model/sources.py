@@ -15,7 +15,7 @@ ActivePower = Annotated[
         "MW",
         "For superposition: active power before the fault; fed in, or by all motors drawn.",
         ANY_SIGN,
-        bears=False,
+        affects_result=False,
         rare=True,
     ),
 ]
@@ -26,7 +26,7 @@ ReactivePower = Annotated[
         "Mvar",
         "For superposition: reactive power before the fault; fed in, or by all motors drawn.",
         ANY_SIGN,
-        bears=False,
+        affects_result=False,
         rare=True,
     ),
 ]
@@ -79,7 +79,7 @@ class Feeder(Source):
             "Zero-sequence resistance over reactance.",
             NOT_NEGATIVE,
             blank="the same as R/X",
-            bears=_has_earth_path,
+            affects_result=_has_earth_path,
         ),
     ] = None
     neutral: Annotated[
@@ -95,7 +95,7 @@ class Feeder(Source):
             KILOVOLTS,
             czech="Provozní napětí",
             blank="Un",
-            bears=False,
+            affects_result=False,
             rare=True,
         ),
     ] = None
@@ -107,9 +107,17 @@ class Feeder(Source):
         return self.sk_min_mva / (3**0.5 * un_kv) if self.sk_min_mva else self.ik_min_ka
 
 
+def _is_earthed(generator: Any) -> bool:
+    return bool(generator.neutral == "earthed")
+
+
 def _generator_neutral(symbol: str) -> Column:
     help_text = "Impedance between the neutral and earth."
-    return Column(symbol, "Ω", help_text, NOT_NEGATIVE, bears=lambda row: row.neutral == "earthed", rare=True)
+    return Column(symbol, "Ω", help_text, NOT_NEGATIVE, affects_result=_is_earthed, rare=True)
+
+
+def _has_xd_sat(generator: Any) -> bool:
+    return generator.xd_sat_pu is not None
 
 
 class Generator(Source):
@@ -143,7 +151,7 @@ class Generator(Source):
             "Highest field voltage over that at rated load.",
             Bounds(1, 10),
             czech="Strop buzení",
-            bears=lambda row: row.xd_sat_pu is not None,
+            affects_result=_has_xd_sat,
         ),
     ] = 1.6
     pg_percent: Annotated[
@@ -224,7 +232,7 @@ _CURRENT_RATIO = Bounds(0, 20)
 
 
 def _unbalanced_ratio(name: str, help_text: str) -> Column:
-    return Column(name, "", help_text, _CURRENT_RATIO, blank="the same as Isk/Ir", bears=_is_full)
+    return Column(name, "", help_text, _CURRENT_RATIO, blank="the same as Isk/Ir", affects_result=_is_full)
 
 
 class Converter(Source):
@@ -249,16 +257,18 @@ class Converter(Source):
             "Full converter: negative-sequence reactance.",
             Bounds(0.01, 1e6),
             blank="infinite",
-            bears=_is_full,
+            affects_result=_is_full,
         ),
     ] = None
     iwd_max_ka: Annotated[
         float | None,
         Column("iWD max", "kA", "Doubly fed: highest instantaneous current, at the voltage of its bus.", KILOAMPS),
     ] = None
-    kappa_wd: Annotated[float, Column("κWD", "", "Doubly fed: peak factor.", Bounds(1, 2), bears=_is_doubly_fed)] = 1.7
+    kappa_wd: Annotated[
+        float, Column("κWD", "", "Doubly fed: peak factor.", Bounds(1, 2), affects_result=_is_doubly_fed)
+    ] = 1.7
     r_over_x: Annotated[
-        float, Column("R/X", "", "Doubly fed: resistance over reactance.", NOT_NEGATIVE, bears=_is_doubly_fed)
+        float, Column("R/X", "", "Doubly fed: resistance over reactance.", NOT_NEGATIVE, affects_result=_is_doubly_fed)
     ] = 0.1
     p_mw: ActivePower = 0.0
     q_mvar: ReactivePower = 0.0

@@ -46,7 +46,7 @@ def _cell(row: Record, field: Field, language: Language) -> str:
     text = entered(field, getattr(row, field.key), language)
     if not (text and row.is_blank(field.key)):
         return text
-    bears = field.column.bears
+    bears = field.column.affects_result
     return Muted(text) if isinstance(row, Project) or (bears(row) if callable(bears) else bears) else ""
 
 
