@@ -35,7 +35,7 @@ def earthing_terminals(network: Network) -> Ints:
     terminals = np.unique(np.concatenate([branches.start, branches.end]))
     terminals = terminals[terminals != GROUND]
     terminals = terminals[~network.arrays.is_one_of(Line, Reactor)[element_at(terminals)]]
-    return np.asarray(terminals[network.earthing[0][network.topology.node_of[terminals]]])
+    return np.asarray(terminals[network.earthing.has_path[network.topology.node_of[terminals]]])
 
 
 def neutral_impedances_ohm(network: Network) -> Complexes:

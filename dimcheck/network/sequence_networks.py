@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -18,6 +18,15 @@ from dimcheck.network.zero_sequence import zero_sequence_branches
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints
 
 T = TypeVar("T")
+
+
+class Earthing(NamedTuple):
+    """A flag for each node."""
+
+    has_path: Bools
+    """It may have a path to earth in the zero-sequence network."""
+    unknown: Bools
+    """A branch on such a path lacks a figure."""
 
 
 class Network:
@@ -76,12 +85,11 @@ class Network:
         return np.where(unknown | ~self.computed, np.nan, np.where(earthed, y, 0))
 
     @cached_property
-    def earthing(self) -> tuple[Bools, Bools]:
-        """The nodes that may have a path to earth, and those with an unknown branch on such a path."""
-        branches, size = self.zero_branches, self.topology.size
+    def earthing(self) -> Earthing:
+        branches, earth = self.zero_branches, self.topology.size
         cuts = self.paths_to_earth(branches)
-        earthed = cuts.root[:size] == size
-        return earthed, earthed & cuts.passes(branches.unknown)[:size]
+        has_path = cuts.root[:earth] == earth
+        return Earthing(has_path=has_path, unknown=has_path & cuts.passes(branches.unknown)[:earth])
 
     @cached_property
     def elements_without_zero_sequence(self) -> Ints:
@@ -89,9 +97,11 @@ class Network:
         branches = self.zero_branches
         nodes = self.topology.node_of
         matters = (
-            branches.unknown & self.earthing[1][nodes[branches.start]] & (nodes[branches.start] != nodes[branches.end])
+            branches.unknown
+            & self.earthing.unknown[nodes[branches.start]]
+            & (nodes[branches.start] != nodes[branches.end])
         )
-        matters |= branches.unknown & (branches.end != GROUND) & self.earthing[1][nodes[branches.end]]
+        matters |= branches.unknown & (branches.end != GROUND) & self.earthing.unknown[nodes[branches.end]]
         return np.unique(element_at(branches.start[matters]))
 
     @property
@@ -153,7 +163,7 @@ class Network:
         branches = self.zero_branches if model.sequence == 0 else self.branches(model, self.factors)
         # A zone without earth has no solution, and needs none.
         kept = (
-            self.earthing[0][self.topology.node_of[branches.start]]
+            self.earthing.has_path[self.topology.node_of[branches.start]]
             if model.sequence == 0
             else np.ones(len(branches.y), dtype=bool)
         )

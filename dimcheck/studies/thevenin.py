@@ -39,7 +39,7 @@ class Thevenin:
         if fault in EARTH_FAULTS:
             zero = self._circuit(NetworkModel(sequence=0))
             # An unearthed zone carries no zero-sequence current, and its neutral floats as one.
-            is_earthed = network.earthing[0][self.node]
+            is_earthed = network.earthing.has_path[self.node]
             self._y0 = 1 / complex(zero.column[self.node]) if is_earthed else 0
             self._zero_profile = zero.column * self._y0 if is_earthed else zero.no_load_profile
 
@@ -76,7 +76,7 @@ class Thevenin:
             return Circuit(
                 network.topology, network.branches(model, CorrectionFactors.none(network.arrays)), self.node, loads
             )
-        if model.sequence == 0 and not network.earthing[0][self.node]:
+        if model.sequence == 0 and not network.earthing.has_path[self.node]:
             return Circuit(network.topology, network.zero_branches, self.node)
         solution = network.solution(sequence=model.sequence, drives=model.drives)
         return Circuit(network.topology, self._as_seen(solution), self.node)
