@@ -17,6 +17,9 @@ from dimcheck.version import __version__ as __version__
 if TYPE_CHECKING:
     from dimcheck.currents.tables import currents as currents
     from dimcheck.language import Refusal as Refusal
+    from dimcheck.model.equipment_types import LineType as LineType
+    from dimcheck.model.equipment_types import SwitchgearType as SwitchgearType
+    from dimcheck.model.equipment_types import TransformerType as TransformerType
     from dimcheck.model.network import Bus as Bus
     from dimcheck.model.network import Line as Line
     from dimcheck.model.network import Reactor as Reactor
@@ -55,6 +58,7 @@ _MODULES = {
     "run.result": ("Result",),
     "currents.tables": ("currents",),
     "language": ("Refusal",),
+    "model.equipment_types": ("LineType", "SwitchgearType", "TransformerType"),
     "model.network": ("Bus", "Line", "Reactor", "ScenarioStep", "Switch", "Transformer", "Transformer3W"),
     "model.problems": ("InvalidWorkbook", "Problem"),
     "model.project": ("Project",),

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from dimcheck.language import worded
 from dimcheck.model.columns import ANY_SIGN, NOT_NEGATIVE, POSITIVE, Field, Record, column_of, fields_of
+from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.project import Project
 from dimcheck.model.validation import range_text
 from dimcheck.workbook.catalogue import SHEETS
-from dimcheck.workbook.type_sheets import TYPE_SHEETS
 
 PAGE = Path(__file__).parent.parent / "docs" / "columns.md"
 _INTRODUCTION = """# Columns

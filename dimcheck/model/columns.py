@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
-from typing import Annotated, Any, ClassVar, Final, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Final, Literal, Self, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict
+import pydantic
+from pydantic import BaseModel, ConfigDict, ValidationInfo, WrapValidator
+from pydantic.fields import FieldInfo
+from pydantic_core import PydanticKnownError
 
 from dimcheck.language import Language, Term, Text
 
@@ -18,6 +22,9 @@ Target = Literal[
     "bus", "element", "element or bus", "line", "transformer", "generator", "device", "scenario", "buses", "type"
 ]
 """What a cell that holds a name may refer to."""
+
+Kind = Literal["text", "number", "whole", "flag", "choice"]
+_KINDS: dict[Any, Kind] = {float: "number", int: "whole", bool: "flag", str: "text"}
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,9 @@ class Column:
     Give a named function: messages hold columns, and a lambda could not be pickled with them.
     """
     rare: bool = False
+    """Whether a new workbook folds the column away."""
     last: bool = False
+    """Whether it stands after the sheet's other columns, though it is declared before them."""
 
     def render(self, language: Language) -> str:
         """The header."""
@@ -73,7 +82,7 @@ class Field:
 
     key: str
     column: Column
-    kind: Literal["text", "number", "whole", "flag", "choice"]
+    kind: Kind
     required: bool
     default: Any
     choices: tuple[Any, ...]
@@ -119,6 +128,32 @@ class Either:
     second: str
     required: bool = True
 
+    @property
+    def keys(self) -> tuple[str, str]:
+        return self.first, self.second
+
+
+class _NotGiven(Enum):
+    FROM_TYPE = "from its type"
+
+    def __repr__(self) -> str:
+        return f"<{self.value}>"
+
+
+def _required_without_type(value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
+    if (value is FROM_TYPE or value is None) and info.data.get("type"):
+        return None
+    if value is FROM_TYPE:
+        raise PydanticKnownError("missing")
+    return check(value)
+
+
+T = TypeVar("T")
+OrFromType = Annotated[T, WrapValidator(_required_without_type), pydantic.Field(validate_default=True)]
+"""A required field that a row may leave to its type. It is None until the row is part of a `Study`."""
+FROM_TYPE: Any = _NotGiven.FROM_TYPE
+"""The default of such a field, which must be declared after `type`."""
+
 
 class Record(BaseModel):
     """One row of a sheet."""
@@ -128,8 +163,26 @@ class Record(BaseModel):
     sheet: ClassVar[Sheet]
     alternatives: ClassVar[tuple[Either, ...]] = ()
 
+    @classmethod
+    def with_type_values(cls, values: dict[str, Any], from_type: frozenset[str]) -> Self:
+        """A row of sound values, of which those named in `from_type` are its type's and do not count as set."""
+        row = cls.model_construct(values.keys() - from_type, **values)
+        row.__dict__["_from_type"] = from_type  # beside the fields, it is copied and pickled but not compared
+        return row
+
+    @property
+    def from_type(self) -> frozenset[str]:
+        """The fields whose values come from the row's type. One that `model_copy` changes becomes the row's own."""
+        taken: frozenset[str] = self.__dict__.get("_from_type", frozenset())
+        return taken - self.model_fields_set
+
+    @property
+    def filled_keys(self) -> set[str]:
+        """The fields that the row or its type gives."""
+        return self.model_fields_set | self.from_type
+
     def is_blank(self, key: str) -> bool:
-        return key not in self.model_fields_set or getattr(self, key) is None
+        return getattr(self, key) is None or not (key in self.model_fields_set or key in self.from_type)
 
 
 class Named(Record):
@@ -142,20 +195,31 @@ class Named(Record):
 @cache
 def fields_of(record: type[Record]) -> dict[str, Field]:
     """The declared columns of a sheet, in the order of the workbook."""
-    found = []
-    for key, info in record.model_fields.items():
-        column = next(entry for entry in info.metadata if isinstance(entry, Column))
-        union = get_origin(info.annotation) in (Union, UnionType)
-        members = [m for m in (get_args(info.annotation) if union else (info.annotation,)) if m is not NoneType]
-        literals = tuple(value for member in members for value in get_args(member))
-        kinds: dict[Any, Any] = {float: "number", int: "whole", bool: "flag", str: "text"}
-        kind = kinds.get(members[0], "choice")
-        required = info.is_required()
-        choices = literals if kind == "choice" else ()
-        found.append(
-            Field(key, column, kind, required, None if required else info.default, choices, LEFT_OUT in literals)
-        )
-    return {field.key: field for field in sorted(found, key=lambda field: field.column.last)}
+    fields = [_field(key, declared) for key, declared in record.model_fields.items()]
+    return {field.key: field for field in sorted(fields, key=lambda field: field.column.last)}
+
+
+def _field(key: str, declared: FieldInfo) -> Field:
+    is_union = get_origin(declared.annotation) in (Union, UnionType)
+    members = get_args(declared.annotation) if is_union else (declared.annotation,)
+    value_type = next(member for member in members if member is not NoneType)
+    literals = tuple(value for member in members for value in get_args(member))
+    kind = _KINDS.get(value_type, "choice")
+    required = declared.is_required() or declared.default is FROM_TYPE
+    return Field(
+        key=key,
+        column=next(entry for entry in declared.metadata if isinstance(entry, Column)),
+        kind=kind,
+        required=required,
+        default=None if required else declared.default,
+        choices=literals if kind == "choice" else (),
+        may_be_left_out=LEFT_OUT in literals,
+    )
+
+
+@cache
+def required_keys(record: type[Record]) -> frozenset[str]:
+    return frozenset(key for key, field in fields_of(record).items() if field.required)
 
 
 def column_of(record: type[Record], key: str) -> Column:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dimcheck.model.columns import Record, fields_of
+from dimcheck.model.columns import Record, fields_of, required_keys
 
 
 class AlreadyReported(Exception):
@@ -10,10 +10,34 @@ class AlreadyReported(Exception):
 
 
 class Draft:
-    def __init__(self, record: type[Record], values: dict[str, Any], faulty: set[str]) -> None:
+    """A row that may still lack required cells, or have faulty ones. Its fields read like those of a `Record`."""
+
+    def __init__(
+        self, record: type[Record], values: dict[str, Any], faulty: set[str], from_type: frozenset[str] = frozenset()
+    ) -> None:
         self.record = record
         self.values = values
         self.faulty = faulty
+        self.from_type = from_type
+
+    @classmethod
+    def of(cls, row: Record) -> "Draft":
+        """The cells that a row fills itself, without those of its type."""
+        values = {key: value for key in row.model_fields_set if (value := getattr(row, key)) is not None}
+        return cls(type(row), values, set())
+
+    @property
+    def entered_keys(self) -> set[str]:
+        """The cells that are not blank, be they sound or faulty."""
+        return self.values.keys() | self.faulty
+
+    def finished(self) -> "Row":
+        """The `Record`, or this draft if a cell is faulty or missing."""
+        if self.faulty or not required_keys(self.record) <= self.values.keys():
+            return self
+        if self.values.get("type"):
+            return self.record.with_type_values(self.values, self.from_type)
+        return self.record(**self.values)
 
     def __getattr__(self, key: str) -> Any:
         if key in self.faulty:

@@ -4,7 +4,18 @@ from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
 
 from dimcheck.language import Term
-from dimcheck.model.columns import NOT_NEGATIVE, POSITIVE, Bounds, Column, Either, Named, Record, Sheet
+from dimcheck.model.columns import (
+    FROM_TYPE,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Bounds,
+    Column,
+    Either,
+    Named,
+    OrFromType,
+    Record,
+    Sheet,
+)
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
 from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
 
@@ -181,10 +192,10 @@ class Transformer(Element):
     hv_bus: HvBus
     lv_bus: Annotated[str, bus_column("LV bus", "Uzel NN")]
     type: TypeName = None
-    sr_mva: Annotated[float, _sr()]
-    ur_hv_kv: Annotated[float, _ur("HV")]
-    ur_lv_kv: Annotated[float, _ur("LV")]
-    uk_percent: Annotated[float, _uk()]
+    sr_mva: Annotated[OrFromType[float], _sr()] = FROM_TYPE
+    ur_hv_kv: Annotated[OrFromType[float], _ur("HV")] = FROM_TYPE
+    ur_lv_kv: Annotated[OrFromType[float], _ur("LV")] = FROM_TYPE
+    uk_percent: Annotated[OrFromType[float], _uk()] = FROM_TYPE
     ur_percent: Annotated[float | None, _resistive()] = None
     pk_kw: Annotated[float | None, _losses()] = None
     vector_group: VectorGroup = None
@@ -278,8 +289,12 @@ class Line(Link):
         int, Column("Parallel", "", "Number of equal circuits side by side.", Bounds(1, 100), czech="Paralelně")
     ] = 1
     type: TypeName = None
-    r_ohm_per_km: Annotated[float, Column("R", "Ω/km", "Resistance of one circuit at 20 °C.", NOT_NEGATIVE)]
-    x_ohm_per_km: Annotated[float, Column("X", "Ω/km", "Reactance of one circuit.", NOT_NEGATIVE)]
+    r_ohm_per_km: Annotated[
+        OrFromType[float], Column("R", "Ω/km", "Resistance of one circuit at 20 °C.", NOT_NEGATIVE)
+    ] = FROM_TYPE
+    x_ohm_per_km: Annotated[OrFromType[float], Column("X", "Ω/km", "Reactance of one circuit.", NOT_NEGATIVE)] = (
+        FROM_TYPE
+    )
     r0_ohm_per_km: Annotated[
         float | None, Column("R0", "Ω/km", "Zero-sequence resistance. Blank is unknown.", NOT_NEGATIVE)
     ] = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from dimcheck.language import Language, Listing, Text
 from dimcheck.model.columns import Column, Record, fields_of
@@ -64,6 +64,20 @@ class Finding:
     is_shared: bool = False
 
 
+class RowField(NamedTuple):
+    """One value of a sheet of the study."""
+
+    row: int
+    key: str
+
+
+class Place(NamedTuple):
+    """One cell of the workbook."""
+
+    sheet: str
+    cell: str
+
+
 @dataclass(frozen=True)
 class SheetOrigin:
     """Where the rows and columns of one sheet stood in the workbook."""
@@ -71,7 +85,7 @@ class SheetOrigin:
     title: str
     rows: Sequence[int]
     columns: Mapping[str, str]
-    cells: Mapping[tuple[int, str], tuple[str, str]] = field(default_factory=dict)
+    cells: Mapping[RowField, Place] = field(default_factory=dict)
     """The sheet and cell of values that stood elsewhere: settings, and values taken from a type."""
 
 
@@ -86,13 +100,15 @@ class Origin:
 
     def trace(self, finding: Finding, language: Language, name: str | None = None) -> Problem:
         """The problem with its cell. The row's `name` points the way where there is no cell, or only its type's."""
-        sheet, text = self.sheets.get(finding.record), finding.text
+        sheet = self.sheets.get(finding.record)
+        text = finding.text
         if sheet is None:
             text = Text("{name}: {problem}", name=name, problem=text) if name else text
             return Problem(finding.severity, finding.record.sheet.render(language), None, text, language)
-        title, cell, about = sheet.title, None, None
+        title = sheet.title
+        cell = about = None
         if finding.row is not None and (finding.row, finding.key) in sheet.cells:
-            title, cell = sheet.cells[finding.row, finding.key or ""]
+            title, cell = sheet.cells[RowField(finding.row, finding.key or "")]
             about = name
         elif finding.row is not None and sheet.columns:
             # A column that the sheet lacks has no cell, so the row's first one stands in.

@@ -2,10 +2,23 @@
 
 from typing import Annotated, Any, Literal
 
-from dimcheck.model.columns import KILOAMPS, NOT_NEGATIVE, POSITIVE, Bounds, Column, Either, Named, Rating, Sheet
+from dimcheck.model.columns import (
+    FROM_TYPE,
+    KILOAMPS,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Bounds,
+    Column,
+    Either,
+    Named,
+    OrFromType,
+    Rating,
+    Sheet,
+)
 from dimcheck.model.network import BusName, TypeName, bus_column
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
 
+DeviceKind = Literal["circuit breaker", "fuse", "switch", "disconnector", "current transformer", "switchboard", "other"]
 Metal = Literal["Cu", "Al", "steel"]
 Insulation = Literal["PVC", "XLPE", "EPR", "rubber", "bare"]
 Supports = Literal["simple", "fixed-simple", "fixed", "two spans", "continuous"]
@@ -65,9 +78,8 @@ class Switchgear(Named):
     element: BayElement = None
     type: TypeName = None
     kind: Annotated[
-        Literal["circuit breaker", "fuse", "switch", "disconnector", "current transformer", "switchboard", "other"],
-        Column("Kind", help="It decides which checks are needed.", czech="Druh"),
-    ]
+        OrFromType[DeviceKind], Column("Kind", help="It decides which checks are needed.", czech="Druh")
+    ] = FROM_TYPE
     ur_kv: Annotated[Rating | None, Column("Ur", "kV", "Rated voltage.")] = None
     idyn_ka: Annotated[
         Rating | None,

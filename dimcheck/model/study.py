@@ -4,11 +4,13 @@ import copy
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from dimcheck.language import Language
 from dimcheck.model.columns import Record, fields_of
+from dimcheck.model.draft import Row
+from dimcheck.model.equipment_types import TYPE_SHEETS, LineType, SwitchgearType, TransformerType
 from dimcheck.model.network import NORMAL, Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, grouped
 from dimcheck.model.project import Project
@@ -17,6 +19,7 @@ from dimcheck.model.sheets import ELEMENT_SHEETS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
 from dimcheck.model.texts import canonical
+from dimcheck.model.type_resolution import resolve
 from dimcheck.model.validation import validate
 
 R = TypeVar("R", bound=Record)
@@ -24,7 +27,7 @@ R = TypeVar("R", bound=Record)
 
 @dataclass(frozen=True)
 class Study:
-    """Immutable. Building one raises `InvalidWorkbook` if it has errors."""
+    """Immutable. Building one raises `InvalidWorkbook` if it has errors. Its rows hold the values of their types."""
 
     project: Project = field(default_factory=Project)
     buses: Sequence[Bus] = ()
@@ -46,28 +49,38 @@ class Study:
     loads: Sequence[Load] = ()
     earthing_studies: Sequence[EarthingStudy] = ()
     generator_dynamics: Sequence[GeneratorDynamics] = ()
+    # Types count through the rows that take their values: they are in neither `tables` nor the fingerprint.
+    line_types: Sequence[LineType] = field(default=(), compare=False)
+    transformer_types: Sequence[TransformerType] = field(default=(), compare=False)
+    switchgear_types: Sequence[SwitchgearType] = field(default=(), compare=False)
     origin: Origin = field(default_factory=Origin, init=False, compare=False, repr=False)
     """The workbook that it was read from. A changed copy has none, as that file no longer describes it."""
     findings: tuple[Finding, ...] = field(default=(), init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for record in ROW_SHEETS:
+        for record in (*ROW_SHEETS, *TYPE_SHEETS.values()):
             rows = tuple(self.rows(record))
             if not all(isinstance(row, record) for row in rows):
                 raise TypeError(f"Study.{record.sheet.attribute} takes rows of {record.__name__}")
             object.__setattr__(self, record.sheet.attribute, rows)
-        object.__setattr__(self, "findings", tuple(validate(self.tables)))
+        tables: dict[type[Record], Sequence[Row]] = dict(self.tables)
+        findings: list[Finding] = []
+        for equipment, type_sheet in TYPE_SHEETS.items():
+            tables[equipment], about_types = resolve(equipment, self.rows(equipment), self.rows(type_sheet))
+            findings += about_types
+        object.__setattr__(self, "findings", (*findings, *validate(tables)))
         if any(finding.severity == "error" for finding in self.findings):
             raise InvalidWorkbook(self.problems(self.project.language))
+        for equipment in TYPE_SHEETS:
+            object.__setattr__(self, equipment.sheet.attribute, tuple(tables[equipment]))
 
     @classmethod
     def validated(
         cls, tables: Mapping[type[Record], Sequence[Any]], findings: Iterable[Finding], origin: Origin
     ) -> "Study":
-        """A study of tables in which `validate` has just found no error."""
-        sheets = {
-            record.sheet.attribute: rows[0] if record is Project else tuple(rows) for record, rows in tables.items()
-        }
+        """A study of tables, types included, that are resolved and in which `validate` has just found no error."""
+        sheets: dict[str, Any] = {record.sheet.attribute: tuple(rows) for record, rows in tables.items()}
+        (sheets["project"],) = tables[Project]
         return object.__new__(cls).unchecked_copy(**sheets, findings=tuple(findings), origin=origin)
 
     def rows(self, record: type[R]) -> Sequence[R]:
@@ -76,6 +89,7 @@ class Study:
 
     @property
     def tables(self) -> dict[type[Record], Sequence[Record]]:
+        """The rows of every sheet but those of types."""
         records: tuple[type[Record], ...] = (Project, *ROW_SHEETS)
         return {record: self.rows(record) for record in records}
 
@@ -107,11 +121,21 @@ class Study:
 
     def problems(self, language: Language, further: Iterable[Finding] = ()) -> list[Problem]:
         """The warnings of reading and validation, and `further` findings, traced to their cells."""
-        traced = [Problem(p.severity, p.sheet, p.cell, p.text, language, p.more_cells) for p in self.origin.warnings]
+        traced = [replace(warning, language=language) for warning in self.origin.warnings]
         for finding in (*self.findings, *further):
             name = None if finding.row is None else getattr(self.rows(finding.record)[finding.row], "name", None)
             traced.append(self.origin.trace(finding, language, name))
         return grouped(traced)
+
+    def with_resolved_rows(self, **changes: Any) -> "Study":
+        """Like `replace`, for rows that come from other studies: each keeps the values that its type gave it there."""
+        for equipment, type_sheet in TYPE_SHEETS.items():
+            if equipment.sheet.attribute in changes:
+                rows = [_with_own_values(row) for row in changes[equipment.sheet.attribute]]
+                type_names = dict.fromkeys(row.type for row in rows if row.type)
+                changes[equipment.sheet.attribute] = rows
+                changes[type_sheet.sheet.attribute] = [type_sheet(name=name) for name in type_names]
+        return replace(self, **changes)
 
     def unchecked_copy(self, **changes: Any) -> "Study":
         """A copy that skips validation, for changes that are known to be sound."""
@@ -121,10 +145,16 @@ class Study:
         return changed
 
 
+def _with_own_values(row: Record) -> Any:
+    """The row as if the values of its type had been typed into it."""
+    return row.model_copy(update={key: getattr(row, key) for key in row.from_type}) if row.from_type else row
+
+
 def stated_values(row: Record) -> dict[str, Any]:
     """What a row says beyond the defaults, by header, with numbers cut to the digits that spreadsheets keep."""
-    fields, stated = fields_of(type(row)), {}
-    for key in row.model_fields_set:
+    fields = fields_of(type(row))
+    stated = {}
+    for key in row.filled_keys:
         value = getattr(row, key)
         if isinstance(value, float):
             value = float(f"{value:.12g}") + 0.0

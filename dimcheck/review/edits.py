@@ -1,7 +1,7 @@
 """The edits that lead from one study to another."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from dimcheck.model.columns import Record, fields_of
@@ -110,7 +110,7 @@ def applied(study: Study, edits: Iterable[Edit], *, undo: bool = False) -> Study
         else:
             tables[edit.record][_key(row)] = row
     changed: dict[str, Any] = {record.sheet.attribute: tuple(rows.values()) for record, rows in tables.items()}
-    return replace(study, project=project, **changed)
+    return study.with_resolved_rows(project=project, **changed)
 
 
 def _key(row: Any) -> tuple[Any, ...]:

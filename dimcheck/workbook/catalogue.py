@@ -4,10 +4,10 @@ from collections.abc import Collection
 
 from dimcheck.language import Term
 from dimcheck.model.columns import Record
+from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.project import Project
 from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.workbook.spelling import folded, mistyped
-from dimcheck.workbook.type_sheets import TYPE_SHEETS
 
 GUIDE, LISTS = Term("Start here", "Začněte zde"), Term("Lists", "Seznamy")
 SETTING, VALUE = Term("Setting", "Nastavení"), Term("Value", "Hodnota")

@@ -10,13 +10,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from dimcheck.language import Language, Text, worded
 from dimcheck.model.columns import NO, YES, Field, Record
+from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS
 from dimcheck.model.sources import Generator
 from dimcheck.model.validation import range_text
 from dimcheck.workbook.catalogue import LISTS
-from dimcheck.workbook.type_sheets import TYPE_SHEETS
 
 LAST_ROW = 5000
 """Help and lists reach this far; rows below are read all the same."""

@@ -10,12 +10,14 @@ from typing import Any
 from dimcheck.language import Language, Listing, Refusal, Text
 from dimcheck.model.columns import Record, column_of, fields_of
 from dimcheck.model.draft import Draft, Row, values_of
+from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.network import Bus
-from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, SheetOrigin, grouped
+from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Place, Problem, RowField, SheetOrigin, grouped
 from dimcheck.model.project import Project
 from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.model.study import Study
-from dimcheck.model.validation import MOST_SUGGESTIONS, unknown_name, validate
+from dimcheck.model.type_resolution import Types
+from dimcheck.model.validation import validate
 from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
 from dimcheck.workbook.package import Package, read_file
@@ -23,7 +25,6 @@ from dimcheck.workbook.rows import find_rows
 from dimcheck.workbook.settings import find_settings
 from dimcheck.workbook.table import Table
 from dimcheck.workbook.titles import Titles
-from dimcheck.workbook.type_sheets import TYPE_SHEETS
 
 
 def load(path: str | os.PathLike[str], *, language: Language | None = None) -> Study:
@@ -41,17 +42,19 @@ def load_bytes(content: bytes, file_name: str, *, language: Language | None = No
     except Refusal as refusal:
         raise _refused(refusal, language) from None
     records: list[type[Record]] = [Project, *ROW_SHEETS]
-    tables = {record: reading.records(record) for record in records}
+    tables = {record: reading.rows(record) for record in records}
     findings = validate(tables, reading.unread)
-    origin = Origin(file_name, content, reading.origins, tuple(reading.problems))
-    if "error" in [found.severity for found in reading.problems] + [found.severity for found in findings]:
-        spoken = language or reading.language
+    origin = Origin(file_name=file_name, content=content, sheets=reading.origins, warnings=tuple(reading.problems))
+    severities = {problem.severity for problem in reading.problems} | {finding.severity for finding in findings}
+    if "error" in severities:
+        language = language or reading.language
         traced = [
-            *(replace(problem, language=spoken) for problem in reading.problems),
-            *(origin.trace(finding, spoken, _name_of(finding, tables)) for finding in findings),
+            *(replace(problem, language=language) for problem in reading.problems),
+            *(origin.trace(finding, language, _name_of(finding, tables)) for finding in findings),
         ]
         raise InvalidWorkbook(grouped(traced))
-    return Study.validated(tables, findings, origin)
+    types = {type_sheet: reading.named_types(equipment) for equipment, type_sheet in TYPE_SHEETS.items()}
+    return Study.validated(tables | types, findings, origin)
 
 
 def _name_of(finding: Finding, tables: dict[type[Record], list[Row]]) -> str | None:
@@ -71,8 +74,9 @@ def _refused(refusal: Refusal, language: Language | None) -> InvalidWorkbook:
 
 
 class _Reading:
+    """The sheets of one workbook on their way from cells to rows."""
+
     def __init__(self, package: Package) -> None:
-        self.origins: dict[type[Record], SheetOrigin] = {}
         titles = Titles(package)
         for title in titles.known.values():
             package.check_size(title)
@@ -81,9 +85,11 @@ class _Reading:
             for record, title in titles.known.items()
         }
         titles.judge_unknown({record for record, table in self._tables.items() if table.rows})
-        self.problems, self.unread = titles.problems, titles.unread
         marks = DecimalMarks(cell for table in self._tables.values() for cell in table.numeric_cells())
         self._drafts = {record: list(_drafts(table, marks)) for record, table in self._tables.items()}
+        self.origins: dict[type[Record], SheetOrigin] = {}
+        self.problems = titles.problems
+        self.unread = titles.unread
         for record, table in self._tables.items():
             self.problems += table.problems
             if table.is_partial or (table.faulty and not table.rows):
@@ -93,109 +99,101 @@ class _Reading:
     def language(self) -> Language:
         return next((draft.values.get("language", "en") for draft in self._drafts.get(Project, ())), "en")
 
-    def records(self, record: type[Record]) -> list[Row]:
+    def rows(self, record: type[Record]) -> list[Row]:
+        """The rows of a sheet, with the values of their types. This adds to `problems` and `origins`."""
+        when_empty: list[Row] = [Project()] if record is Project else []
         table = self._tables.get(record)
         if table is None:
-            return [Project()] if record is Project else []
+            return when_empty
         drafts = self._drafts[record]
-        elsewhere = {(0, key): (table.title, cell) for key, cell in table.places.items()} if record is Project else {}
-        if record in TYPE_SHEETS:
-            self._apply_types(table, drafts, elsewhere)
-        self._report_missing(table, drafts, {key for _, key in elsewhere})
+        elsewhere: dict[RowField, Place] = {}
+        if record is Project:
+            elsewhere = {RowField(0, key): Place(table.title, cell) for key, cell in table.places.items()}
+        elif record in TYPE_SHEETS:
+            types = self._checked_types(record)
+            elsewhere = dict(self._cells_of_types(record, types))
+            drafts = [types.filled(draft) for draft in drafts]
+        self._report_missing_columns(table, drafts, found_elsewhere={field.key for field in elsewhere})
+        self._report_notes(table, drafts)
         self.origins[record] = SheetOrigin(
-            table.title, table.numbers, {} if record is Project else table.places, elsewhere
+            title=table.title, rows=table.numbers, columns={} if record is Project else table.places, cells=elsewhere
         )
-        required = {key for key, field in fields_of(record).items() if field.required}
-        rows: list[Row] = [
-            draft if draft.faulty or not required <= draft.values.keys() else record(**draft.values) for draft in drafts
-        ]
-        return rows or ([Project()] if record is Project else [])
+        return [draft.finished() for draft in drafts] or when_empty
 
-    def _apply_types(
-        self, table: Table, drafts: list[Draft], elsewhere: dict[tuple[int, str], tuple[str, str]]
-    ) -> None:
-        """Fill each row's blanks from its type, and note where those values stood."""
-        record, kinds = table.record, TYPE_SHEETS[table.record]
-        types, known = self._tables.get(kinds), self._types(kinds)
-        in_doubt = kinds in self.unread or len(known) < len(self._drafts.get(kinds, ()))
-        partner = {
-            a: b for pair in record.alternatives for a, b in ((pair.first, pair.second), (pair.second, pair.first))
+    def named_types(self, equipment: type[Record]) -> list[Row]:
+        """The types that a row could name. Others are an error only where the sheet of their equipment is there."""
+        drafts = self._drafts.get(TYPE_SHEETS[equipment], [])
+        return [drafts[index].finished() for index in Types(equipment, drafts).index_by_name.values()]
+
+    def _checked_types(self, equipment: type[Record]) -> Types:
+        """The types of a sheet, once the problems with their names are reported."""
+        type_sheet = TYPE_SHEETS[equipment]
+        if type_sheet in self._tables:
+            self._report_missing_columns(self._tables[type_sheet], self._drafts[type_sheet], found_elsewhere=set())
+        types = Types(equipment, self._drafts.get(type_sheet, []), is_unread=type_sheet in self.unread)
+        for finding in types.findings(self._drafts[equipment]):
+            assert finding.row is not None and finding.key is not None
+            table = self._tables[finding.record]
+            cell = table.cell(finding.row, finding.key)
+            self.problems.append(
+                Problem(finding.severity, table.title, cell, finding.text, is_shared=finding.is_shared)
+            )
+        return types
+
+    def _cells_of_types(self, equipment: type[Record], types: Types) -> Iterator[tuple[RowField, Place]]:
+        """Where each value stands that a row leaves to its type."""
+        type_sheet = TYPE_SHEETS[equipment]
+        places = {
+            name: _places_in_type(equipment, self._tables[type_sheet], index, self._drafts[type_sheet][index])
+            for name, index in types.index_by_name.items()
         }
-        supplied = fields_of(kinds).keys() - {"name", "description"}
-        complaints: dict[str, Text] = {}
-        gaps = {name: _gaps(record, self._drafts[kinds][row], self._tables[kinds]) for name, row in known.items()}
-        for index, draft in enumerate(drafts):
-            name, own = draft.values.get("type"), draft.values.keys() | draft.faulty
-            if types is not None and name in known:
-                source = self._drafts[kinds][known[name]]
-                for key in (supplied - own) & (source.values.keys() | source.faulty | gaps[name].keys()):
-                    if partner.get(key) in own:
-                        continue
-                    if key in source.faulty:
-                        draft.faulty.add(key)
-                        continue
-                    elsewhere[index, key] = types.title, types.cell(known[name], gaps[name].get(key, key))
-                    if key in source.values:
-                        draft.values[key] = source.values[key]
-            elif name is not None or "type" in draft.faulty:
-                draft.faulty |= supplied - own
-                if name is not None and not in_doubt:
-                    if name not in complaints:
-                        candidates = known if len(complaints) < MOST_SUGGESTIONS else ()
-                        complaints[name] = unknown_name(Text("There is no type '{name}'."), name, candidates)
-                    cell = table.cell(index, "type")
-                    self.problems.append(Problem("error", table.title, cell, complaints[name], is_shared=True))
+        for index, draft in enumerate(self._drafts[equipment]):
+            if of_its_type := places.get(draft.values.get("type", "")):
+                for key in types.left_to_type(draft) & of_its_type.keys():
+                    yield RowField(index, key), of_its_type[key]
 
-    def _types(self, kinds: type[Record]) -> dict[str, int]:
-        known: dict[str, int] = {}
-        if kinds in self._tables:
-            self._report_missing(self._tables[kinds], self._drafts[kinds], set())
-        for index, draft in enumerate(self._drafts.get(kinds, ())):
-            table, name = self._tables[kinds], draft.values.get("name")
-            if "name" not in draft.faulty and (name is None or known.setdefault(name, index) != index):
-                cell = table.cell(index, "name")
-                self.problems.append(
-                    Problem("error", table.title, cell, Text("Every type needs a name of its own. Enter one."))
-                )
-        return known
-
-    def _report_missing(self, table: Table, drafts: list[Draft], in_types: set[str]) -> None:
-        """One message for a column that the sheet lacks, and one for a row that is only a note."""
-        record, needs = table.record, _needs(table.record)
-        for keys in needs:
-            if (
-                (table.places.keys() | in_types).isdisjoint(keys)
-                and drafts
-                and all((d.values.keys() | d.faulty).isdisjoint(keys) for d in drafts)
-            ):
-                names = Listing((column_of(record, key) for key in keys), " / ")
+    def _report_missing_columns(self, table: Table, drafts: list[Draft], found_elsewhere: set[str]) -> None:
+        """One message for a required column that the sheet lacks, and not one for each row."""
+        present = table.places.keys() | found_elsewhere
+        for keys in _required_cells(table.record):
+            if drafts and present.isdisjoint(keys) and all(draft.entered_keys.isdisjoint(keys) for draft in drafts):
+                names = Listing((column_of(table.record, key) for key in keys), " / ")
                 text = Text("The column {column} is missing. Add it.", column=names)
-                self.problems.append(
-                    Problem("error", table.title, f"{next(iter(table.places.values()))}{table.header_row}", text)
-                )
+                first_header = f"{next(iter(table.places.values()))}{table.header_row}"
+                self.problems.append(Problem("error", table.title, first_header, text))
                 for draft in drafts:
                     draft.faulty.update(keys)
+
+    def _report_notes(self, table: Table, drafts: list[Draft]) -> None:
+        """One message for a row with a single cell, which is most likely a note, and not one for each blank."""
+        if len(_required_cells(table.record)) <= 2:
+            return
         for index, (draft, row) in enumerate(zip(drafts, table.rows, strict=True)):
-            if len(row) == 1 and len(needs) > 2 and not draft.faulty:
+            if len(row) == 1 and not draft.faulty:
                 text = Text("Nothing else in this row is filled. Complete the row, or clear it.")
                 self.problems.append(Problem("error", table.title, table.cell(index, next(iter(row))), text))
-                draft.faulty |= fields_of(record).keys() - row.keys()
+                draft.faulty |= fields_of(table.record).keys() - row.keys()
 
 
-def _needs(record: type[Record]) -> list[tuple[str, ...]]:
+def _required_cells(record: type[Record]) -> list[tuple[str, ...]]:
     """What a row must fill: of each entry, one field."""
-    needs: list[tuple[str, ...]] = [(key,) for key, field in fields_of(record).items() if field.required]
-    return needs + [(pair.first, pair.second) for pair in record.alternatives if pair.required]
+    single: list[tuple[str, ...]] = [(key,) for key, field in fields_of(record).items() if field.required]
+    return single + [pair.keys for pair in record.alternatives if pair.required]
 
 
-def _gaps(record: type[Record], kind: Draft, types: Table) -> dict[str, str]:
-    """What rows need and this type leaves blank, with the column in which to miss it once for all of them."""
-    blank = (keys for keys in _needs(record) if (kind.values.keys() | kind.faulty).isdisjoint(keys))
-    return {keys[0]: key for keys in blank for key in reversed(keys) if key in types.places}
+def _places_in_type(equipment: type[Record], table: Table, index: int, its_type: Draft) -> dict[str, Place]:
+    """The cells of one type. A required cell that it leaves blank is among them, to be missed once for all rows."""
+    columns = {key: key for key in its_type.values.keys() - its_type.faulty}
+    for keys in _required_cells(equipment):
+        with_column = [key for key in keys if key in table.places]
+        if with_column and its_type.entered_keys.isdisjoint(keys):
+            columns[keys[0]] = with_column[0]  # of two alternatives, validation blames the first
+    return {key: Place(table.title, table.cell(index, column)) for key, column in columns.items()}
 
 
 def _drafts(table: Table, marks: DecimalMarks) -> Iterator[Draft]:
-    plain = {
+    """The values of each row. A cell that cannot be read is reported to the table, and marked as faulty."""
+    in_own_unit = {
         key
         for key, (field, unit) in table.headers.items()
         if field.kind == "number" and unit in (None, field.column.unit)
@@ -207,7 +205,7 @@ def _drafts(table: Table, marks: DecimalMarks) -> Iterator[Draft]:
         for key, cell in row.items():
             if key in table.faulty:
                 continue
-            if key in plain and type(cell) is float and math.isfinite(cell):
+            if key in in_own_unit and type(cell) is float and math.isfinite(cell):
                 values[key] = cell
                 continue
             try:

@@ -16,7 +16,6 @@ from dimcheck.model.study import Study
 from dimcheck.workbook import guidance
 from dimcheck.workbook.catalogue import GUIDE, SETTING, SHEETS, VALUE
 from dimcheck.workbook.saving import as_bytes, put
-from dimcheck.workbook.type_sheets import TYPE_SHEETS
 
 Rows = Mapping[type[Record], Sequence[Mapping[str, Any]]]
 """The filled cells of each sheet's rows, by field."""
@@ -72,12 +71,10 @@ def workbook_of(study: Study) -> bytes:
     """The file that a study was read from or, if it has none, one that reads back as the same study."""
     if study.origin.content:
         return study.origin.content
-    rows: dict[type[Record], list[dict[str, Any]]] = {
-        record: [row.model_dump(exclude_unset=True, exclude_none=True) for row in table]
-        for record, table in study.tables.items()
+    rows = {
+        record: [row.model_dump(exclude_unset=True, exclude_none=True) for row in study.rows(record)]
+        for record in SHEETS
     }
-    for record, kinds in TYPE_SHEETS.items():
-        rows[kinds] = [{"name": name} for name in dict.fromkeys(row["type"] for row in rows[record] if "type" in row)]
     return workbook_bytes(rows, study.project.language)
 
 

@@ -44,7 +44,8 @@ def test_an_example_is_the_same_study_in_both_languages(name):
 def test_a_study_built_in_code_reads_back_equal(seed):
     study = equipped_study(seed)
     project = study.project.model_copy(update={"language": ("en", "cs")[seed % 2], "title": "=1+1 _x0041_ <b>"})
-    study = replace(study, project=project, lines=[line.model_copy(update={"type": "Cable"}) for line in study.lines])
+    lines = [line.model_copy(update={"type": "Cable"}) for line in study.lines]
+    study = replace(study, project=project, lines=lines, line_types=[dimcheck.LineType(name="Cable")])
     assert read(workbook_of(study)) == study
 
 
