@@ -10,83 +10,105 @@ from dimcheck.model.draft import Row, values_of
 from dimcheck.model.network import SIDES, Bus, Link, Reactor, Transformer, Transformer3W
 from dimcheck.model.sources import Generator, Motor
 
-RATED_VOLTAGES: dict[type[Record], tuple[tuple[str, str], ...]] = {
-    Transformer: (("ur_hv_kv", "hv_bus"), ("ur_lv_kv", "lv_bus")),
-    Transformer3W: tuple((f"ur_{side}_kv", f"{side}_bus") for side in SIDES),
-    Reactor: (("ur_kv", "from_bus"),),
-    Generator: (("ur_kv", "bus"),),
-    Motor: (("ur_kv", "bus"),),
+
+class RatedVoltage(NamedTuple):
+    """The field of a rated voltage, and that of the bus which it must fit."""
+
+    key: str
+    bus_key: str
+
+
+RATED_VOLTAGES: dict[type[Record], tuple[RatedVoltage, ...]] = {
+    Transformer: (RatedVoltage("ur_hv_kv", "hv_bus"), RatedVoltage("ur_lv_kv", "lv_bus")),
+    Transformer3W: tuple(RatedVoltage(f"ur_{side}_kv", f"{side}_bus") for side in SIDES),
+    Reactor: (RatedVoltage("ur_kv", "from_bus"),),
+    Generator: (RatedVoltage("ur_kv", "bus"),),
+    Motor: (RatedVoltage("ur_kv", "bus"),),
 }
-"""Each rated voltage, and the bus that it must fit."""
 
 
 def fits(rated_kv: float, un_kv: float) -> bool:
     return 0.8 <= round(rated_kv / un_kv, 9) <= 1.2
 
 
-class _Witness(NamedTuple):
-    """What one connection says of a bus: a rated voltage, or the voltage of the `neighbour` at its other end."""
+class _Connection(NamedTuple):
+    """An element on a bus, with the voltage that it expects there."""
 
     element: str
     kv: float
+    """Its rated voltage, or that of the `neighbour`."""
     neighbour: str | None = None
+    """The bus at the other end of a line, reactor or switch."""
 
     def allows(self, un_kv: float) -> bool:
         return fits(self.kv, un_kv) if self.neighbour is None else self.kv == un_kv
 
 
+class _BusRow(NamedTuple):
+    row: int
+    un_kv: float
+    um_kv: float | None
+
+
 class BusVoltages:
+    """Compares the Un of each bus with what is connected to it."""
+
     def __init__(self, tables: Mapping[type[Record], Sequence[Row]]) -> None:
         self._buses = {
-            values["name"]: (index, values)
+            values["name"]: _BusRow(row=index, un_kv=values["un_kv"], um_kv=values.get("um_kv"))
             for index, values in enumerate(map(values_of, tables.get(Bus, ())))
             if values.get("name") and values.get("un_kv")
         }
-        self._un_kv = {name: values["un_kv"] for name, (_, values) in self._buses.items()}
-        self._witnesses: dict[str, list[_Witness]] = defaultdict(list)
-        self._disputed: set[str] = set()
+        self._connections: dict[str, list[_Connection]] = defaultdict(list)
+        self._mismatched: set[str] = set()
+        self._wrong: set[str] = set()
         for record, rows in tables.items():
             if record in RATED_VOLTAGES or issubclass(record, Link):
-                self._hear(record, rows)
-        self._wrong: set[str] = set()
+                self._add_elements(record, rows)
 
-    def _hear(self, record: type[Record], rows: Sequence[Row]) -> None:
-        is_link, un_kv = issubclass(record, Link), self._un_kv
+    def _add_elements(self, record: type[Record], rows: Sequence[Row]) -> None:
+        is_link = issubclass(record, Link)
         for values in map(values_of, rows):
-            said = [(values.get(bus), values.get(key), None) for key, bus in RATED_VOLTAGES.get(record, ())]
+            name = values.get("name") or "?"
+            for rated in RATED_VOLTAGES.get(record, ()):
+                if values.get(rated.key) is not None:
+                    self._connect(values.get(rated.bus_key, ""), _Connection(name, values[rated.key]))
             if is_link:
-                start, end = values.get("from_bus"), values.get("to_bus")
-                said += [(start, un_kv.get(end), end), (end, un_kv.get(start), start)]
-            for bus, kv, neighbour in said:
-                if bus is not None and bus in un_kv and kv is not None:
-                    witness = _Witness(values.get("name") or "?", kv, neighbour)
-                    self._witnesses[bus].append(witness)
-                    if not witness.allows(un_kv[bus]):
-                        self._disputed.add(bus)
+                ends = values.get("from_bus", ""), values.get("to_bus", "")
+                for bus, neighbour in (ends, reversed(ends)):
+                    if neighbour in self._buses:
+                        self._connect(bus, _Connection(name, self._buses[neighbour].un_kv, neighbour))
 
-    def _against(self, bus: str) -> list[_Witness]:
+    def _connect(self, bus: str, connection: _Connection) -> None:
+        if bus in self._buses:
+            self._connections[bus].append(connection)
+            if not connection.allows(self._buses[bus].un_kv):
+                self._mismatched.add(bus)
+
+    def _misfits(self, bus: str) -> list[_Connection]:
         """The connections that do not fit the bus, if one other voltage would fit all that it has."""
-        witnesses = [witness for witness in self._witnesses[bus] if witness.neighbour not in self._wrong]
-        against = [witness for witness in witnesses if not witness.allows(self._un_kv[bus])]
-        against.sort(key=lambda witness: witness.neighbour is None)
-        return against if against and all(witness.allows(against[0].kv) for witness in witnesses) else []
+        connections = [found for found in self._connections[bus] if found.neighbour not in self._wrong]
+        misfits = [found for found in connections if not found.allows(self._buses[bus].un_kv)]
+        misfits.sort(key=lambda found: found.neighbour is None)  # a neighbour's Un is exact, a rated voltage only near
+        return misfits if misfits and all(found.allows(misfits[0].kv) for found in connections) else []
 
     def wrong(self) -> Iterator[tuple[int, Text]]:
         """The row and the message of each bus that two or more of its connections contradict."""
-        for bus in sorted(self._disputed, key=lambda bus: (-len(self._against(bus)), self._buses[bus][0])):
-            (index, values), against = self._buses[bus], self._against(bus)
-            um_objects = (values.get("um_kv") or values["un_kv"]) < values["un_kv"]
-            if len(against) + um_objects > 1:
-                self._wrong.add(bus)
+        for name in sorted(self._mismatched, key=lambda name: (-len(self._misfits(name)), self._buses[name].row)):
+            bus = self._buses[name]
+            misfits = self._misfits(name)
+            is_above_um = (bus.um_kv or bus.un_kv) < bus.un_kv
+            if len(misfits) + is_above_um > 1:
+                self._wrong.add(name)
                 text = Text(
                     "Un is {un} kV, but what is connected here is made for about {kv} kV: {names}. "
                     "Correct Un, or those rows.",
-                    un=values["un_kv"],
-                    kv=against[0].kv,
-                    names=Listing(dict.fromkeys(witness.element for witness in against), most=5),
+                    un=bus.un_kv,
+                    kv=misfits[0].kv,
+                    names=Listing(dict.fromkeys(found.element for found in misfits), most=5),
                 )
-                yield index, text
+                yield bus.row, text
 
     def doubtful(self) -> set[str]:
         """The buses that may be the cause of a single mismatch. Ask after `wrong`."""
-        return {bus for bus in self._disputed if self._against(bus)}
+        return {bus for bus in self._mismatched if self._misfits(bus)}

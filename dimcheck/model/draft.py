@@ -1,4 +1,4 @@
-"""A row with faulty cells. Rules that need such a cell are skipped, so that one mistake gives one message."""
+"""A row with faulty cells. Validators that need such a cell are skipped, so that one mistake gives one message."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from dimcheck.model.columns import Record, fields_of, required_keys
 
 
 class AlreadyReported(Exception):
-    """A rule asked for a value whose fault has its own message."""
+    """A validator asked for a value whose fault has its own message."""
 
 
 class Draft:
@@ -59,10 +59,10 @@ def values_of(row: Row) -> dict[str, Any]:
     return row.values if isinstance(row, Draft) else row.__dict__
 
 
-def faults_of(row: Row) -> set[str]:
+def faulty_keys(row: Row) -> set[str]:
     return row.faulty if isinstance(row, Draft) else set()
 
 
-def with_fault(record: type[Record], row: Row, *keys: str) -> Draft:
+def marked_faulty(record: type[Record], row: Row, *keys: str) -> Draft:
     values = {key: value for key, value in values_of(row).items() if key not in keys}
-    return Draft(record, values, faults_of(row) | set(keys))
+    return Draft(record, values, faulty_keys(row) | set(keys))

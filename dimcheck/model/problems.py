@@ -162,12 +162,13 @@ def _as_one(same: list[Problem]) -> Problem:
 
 def _as_run(merged: list[Problem], like: list[list[Problem]]) -> Problem:
     """The values in the message are those of the first problem alone, and it must say so."""
-    others = dict.fromkeys(problem.about or problem.cell for same in like[1:] for problem in same[:1])
+    first = merged[0]
+    others = dict.fromkeys(problem.about or problem.cell for problem, *_ in like[1:])
     text = Text(
         "{count} problems of one kind. The first: {problem} The others: {others}.",
         count=len(merged),
-        problem=merged[0].text,
+        problem=first.text,
         others=Listing(others, most=_MOST_LISTED),
     )
     members = tuple(member for problem in merged for member in problem.members or (problem,))
-    return replace(merged[0], text=text, more_cells=_other_cells(merged[0], members), members=members, is_shared=False)
+    return replace(first, text=text, more_cells=_other_cells(first, members), members=members, is_shared=False)

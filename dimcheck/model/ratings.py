@@ -227,8 +227,9 @@ def core_temperatures_c(conductor: Any, section_mm2: Rating) -> tuple[float, flo
     """The initial and final temperature of a core of this section in a row of Conductors."""
     large_pvc = conductor.insulation == "PVC" and isinstance(section_mm2, float) and section_mm2 > _LARGE_PVC_MM2
     usual = _LARGE_PVC_TEMPERATURES_C if large_pvc else _TEMPERATURES_C.get(conductor.insulation, BARE_TEMPERATURES_C)
+    usual_initial, usual_final = usual
     initial, final = conductor.initial_temperature_c, conductor.final_temperature_c
-    return usual[0] if initial is None else initial, usual[1] if final is None else final
+    return usual_initial if initial is None else initial, usual_final if final is None else final
 
 
 def _is_flat(busbar: Any) -> bool:

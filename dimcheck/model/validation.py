@@ -1,37 +1,44 @@
-"""Finds every problem of a study in one pass: cells, then names, then the rules of each sheet."""
+"""Finds every problem of a study in one pass: cells, then names, then the validators of each sheet."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 from dimcheck.language import Text
-from dimcheck.model import item_rules, network_rules, study_rules
+from dimcheck.model import item_validators, network_validators, study_validators
 from dimcheck.model.bus_voltages import BusVoltages
 from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of, listed_names
-from dimcheck.model.draft import AlreadyReported, Row, faults_of, values_of, with_fault
+from dimcheck.model.draft import AlreadyReported, Row, faulty_keys, marked_faulty, values_of
 from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Switchgear
-from dimcheck.model.rules import Lookup, Rules
 from dimcheck.model.sheets import ELEMENT_SHEETS, NAME_SPACES
 from dimcheck.model.sources import Feeder, Generator
+from dimcheck.model.validators import Lookup, Validators
 
-RULES: Rules = {**network_rules.RULES, **item_rules.RULES, **study_rules.RULES}
+VALIDATORS: Validators = {**network_validators.VALIDATORS, **item_validators.VALIDATORS, **study_validators.VALIDATORS}
 MOST_SCENARIOS = 200
 MOST_SUGGESTIONS = 20
 """Finding the nearest name takes a pass over all names, so only so many unknown ones get it."""
 
-_TARGETS: dict[Target, tuple[tuple[type[Record], ...], Text]] = {
-    "bus": ((Bus,), Text("There is no bus '{name}'.")),
-    "buses": ((Bus,), Text("There is no bus '{name}'.")),
-    "scenario": ((ScenarioStep,), Text("There is no scenario '{name}'.")),
-    "element": (ELEMENT_SHEETS, Text("There is no network element '{name}'.")),
-    "element or bus": ((Bus, *ELEMENT_SHEETS), Text("There is no network element '{name}'.")),
-    "line": ((Line,), Text("There is no line '{name}'.")),
-    "transformer": ((Transformer,), Text("There is no two-winding transformer '{name}'.")),
-    "generator": ((Generator,), Text("There is no generator '{name}'.")),
-    "device": ((Switchgear,), Text("There is no switchgear '{name}'.")),
+
+class _Reference(NamedTuple):
+    sheets: tuple[type[Record], ...]
+    """Where the name must be found."""
+    if_unknown: Text
+
+
+_REFERENCES: dict[Target, _Reference] = {
+    "bus": _Reference((Bus,), Text("There is no bus '{name}'.")),
+    "buses": _Reference((Bus,), Text("There is no bus '{name}'.")),
+    "scenario": _Reference((ScenarioStep,), Text("There is no scenario '{name}'.")),
+    "element": _Reference(ELEMENT_SHEETS, Text("There is no network element '{name}'.")),
+    "element or bus": _Reference((Bus, *ELEMENT_SHEETS), Text("There is no network element '{name}'.")),
+    "line": _Reference((Line,), Text("There is no line '{name}'.")),
+    "transformer": _Reference((Transformer,), Text("There is no two-winding transformer '{name}'.")),
+    "generator": _Reference((Generator,), Text("There is no generator '{name}'.")),
+    "device": _Reference((Switchgear,), Text("There is no switchgear '{name}'.")),
 }
 
 
@@ -51,7 +58,8 @@ def unknown_name(complaint: Text, name: str, known: Iterable[str]) -> Text:
 
 
 def out_of_bounds(field: Field, value: float) -> Text:
-    bounds, column = field.column.bounds, field.column
+    column = field.column
+    bounds = column.bounds
     if bounds.low == SMALLEST and value <= 0:
         return Text("{column} is {value}. Enter a number above zero.", column=column, value=value)
     if bounds.low == 0 and value < 0:
@@ -75,7 +83,7 @@ class _Validation:
     def __init__(self, tables: Mapping[type[Record], Sequence[Row]], unread: set[type[Record]]) -> None:
         self.tables = {record: list(rows) for record, rows in tables.items()}
         self.unread = unread
-        self.complaints: dict[tuple[str, str], Text] = {}
+        self._unknown_names: dict[tuple[str, str], Text] = {}
 
     def findings(self) -> Iterator[Finding]:
         for record in self.tables:
@@ -88,24 +96,26 @@ class _Validation:
         voltages = BusVoltages(self.tables)
         for index, text in voltages.wrong():
             yield self._fail(Bus, index, "un_kv", text)
-        yield from self._rules(Lookup(self.tables, voltages.doubtful()))
-        yield from self._whole()
+        yield from self._validators(Lookup(self.tables, voltages.doubtful()))
+        yield from self._missing_network()
+        yield from self._too_many_scenarios()
 
-    def _rules(self, lookup: Lookup) -> Iterator[Finding]:
+    def _validators(self, lookup: Lookup) -> Iterator[Finding]:
         for record, rows in self.tables.items():
-            for rule in RULES.get(record, ()):
+            for validator in VALIDATORS.get(record, ()):
                 for index, row in enumerate(rows):
                     try:
-                        for severity, key, text in rule(row, lookup):
-                            yield Finding(severity, record, index, key, text)
-                            if severity == "error":
-                                rows[index] = with_fault(record, rows[index], key)
+                        for complaint in validator(row, lookup):
+                            yield Finding(complaint.severity, record, index, complaint.key, complaint.text)
+                            if complaint.severity == "error":
+                                rows[index] = marked_faulty(record, rows[index], complaint.key)
                                 lookup.update(record, rows[index])
                     except AlreadyReported:
                         continue
 
     def _fail(self, record: type[Record], index: int, key: str, text: Text, *also: str) -> Finding:
-        self.tables[record][index] = with_fault(record, self.tables[record][index], key, *also)
+        """An error at one cell. That cell and those in `also` are marked, so that nothing more is said of them."""
+        self.tables[record][index] = marked_faulty(record, self.tables[record][index], key, *also)
         return Finding("error", record, index, key, text)
 
     def _column(self, record: type[Record], key: str) -> list[Any]:
@@ -118,7 +128,7 @@ class _Validation:
             bounds = field.column.bounds
             for index, value in enumerate(self._column(record, key)):
                 if value is None or value == "":
-                    if field.required and key not in faults_of(self.tables[record][index]):
+                    if field.required and key not in faulty_keys(self.tables[record][index]):
                         yield self._fail(
                             record, index, key, Text("{column} is blank. Fill it in.", column=field.column)
                         )
@@ -127,14 +137,14 @@ class _Validation:
 
     def _alternatives(self, record: type[Record]) -> Iterator[Finding]:
         for either in record.alternatives:
-            keys = either.first, either.second
+            keys = either.keys
             first, second = (column_of(record, key) for key in keys)
             for index, row in enumerate(self.tables[record]):
                 given = sum(values_of(row).get(key) is not None for key in keys)
                 if given == 2:
                     text = Text("Both {first} and {second} are filled. Keep one of them.", first=first, second=second)
                     yield self._fail(record, index, either.second, text, either.first)
-                elif not given and either.required and not faults_of(row) & set(keys):
+                elif not given and either.required and not faulty_keys(row) & set(keys):
                     text = Text(
                         "Neither {first} nor {second} is filled. Enter one of them.", first=first, second=second
                     )
@@ -156,40 +166,43 @@ class _Validation:
 
     def _references(self, record: type[Record]) -> Iterator[Finding]:
         for key, field in fields_of(record).items():
-            target = field.column.refers_to
-            if target not in _TARGETS or not self.tables[record]:
+            if field.column.refers_to in _REFERENCES and self.tables[record]:
+                yield from self._unknown_references(record, key, field.column.refers_to)
+
+    def _unknown_references(self, record: type[Record], key: str, target: Target) -> Iterator[Finding]:
+        sheets, if_unknown = _REFERENCES[target]
+        name_key = "scenario" if target == "scenario" else "name"
+        known = {name for sheet in sheets for name in self._column(sheet, name_key)}
+        # A row whose own name is faulty may be the one that is meant.
+        in_doubt = None in known or not self.unread.isdisjoint(sheets) or (sheets == (Bus,) and not known)
+        if target == "scenario":
+            known.add(NORMAL)
+        for index, cell in enumerate(self._column(record, key)):
+            if cell is None or cell in known:
                 continue
-            sheets, complaint = _TARGETS[target]
-            known = {
-                name
-                for sheet in sheets
-                for name in self._column(sheet, "scenario" if sheet is ScenarioStep else "name")
-            }
-            # A row whose own name is faulty may be the one that is meant.
-            in_doubt = None in known or not self.unread.isdisjoint(sheets) or (sheets == (Bus,) and not known)
-            known |= {NORMAL} if target == "scenario" else set()
-            for index, cell in enumerate(self._column(record, key)):
-                if cell is None or cell in known:
-                    continue
-                for name in listed_names(cell) if target == "buses" else (cell,):
-                    if name not in known:
-                        self._fail(record, index, key, complaint)
-                        if not in_doubt:
-                            yield Finding("error", record, index, key, self._unknown(complaint, name, known), True)
+            for name in listed_names(cell) if target == "buses" else (cell,):
+                if name not in known:
+                    self._fail(record, index, key, if_unknown)
+                    if not in_doubt:
+                        yield Finding(
+                            "error", record, index, key, self._unknown(if_unknown, name, known), is_shared=True
+                        )
 
     def _unknown(self, complaint: Text, name: str, known: set[str]) -> Text:
-        if (complaint.template, name) not in self.complaints:
-            candidates = sorted(known) if len(self.complaints) < MOST_SUGGESTIONS else ()
-            self.complaints[complaint.template, name] = unknown_name(complaint, name, candidates)
-        return self.complaints[complaint.template, name]
+        if (complaint.template, name) not in self._unknown_names:
+            candidates = sorted(known) if len(self._unknown_names) < MOST_SUGGESTIONS else ()
+            self._unknown_names[complaint.template, name] = unknown_name(complaint, name, candidates)
+        return self._unknown_names[complaint.template, name]
 
-    def _whole(self) -> Iterator[Finding]:
+    def _missing_network(self) -> Iterator[Finding]:
         if not self.tables.get(Bus) and Bus not in self.unread:
             yield Finding("error", Bus, None, None, Text("There is no bus. Enter at least one in the sheet Buses."))
         if not any(self.tables.get(record) or record in self.unread for record in (Feeder, Generator)):
             yield Finding(
                 "error", Feeder, None, None, Text("Nothing feeds the network. Enter a feeder or a generator.")
             )
+
+    def _too_many_scenarios(self) -> Iterator[Finding]:
         names: set[str] = {NORMAL}
         for index, step in enumerate(self.tables.get(ScenarioStep, ())):
             with suppress(AlreadyReported):
@@ -202,10 +215,11 @@ class _Validation:
                 break
 
 
-def obeys_rules(row: Record, lookup: Lookup) -> bool:
+def is_valid(row: Record, lookup: Lookup) -> bool:
     """Whether a row, changed from a sound one, would still be accepted."""
     fields = fields_of(type(row))
     numbers = ((key, value) for key, value in values_of(row).items() if isinstance(value, float))
-    return all(value in fields[key].column.bounds for key, value in numbers) and not any(
-        severity == "error" for rule in RULES.get(type(row), ()) for severity, _, _ in rule(row, lookup)
-    )
+    if not all(value in fields[key].column.bounds for key, value in numbers):
+        return False
+    complaints = (complaint for validator in VALIDATORS.get(type(row), ()) for complaint in validator(row, lookup))
+    return not any(complaint.severity == "error" for complaint in complaints)

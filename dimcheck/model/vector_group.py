@@ -14,23 +14,36 @@ class Winding(NamedTuple):
     clock: int | None
     """How far it lags the HV winding, in steps of 30°."""
 
+    @property
+    def letters(self) -> str:
+        return self.connection + ("n" if self.earthed else "")
+
 
 @lru_cache(maxsize=256)
 def windings(group: str | None) -> tuple[Winding, ...]:
     """The windings from HV down; empty if the group is blank or is not one."""
     text = re.sub(r"[\s,/+()-]", "", (group or "").lower())
     parts = _WINDING.findall(text)
-    if not parts or "".join(letters + clock for letters, clock in parts) != text or parts[0][1]:
+    if not parts or "".join(letters + clock for letters, clock in parts) != text:
         return ()
-    clocks = [0, *(int(clock) if clock else None for _, clock in parts[1:])]
-    return tuple(
-        Winding(letters[0], len(letters) == 2, clock) for (letters, _), clock in zip(parts, clocks, strict=True)
+    hv, *others = (
+        Winding(
+            connection=letters.removesuffix("n"), earthed=letters.endswith("n"), clock=int(clock) if clock else None
+        )
+        for letters, clock in parts
     )
+    return (hv._replace(clock=0), *others) if hv.clock is None else ()
 
 
 def shifts_by_odd_steps(first: Winding, second: Winding) -> bool:
     """A star against a delta or a zigzag turns the phases by an odd multiple of 30°."""
     return (first.connection == "y") != (second.connection == "y")
+
+
+def has_possible_clocks(group: tuple[Winding, ...]) -> bool:
+    """Whether each clock number is odd or even, as its winding's connection against that of HV demands."""
+    hv, *others = group
+    return all(winding.clock is None or winding.clock % 2 == shifts_by_odd_steps(hv, winding) for winding in others)
 
 
 def needs_measured_zero_sequence(group: tuple[Winding, ...]) -> bool:
@@ -42,9 +55,9 @@ def needs_measured_zero_sequence(group: tuple[Winding, ...]) -> bool:
 
 def spelled(group: str) -> str:
     """The usual spelling of a group that was typed in any case."""
-    parts = windings(group)
-    if not parts:
+    if not windings(group):
         return group
-    letters = [winding.connection + "n" * winding.earthed for winding in parts]
-    clocks = ["" if winding.clock is None else str(winding.clock) for winding in parts]
-    return letters[0].upper() + "".join(a + b for a, b in zip(letters[1:], clocks[1:], strict=True))
+    hv, *others = windings(group)
+    return hv.letters.upper() + "".join(
+        winding.letters + ("" if winding.clock is None else str(winding.clock)) for winding in others
+    )

@@ -19,9 +19,9 @@ from dimcheck.language import Progress, Text, silent
 from dimcheck.model.network import Switch
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Item, Switchgear
-from dimcheck.model.rules import Lookup
 from dimcheck.model.sheets import ITEM_SHEETS, STUDY_SHEETS
 from dimcheck.model.study import Study
+from dimcheck.model.validators import Lookup
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology

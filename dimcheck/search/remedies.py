@@ -8,8 +8,8 @@ from dimcheck.checks.rule import Change, Conditions, Rule, judge
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Column, Sheet, column_of
 from dimcheck.model.ratings import Item
-from dimcheck.model.rules import Lookup
-from dimcheck.model.validation import obeys_rules
+from dimcheck.model.validation import is_valid
+from dimcheck.model.validators import Lookup
 
 _PER_DECADE = 900
 _SHORTEST_TK_S = 0.01
@@ -37,7 +37,7 @@ def find_remedies(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup
     found = []
     for change in rule.changes(item):
         value = _nearest_passing(rule, item, conditions, change)
-        if value is not None and obeys_rules(item.model_copy(update={change.key: value}), lookup):
+        if value is not None and is_valid(item.model_copy(update={change.key: value}), lookup):
             found.append(
                 Remedy(item.sheet, item.name, column_of(type(item), change.key), value, change.values == "down")
             )

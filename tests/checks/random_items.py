@@ -6,8 +6,8 @@ from math import exp, log
 
 from dimcheck import Busbar, Conductor, Span, Switchgear
 from dimcheck.model.columns import fields_of
-from dimcheck.model.rules import Lookup
-from dimcheck.model.validation import obeys_rules
+from dimcheck.model.validation import is_valid
+from dimcheck.model.validators import Lookup
 from tests.random_networks import random_study
 
 _USUAL = {
@@ -45,7 +45,7 @@ def equipped_study(seed, count=3, *, extreme=False):
                 if "bus" in cells and rng.random() < 0.7:
                     cells |= {"bus": device.bus} | ({} if record is Conductor else {"element": device.element})
             item = record(name=f"{record.__name__} {len(rows)}", **cells)
-            if obeys_rules(item, Lookup(study.tables | {Switchgear: sheets["switchgear"]})):
+            if is_valid(item, Lookup(study.tables | {Switchgear: sheets["switchgear"]})):
                 rows.append(item)
     return replace(study, **sheets)
 

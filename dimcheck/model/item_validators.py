@@ -4,7 +4,18 @@ from typing import Any
 
 from dimcheck.language import Text
 from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear, core_temperatures_c
-from dimcheck.model.rules import Complaints, Lookup, Rules, choice, needed, ordered, require_placed, unused
+from dimcheck.model.validators import (
+    Complaints,
+    Lookup,
+    Validators,
+    choice,
+    error,
+    needed,
+    ordered,
+    require_placed,
+    unused,
+    warning,
+)
 
 
 def _element_touches_bus(row: Any, lookup: Lookup) -> Complaints:
@@ -14,7 +25,7 @@ def _element_touches_bus(row: Any, lookup: Lookup) -> Complaints:
             element=row.element,
             bus=row.bus,
         )
-        yield "error", "element", text
+        yield error("element", text)
 
 
 def _rated_voltage(row: Any, lookup: Lookup) -> Complaints:
@@ -24,7 +35,7 @@ def _rated_voltage(row: Any, lookup: Lookup) -> Complaints:
             ur=row.ur_kv,
             un=lookup.un_kv(row.bus),
         )
-        yield "error", "ur_kv", text
+        yield error("ur_kv", text)
 
 
 def _ratings_apply(row: Any, _: Lookup) -> Complaints:
@@ -36,20 +47,18 @@ def _ratings_apply(row: Any, _: Lookup) -> Complaints:
 
 def _back_up_is_named(row: Any, _: Lookup) -> Complaints:
     if row.backed_up_isc_ka is not None and row.protected_by is None:
-        yield "warning", "backed_up_isc_ka", Text("Backed-up Isc counts only with Protected by. Name the device there.")
+        yield warning("backed_up_isc_ka", Text("Backed-up Isc counts only with Protected by. Name the device there."))
 
 
 def _no_circle_of_protection(row: Any, lookup: Lookup) -> Complaints:
-    chain, device = {row.name}, row.protected_by
+    chain = {row.name}
+    device = row.protected_by
     while device is not None and device not in chain:
         chain.add(device)
         device = lookup.named(device, Switchgear).protected_by
     if device == row.name and row.name == min(chain):
-        yield (
-            "error",
-            "protected_by",
-            Text("Protected by leads back to '{name}' itself. Name a device upstream.", name=row.name),
-        )
+        text = Text("Protected by leads back to '{name}' itself. Name a device upstream.", name=row.name)
+        yield error("protected_by", text)
 
 
 def _conductor_temperatures(row: Any, _: Lookup) -> Complaints:
@@ -61,7 +70,7 @@ def _conductor_temperatures(row: Any, _: Lookup) -> Complaints:
             final=final,
             initial=initial,
         )
-        yield "error", key, text
+        yield error(key, text)
 
 
 def _bar_sizes(row: Any, _: Lookup) -> Complaints:
@@ -81,11 +90,8 @@ def _bar_sizes(row: Any, _: Lookup) -> Complaints:
 
 def _tube_wall(row: Any, _: Lookup) -> Complaints:
     if row.shape == "tube" and 2 * row.thickness_mm >= row.diameter_mm:
-        yield (
-            "error",
-            "thickness_mm",
-            Text("The wall must be thinner than half the diameter. Correct it, or enter round."),
-        )
+        text = Text("The wall must be thinner than half the diameter. Correct it, or enter round.")
+        yield error("thickness_mm", text)
 
 
 def _bars_do_not_touch(row: Any, _: Lookup) -> Complaints:
@@ -94,14 +100,13 @@ def _bars_do_not_touch(row: Any, _: Lookup) -> Complaints:
     elif row.mounting == "lying":
         size_mm = row.width_mm
     else:
-        size_mm = row.bars_per_phase * row.thickness_mm + (row.bars_per_phase - 1) * (
-            row.bar_gap_mm or row.thickness_mm
-        )
+        gap_mm = row.bar_gap_mm or row.thickness_mm
+        size_mm = row.bars_per_phase * row.thickness_mm + (row.bars_per_phase - 1) * gap_mm
     if row.phase_spacing_mm <= size_mm:
         text = Text(
             "The phases would touch: each is {size} mm wide. Enter the distance between their centres.", size=size_mm
         )
-        yield "error", "phase_spacing_mm", text
+        yield error("phase_spacing_mm", text)
 
 
 def _spacers_reach(row: Any, _: Lookup) -> Complaints:
@@ -115,18 +120,15 @@ def _spacers_reach(row: Any, _: Lookup) -> Complaints:
             "{count} sets of spacers cannot be this close all along the span. Correct Spacers or Spacer distance.",
             count=row.spacers,
         )
-        yield "error", "spacer_distance_mm", text
+        yield error("spacer_distance_mm", text)
 
 
-def _chains(row: Any, _: Lookup) -> Complaints:
+def _insulator_chains(row: Any, _: Lookup) -> Complaints:
     if row.kind == "slack":
         yield from unused(row, ("insulator_length_m",), choice(row, "kind"))
     elif 2 * row.insulator_length_m >= row.span_m:
-        yield (
-            "error",
-            "insulator_length_m",
-            Text("The two chains are as long as the span. Enter the length of one, in metres."),
-        )
+        text = Text("The two chains are as long as the span. Enter the length of one, in metres.")
+        yield error("insulator_length_m", text)
 
 
 def _bundle(row: Any, _: Lookup) -> Complaints:
@@ -134,7 +136,7 @@ def _bundle(row: Any, _: Lookup) -> Complaints:
         yield from needed(row, ("diameter_mm", "bundle_spacing_mm", "spacer_distance_m"), Text("a bundle"))
 
 
-RULES: Rules = {
+VALIDATORS: Validators = {
     Switchgear: (_element_touches_bus, _rated_voltage, _ratings_apply, _back_up_is_named, _no_circle_of_protection),
     Conductor: (_conductor_temperatures,),
     Busbar: (
@@ -150,7 +152,7 @@ RULES: Rules = {
     ),
     Span: (
         _element_touches_bus,
-        _chains,
+        _insulator_chains,
         _bundle,
         ordered("diameter_mm", "bundle_spacing_mm", strictly=True, blame="bundle_spacing_mm"),
         ordered("spacer_distance_m", "span_m"),

@@ -22,21 +22,23 @@ from dimcheck.model.network import (
     Transformer3W,
     resistive_percent,
 )
-from dimcheck.model.rules import (
+from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.model.validators import (
     Complaints,
     Lookup,
-    Rule,
-    Rules,
+    Validator,
+    Validators,
     choice,
+    error,
     needed,
     ordered,
     record_of,
     require_placed,
     unused,
+    warning,
 )
-from dimcheck.model.sheets import ELEMENT_SHEETS
-from dimcheck.model.sources import Converter, Feeder, Generator, Motor
-from dimcheck.model.vector_group import shifts_by_odd_steps, windings
+from dimcheck.model.vector_group import has_possible_clocks, windings
 
 _PLAUSIBLE_RATED_KA = 40
 
@@ -45,11 +47,8 @@ def _distinct_buses(row: Any, _: Lookup) -> Complaints:
     names = [getattr(row, key) for key in row.bus_keys]
     for position, name in enumerate(names):
         if name in names[:position]:
-            yield (
-                "error",
-                row.bus_keys[position],
-                Text("Two of its ends are on the bus '{bus}'. Correct one of them.", bus=name),
-            )
+            text = Text("Two of its ends are on the bus '{bus}'. Correct one of them.", bus=name)
+            yield error(row.bus_keys[position], text)
 
 
 def _one_voltage(row: Any, lookup: Lookup) -> Complaints:
@@ -63,12 +62,13 @@ def _one_voltage(row: Any, lookup: Lookup) -> Complaints:
             start=start,
             end=end,
         )
-        yield "error", "to_bus", text
+        yield error("to_bus", text)
 
 
-def _fits_bus(key: str, bus_key: str) -> Rule:
-    def rule(row: Any, lookup: Lookup) -> Complaints:
-        bus, rated = getattr(row, bus_key), getattr(row, key)
+def _fits_bus(key: str, bus_key: str) -> Validator:
+    def validator(row: Any, lookup: Lookup) -> Complaints:
+        bus = getattr(row, bus_key)
+        rated = getattr(row, key)
         if bus is not None and not fits(rated, lookup.stated_kv(bus)):
             text = Text(
                 "{column} is {value}, but the bus '{bus}' has {un} kV. Correct the voltage or the bus.",
@@ -77,13 +77,13 @@ def _fits_bus(key: str, bus_key: str) -> Rule:
                 bus=bus,
                 un=lookup.stated_kv(bus),
             )
-            yield "error", key, text
+            yield error(key, text)
 
-    return rule
+    return validator
 
 
-def _fit_buses(record: type[Record]) -> list[Rule]:
-    return [_fits_bus(key, bus_key) for key, bus_key in RATED_VOLTAGES[record]]
+def _fit_buses(record: type[Record]) -> list[Validator]:
+    return [_fits_bus(rated.key, rated.bus_key) for rated in RATED_VOLTAGES[record]]
 
 
 def _sides_in_order(row: Any, lookup: Lookup) -> Complaints:
@@ -91,9 +91,9 @@ def _sides_in_order(row: Any, lookup: Lookup) -> Complaints:
     high, low = lookup.stated_kv(row.hv_bus), lookup.stated_kv(row.lv_bus)
     if fits(row.ur_hv_kv, low) and fits(row.ur_lv_kv, high) and not fits(row.ur_hv_kv, high):
         if high < low:
-            yield "error", "hv_bus", Text("The HV bus has the lower voltage. Swap the HV and the LV bus.")
+            yield error("hv_bus", Text("The HV bus has the lower voltage. Swap the HV and the LV bus."))
         else:
-            yield "error", "ur_hv_kv", Text("Ur HV is the lower voltage. Swap Ur HV and Ur LV.")
+            yield error("ur_hv_kv", Text("Ur HV is the lower voltage. Swap Ur HV and Ur LV."))
 
 
 def _windings_fit(row: Any, lookup: Lookup) -> Complaints:
@@ -101,14 +101,15 @@ def _windings_fit(row: Any, lookup: Lookup) -> Complaints:
     with suppress(AlreadyReported):
         swapped = list(_sides_in_order(row, lookup))
     yield from swapped
-    for rule in () if swapped else _WINDING_RULES:
+    for validator in () if swapped else _WINDING_VALIDATORS:
         with suppress(AlreadyReported):
-            yield from rule(row, lookup)
+            yield from validator(row, lookup)
 
 
-def _plausible_power(key: str, bus_key: str) -> Rule:
-    def rule(row: Any, lookup: Lookup) -> Complaints:
-        bus, value = getattr(row, bus_key), getattr(row, key)
+def _plausible_power(key: str, bus_key: str) -> Validator:
+    def validator(row: Any, lookup: Lookup) -> Complaints:
+        bus = getattr(row, bus_key)
+        value = getattr(row, key)
         require_placed(row)
         if bus is not None and value / (sqrt(3) * lookup.un_kv(bus)) > _PLAUSIBLE_RATED_KA:
             text = Text(
@@ -117,28 +118,28 @@ def _plausible_power(key: str, bus_key: str) -> Rule:
                 value=value,
                 un=lookup.un_kv(bus),
             )
-            yield "warning", key, text
+            yield warning(key, text)
 
-    return rule
+    return validator
 
 
-def _resistive_part(pair: str = "") -> Rule:
+def _resistive_part(pair: str = "") -> Validator:
     ur_key, pk_key = f"ur{pair}_percent", f"pk{pair}_kw"
 
-    def rule(row: Any, _: Lookup) -> Complaints:
+    def validator(row: Any, _: Lookup) -> Complaints:
         uk = getattr(row, f"uk{pair}_percent")
         ur = resistive_percent(getattr(row, ur_key), getattr(row, pk_key), getattr(row, f"sr{pair}_mva"))
         if ur >= uk:
             text = Text(
                 "uR comes to {ur} %, but must be below uk, which is {uk} %. Check the value and its unit.", ur=ur, uk=uk
             )
-            yield "error", pk_key if getattr(row, ur_key) is None else ur_key, text
+            yield error(pk_key if getattr(row, ur_key) is None else ur_key, text)
 
-    return rule
+    return validator
 
 
-def _vector_group(*sides: str) -> Rule:
-    def rule(row: Any, _: Lookup) -> Complaints:
+def _vector_group(*sides: str) -> Validator:
+    def validator(row: Any, _: Lookup) -> Complaints:
         if row.vector_group is None:
             return
         group = windings(row.vector_group)
@@ -149,26 +150,29 @@ def _vector_group(*sides: str) -> Rule:
                 group=row.vector_group,
                 example=example,
             )
-            yield "error", "vector_group", text
-        elif any(w.clock is not None and w.clock % 2 != shifts_by_odd_steps(group[0], w) for w in group):
+            yield error("vector_group", text)
+        elif not has_possible_clocks(group):
             text = Text(
                 "These windings cannot give the clock number of '{group}'. Check the rating plate.",
                 group=row.vector_group,
             )
-            yield "error", "vector_group", text
+            yield error("vector_group", text)
         else:
             for side, winding in zip(sides, group, strict=True):
                 if not winding.earthed:
                     yield from unused(row, (f"rn_{side}_ohm", f"xn_{side}_ohm"), row.vector_group, "error")
 
-    return rule
+    return validator
 
 
 def _possible_pairs(row: Any, _: Lookup) -> Complaints:
-    roots = sorted(sqrt(getattr(row, f"uk_{pair}_percent") / getattr(row, f"sr_{pair}_mva")) for pair in PAIRS)
-    if roots[2] >= roots[0] + roots[1]:
+    """The roots of the three pairs' impedances must be able to form a triangle."""
+    smallest, middle, largest = sorted(
+        sqrt(getattr(row, f"uk_{pair}_percent") / getattr(row, f"sr_{pair}_mva")) for pair in PAIRS
+    )
+    if largest >= smallest + middle:
         text = Text("No real transformer has these three values of uk. Check the power to which each refers.")
-        yield "warning", "uk_mv_lv_percent", text
+        yield warning("uk_mv_lv_percent", text)
 
 
 def _line_impedance(row: Any, _: Lookup) -> Complaints:
@@ -176,7 +180,7 @@ def _line_impedance(row: Any, _: Lookup) -> Complaints:
         r, x = getattr(row, r_key), getattr(row, x_key)
         if r is not None and x is not None and r + x < 1e-9:
             text = Text("The line has no impedance. Enter its values, or enter it in the sheet Switches instead.")
-            yield "error", x_key, text
+            yield error(x_key, text)
             return
 
 
@@ -186,23 +190,20 @@ def _line_length(row: Any, lookup: Lookup) -> Complaints:
             "{length} km is very long for a line of up to 1 kV. If it is in metres, divide it by 1000.",
             length=row.length_km,
         )
-        yield "error" if row.length_km > 5 else "warning", "length_km", text
+        yield error("length_km", text) if row.length_km > 5 else warning("length_km", text)
 
 
 def _feeder_levels(row: Any, lookup: Lookup) -> Complaints:
     un_kv = lookup.un_kv(row.bus)
     maximum, minimum = row.maximum_ka(un_kv), row.minimum_ka(un_kv)
     if maximum > 1000:
-        yield (
-            "error",
-            "sk_max_mva",
-            Text("This comes to {ik:.0f} kA, which is above 1000 kA. Check its unit.", ik=maximum),
-        )
+        text = Text("This comes to {ik:.0f} kA, which is above 1000 kA. Check its unit.", ik=maximum)
+        yield error("sk_max_mva", text)
     elif minimum is not None and minimum > maximum * (1 + 1e-9):
         key = "sk_min_mva" if row.ik_min_ka is None else "ik_min_ka"
-        yield "error", key, Text("The minimum is above the maximum. Correct one of them.")
+        yield error(key, Text("The minimum is above the maximum. Correct one of them."))
     elif row.ik1_max_ka is not None and row.ik1_max_ka >= 1.5 * maximum * (1 - 1e-9):
-        yield "error", "ik1_max_ka", Text("Ik1 must be below 1.5 times the three-phase current. Correct one of them.")
+        yield error("ik1_max_ka", Text("Ik1 must be below 1.5 times the three-phase current. Correct one of them."))
 
 
 def _operating_voltage(row: Any, lookup: Lookup) -> Complaints:
@@ -212,16 +213,13 @@ def _operating_voltage(row: Any, lookup: Lookup) -> Complaints:
             voltage=row.operating_kv,
             un=lookup.un_kv(row.bus),
         )
-        yield "error", "operating_kv", text
+        yield error("operating_kv", text)
 
 
 def _feeder_ratio(row: Any, _: Lookup) -> Complaints:
     if row.r_over_x > 1:
-        yield (
-            "warning",
-            "r_over_x",
-            Text("R/X is {value}, which is high for a feeder. Check that it is not X/R.", value=row.r_over_x),
-        )
+        text = Text("R/X is {value}, which is high for a feeder. Check that it is not X/R.", value=row.r_over_x)
+        yield warning("r_over_x", text)
 
 
 def _feeder_neutral(row: Any, _: Lookup) -> Complaints:
@@ -231,14 +229,11 @@ def _feeder_neutral(row: Any, _: Lookup) -> Complaints:
 
 def _generator_neutral(row: Any, _: Lookup) -> Complaints:
     if row.neutral != "earthed" and (row.rn_ohm or row.xn_ohm):
-        yield (
-            "error",
-            "neutral",
-            Text("It has a neutral impedance, but is not earthed. Enter earthed, or clear RN and XN."),
-        )
+        text = Text("It has a neutral impedance, but is not earthed. Enter earthed, or clear RN and XN.")
+        yield error("neutral", text)
 
 
-def _unit(row: Any, lookup: Lookup) -> Complaints:
+def _power_station_unit(row: Any, lookup: Lookup) -> Complaints:
     if row.unit_transformer is None:
         return
     name = row.unit_transformer
@@ -246,10 +241,10 @@ def _unit(row: Any, lookup: Lookup) -> Complaints:
         text = Text(
             "Another generator already names '{name}'. A unit has one generator: clear this column for both.", name=name
         )
-        yield "error", "unit_transformer", text
+        yield error("unit_transformer", text)
     elif lookup.un_kv(require_placed(lookup.named(name, Transformer)).lv_bus) != lookup.un_kv(require_placed(row).bus):
         text = Text("The generator is not on the LV side of '{name}'. Correct the transformer or the bus.", name=name)
-        yield "error", "unit_transformer", text
+        yield error("unit_transformer", text)
 
 
 def _converter_columns(row: Any, _: Lookup) -> Complaints:
@@ -257,24 +252,22 @@ def _converter_columns(row: Any, _: Lookup) -> Complaints:
         "full converter": ("isk_over_ir", "isk2_over_ir", "isk1_over_ir", "x2_pu"),
         "doubly fed": ("iwd_max_ka", "kappa_wd", "r_over_x"),
     }
-    for kind, keys in by_kind.items():
-        yield from (
-            needed(row, keys[:1], choice(row, "kind")) if row.kind == kind else unused(row, keys, choice(row, "kind"))
-        )
+    for kind, (required, *optional) in by_kind.items():
+        if row.kind == kind:
+            yield from needed(row, (required,), choice(row, "kind"))
+        else:
+            yield from unused(row, (required, *optional), choice(row, "kind"))
 
 
 def _scenario_step(row: Any, lookup: Lookup) -> Complaints:
     switching = row.state in ("closed", "open")
     if row.scenario.casefold() == NORMAL.casefold():
-        yield (
-            "error",
-            "scenario",
-            Text("'Normal' is the workbook's own state, and is always computed. Choose another name."),
-        )
+        text = Text("'Normal' is the workbook's own state, and is always computed. Choose another name.")
+        yield error("scenario", text)
     elif switching and record_of(lookup.named(row.element, *ELEMENT_SHEETS, Bus)) is not Switch:
-        yield "error", "state", Text("'{name}' is not a switch. Enter in or out.", name=row.element)
+        yield error("state", Text("'{name}' is not a switch. Enter in or out.", name=row.element))
     elif lookup.is_repeat(row, "step", row.scenario, row.element, switching):
-        yield "error", "element", Text("This scenario already sets '{name}'. Delete one of the rows.", name=row.element)
+        yield error("element", Text("This scenario already sets '{name}'. Delete one of the rows.", name=row.element))
 
 
 def _scenario_spelling(row: Any, lookup: Lookup) -> Complaints:
@@ -285,7 +278,7 @@ def _scenario_spelling(row: Any, lookup: Lookup) -> Complaints:
             name=row.scenario,
             other=first,
         )
-        yield "error", "scenario", text
+        yield error("scenario", text)
 
 
 def _element_or_bus(row: Any, lookup: Lookup) -> Complaints:
@@ -294,12 +287,12 @@ def _element_or_bus(row: Any, lookup: Lookup) -> Complaints:
             "'{name}' is both a bus and an element. The element is taken; if the bus is meant, rename it.",
             name=row.element,
         )
-        yield "warning", "element", text
+        yield warning("element", text)
 
 
-_WINDING_RULES = _fit_buses(Transformer)
+_WINDING_VALIDATORS = _fit_buses(Transformer)
 
-RULES: Rules = {
+VALIDATORS: Validators = {
     Bus: (ordered("un_kv", "um_kv", blame="um_kv"), ordered("cmin", "cmax")),
     Feeder: (_feeder_levels, _feeder_ratio, _operating_voltage, _feeder_neutral),
     Transformer: (
@@ -324,7 +317,7 @@ RULES: Rules = {
         *_fit_buses(Generator),
         ordered("xdss_pu", "xd_sat_pu", strictly=True, blame="xd_sat_pu"),
         _generator_neutral,
-        _unit,
+        _power_station_unit,
         _plausible_power("sr_mva", "bus"),
     ),
     Motor: (*_fit_buses(Motor), _plausible_power("pr_mw", "bus")),

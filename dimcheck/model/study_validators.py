@@ -4,9 +4,9 @@ from typing import Any
 
 from dimcheck.language import Text
 from dimcheck.model.columns import column_of
-from dimcheck.model.rules import Complaints, Lookup, Rules, needed, ordered
 from dimcheck.model.sources import Generator
 from dimcheck.model.studies import EarthingStudy, GeneratorDynamics
+from dimcheck.model.validators import Complaints, Lookup, Validators, error, needed, ordered
 
 
 def _potential_rise(row: Any, _: Lookup) -> Complaints:
@@ -23,17 +23,14 @@ def _around_subtransient(row: Any, lookup: Lookup) -> Complaints:
             xd=xdss,
             xq=row.xqss_pu,
         )
-        yield "error", "xl_pu", text
+        yield error("xl_pu", text)
     if not xdss < row.xds_pu:
         column = column_of(GeneratorDynamics, "xds_pu")
-        yield (
-            "error",
-            "xds_pu",
-            Text("{column} must be above the generator's xd'', which is {xd}. Correct it.", column=column, xd=xdss),
-        )
+        text = Text("{column} must be above the generator's xd'', which is {xd}. Correct it.", column=column, xd=xdss)
+        yield error("xds_pu", text)
 
 
-RULES: Rules = {
+VALIDATORS: Validators = {
     EarthingStudy: (_potential_rise,),
     GeneratorDynamics: (
         _around_subtransient,

@@ -1,20 +1,36 @@
-"""What the rules of every sheet share. A rule looks at one row, which may be a `Draft`."""
+"""What the validators of every sheet share. A validator looks at one row, which may be a `Draft`."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from dimcheck.language import Text
 from dimcheck.model.bus_voltages import RATED_VOLTAGES
 from dimcheck.model.columns import Record, column_of, fields_of
-from dimcheck.model.draft import AlreadyReported, Draft, Row, faults_of, values_of
+from dimcheck.model.draft import AlreadyReported, Draft, Row, faulty_keys, values_of
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Severity
 from dimcheck.model.sheets import ELEMENT_SHEETS
 
-Complaints = Iterator[tuple[Severity, str, Text]]
-"""Severity, field and message."""
-Rule = Callable[[Any, "Lookup"], Complaints]
-Rules = dict[type[Record], tuple[Rule, ...]]
+
+class Complaint(NamedTuple):
+    """What a validator has against one cell of its row."""
+
+    severity: Severity
+    key: str
+    text: Text
+
+
+Complaints = Iterator[Complaint]
+Validator = Callable[[Any, "Lookup"], Complaints]
+Validators = dict[type[Record], tuple[Validator, ...]]
+
+
+def error(key: str, text: Text) -> Complaint:
+    return Complaint("error", key, text)
+
+
+def warning(key: str, text: Text) -> Complaint:
+    return Complaint("warning", key, text)
 
 
 def record_of(row: Row) -> type[Record]:
@@ -22,10 +38,11 @@ def record_of(row: Row) -> type[Record]:
 
 
 class Lookup:
-    """The other rows of the study, for rules that compare."""
+    """The other rows of the study, for validators that compare."""
 
     def __init__(self, tables: Mapping[type[Record], Sequence[Row]], doubtful_buses: Collection[str] = ()) -> None:
-        self._tables, self._doubtful_buses = tables, doubtful_buses
+        self._tables = tables
+        self._doubtful_buses = doubtful_buses
         self._by_name = {record: {values_of(row).get("name"): row for row in rows} for record, rows in tables.items()}
         self._first: dict[tuple[object, ...], Row] = {}
 
@@ -65,26 +82,28 @@ class Lookup:
 
 def require_placed(element: Any) -> Any:
     """The element, unless a rated voltage has an error: then it may be on the wrong bus."""
-    if any(key in faults_of(element) for key, _ in RATED_VOLTAGES.get(record_of(element), ())):
+    if any(rated.key in faulty_keys(element) for rated in RATED_VOLTAGES.get(record_of(element), ())):
         raise AlreadyReported
     return element
 
 
 def needed(row: Any, keys: Iterable[str], what: object) -> Complaints:
+    """An error for each of these cells that is blank, though `what` needs it."""
     for key in keys:
-        if key not in faults_of(row) and getattr(row, key) is None:
+        if key not in faulty_keys(row) and getattr(row, key) is None:
             column = column_of(record_of(row), key)
-            yield "error", key, Text("{column} is blank, but '{what}' needs it. Fill it in.", column=column, what=what)
+            yield error(key, Text("{column} is blank, but '{what}' needs it. Fill it in.", column=column, what=what))
 
 
 def unused(row: Any, keys: Iterable[str], what: object, severity: Severity = "warning") -> Complaints:
+    """A complaint for each of these cells that is filled, though it does not apply to `what`."""
     for key in keys:
         field = fields_of(record_of(row))[key]
-        if key not in faults_of(row) and getattr(row, key) not in (field.default, "n/a"):
+        if key not in faulty_keys(row) and getattr(row, key) not in (field.default, "n/a"):
             text = Text(
                 "{column} does not apply to '{what}'. Clear it, or correct the row.", column=field.column, what=what
             )
-            yield severity, key, text
+            yield Complaint(severity, key, text)
 
 
 def choice(row: Any, key: str) -> object:
@@ -92,10 +111,10 @@ def choice(row: Any, key: str) -> object:
     return fields_of(record_of(row))[key].shown(getattr(row, key))
 
 
-def ordered(low_key: str, high_key: str, *, strictly: bool = False, blame: str | None = None) -> Rule:
-    """The rule that one cell of a row does not exceed another."""
+def ordered(low_key: str, high_key: str, *, strictly: bool = False, blame: str | None = None) -> Validator:
+    """A validator: one cell of a row must not exceed another."""
 
-    def rule(row: Any, _: Lookup) -> Complaints:
+    def validator(row: Any, _: Lookup) -> Complaints:
         low, high = getattr(row, low_key), getattr(row, high_key)
         if isinstance(low, float) and isinstance(high, float) and (low > high or (strictly and low == high)):
             record = record_of(row)
@@ -104,6 +123,6 @@ def ordered(low_key: str, high_key: str, *, strictly: bool = False, blame: str |
                 text = Text("{low} is {a}, but must be below {high}, which is {b}. Correct one of them.", **values)
             else:
                 text = Text("{low} is {a}, but cannot exceed {high}, which is {b}. Correct one of them.", **values)
-            yield "error", blame or low_key, text
+            yield error(blame or low_key, text)
 
-    return rule
+    return validator
