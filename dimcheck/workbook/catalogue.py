@@ -33,9 +33,7 @@ def near_miss(title: str, present: Collection[type[Record]]) -> type[Record] | N
     name = folded(title)
     slips = [_BY_TITLE[known] for known in mistyped(name, _BY_TITLE)]
     singular = [record for known, record in _BY_TITLE.items() if known == name + "es"]
-    extended = [
-        record
-        for known, record in sorted(_BY_TITLE.items(), key=lambda entry: -len(entry[0]))
-        if record is not Project and (name.startswith(known) or name.endswith(known))
-    ][:1]
-    return next(iter([*slips, *singular, *(record for record in extended if record not in present)]), None)
+    longest_first = sorted(_BY_TITLE, key=len, reverse=True)
+    extended = (_BY_TITLE[known] for known in longest_first if name.startswith(known) or name.endswith(known))
+    nearest = next((record for record in extended if record is not Project), None)
+    return next(iter([*slips, *singular]), None if nearest in present else nearest)

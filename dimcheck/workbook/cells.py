@@ -4,16 +4,19 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from dimcheck.language import Listing, Refusal, Text
 from dimcheck.model.columns import CZECH_CHOICES, LEFT_OUT, Field
 from dimcheck.model.texts import canonical, holds_names, tidy, without_zero_decimals
-from dimcheck.workbook.grid import Broken, Cell, Dated, Dressed
+from dimcheck.workbook.grid import Cell, DateCell, ErrorCell, NumberWithUnit
 from dimcheck.workbook.headers import Header
 from dimcheck.workbook.spelling import conversion, folded, is_unit
 
-_NUMBER = re.compile(r"([-+−–]?) ?([0-9.,][0-9.,' ]*?|[0-9])([eE][-+]?[0-9]{1,3})? ?((?:[^\W\d_]|[%°℃(]).*)?")
+_NUMBER = re.compile(
+    r"(?P<sign>[-+−–]?) ?(?P<figure>[0-9.,][0-9.,' ]*?|[0-9])(?P<exponent>[eE][-+]?[0-9]{1,3})?"
+    r" ?(?P<unit>(?:[^\W\d_]|[%°℃(]).*)?"
+)
 _ERRORS = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 _WHOLE_PART = {
     mark: re.compile(rf"[0-9]*|[1-9][0-9]{{0,2}}([ '{other}])[0-9]{{3}}(?:\1[0-9]{{3}})*")
@@ -41,6 +44,7 @@ _SYNONYMS = {
     "en": ("English", "angličtina", "anglicky"),
     "cs": ("cz", "Czech", "čeština", "česky"),
 }
+_Readable = str | float | bool | NumberWithUnit
 
 
 class DecimalMarks:
@@ -50,8 +54,8 @@ class DecimalMarks:
         self.seen: set[str] = set()
         for text in {cell for cell in cells if isinstance(cell, str) and len(cell) < _LONGEST_NUMBER}:
             match = _NUMBER.fullmatch(tidy(text))
-            if match and not (_TWO_WAYS.fullmatch(match[2]) and not match[3]):
-                readings = {mark for mark in ".," if _digits(match[2], mark) is not None}
+            if match and not (_TWO_WAYS.fullmatch(match["figure"]) and not match["exponent"]):
+                readings = {mark for mark in ".," if _digits(match["figure"], mark) is not None}
                 self.seen |= readings if len(readings) == 1 else set()
 
     def read(self, figure: str, *, has_exponent: bool) -> str | None:
@@ -85,14 +89,14 @@ def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
     field = header.field
     if isinstance(cell, str):
         cell = tidy(cell)
-        cell = Broken(cell) if _ERRORS.fullmatch(cell) else cell
-    if isinstance(cell, Broken):
+        cell = ErrorCell(cell) if _ERRORS.fullmatch(cell) else cell
+    if isinstance(cell, ErrorCell):
         if cell.error is None:
             raise Refusal(
                 Text("The formula has no stored value. Open the workbook in Excel or LibreOffice, and save it again.")
             )
         raise Refusal(Text("The cell holds the error {error}. Mend its formula, or type the value.", error=cell.error))
-    if isinstance(cell, Dated):
+    if isinstance(cell, DateCell):
         if field.kind == "text" and not holds_names(field):
             return cell.text
         text = Text(
@@ -107,6 +111,12 @@ def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
         return _flag(cell, field)
     if field.kind == "choice" and isinstance(field.choices[0], str):
         return _choice(_shown(cell), _choices(field.choices).get(folded(_shown(cell))), field)
+    return _numeric(cell, header, marks)
+
+
+def _numeric(cell: _Readable, header: Header, marks: DecimalMarks) -> object:
+    """The value for a column of numbers, whole numbers, or numbers to choose from."""
+    field = header.field
     if isinstance(cell, str) and folded(cell) in ("n/a", "na"):
         if field.may_be_left_out:
             return LEFT_OUT
@@ -125,17 +135,17 @@ def states_unit(cell: Cell) -> bool:
     """Whether a cell needs no unit from its header."""
     if isinstance(cell, str):
         match = _NUMBER.fullmatch(tidy(cell)[:_LONGEST_NUMBER])
-        return match is None or match[4] is not None
-    return not isinstance(cell, float) and (not isinstance(cell, Dressed) or cell.is_percentage)
+        return match is None or match["unit"] is not None
+    return not isinstance(cell, float) and (not isinstance(cell, NumberWithUnit) or cell.is_percentage)
 
 
-def _shown(cell: str | float | bool | Dressed) -> str:
+def _shown(cell: _Readable) -> str:
     if isinstance(cell, bool):
         return str(cell).upper()
-    return cell if isinstance(cell, str) else f"{cell.value if isinstance(cell, Dressed) else cell:.15g}"
+    return cell if isinstance(cell, str) else f"{cell.value if isinstance(cell, NumberWithUnit) else cell:.15g}"
 
 
-def _text(cell: str | float | bool | Dressed, field: Field) -> str | None:
+def _text(cell: _Readable, field: Field) -> str | None:
     text = _shown(cell)
     if field.key == "date" and re.fullmatch("[3-6][0-9]{4}", text):
         raise Refusal(
@@ -144,7 +154,7 @@ def _text(cell: str | float | bool | Dressed, field: Field) -> str | None:
     return canonical(text, field)
 
 
-def _flag(cell: str | float | bool | Dressed, field: Field) -> bool:
+def _flag(cell: _Readable, field: Field) -> bool:
     text = _shown(cell).casefold()
     found = _FLAGS.get(without_zero_decimals(text))
     if found is None and field.key == "closed":
@@ -177,29 +187,37 @@ def _choice(text: str, found: object, field: Field) -> object:
     return found
 
 
-def _number(cell: str | float | bool | Dressed, header: Header, marks: DecimalMarks) -> float:
-    wanted = header.field.column.unit
-    unit = wanted if header.unit is None else header.unit
-    figure: Decimal | float | None = None
-    if isinstance(cell, Dressed):
-        figure = Decimal(repr(cell.value)) * (100 if cell.is_percentage else 1)
-        if not cell.is_percentage and is_unit(cell.unit) and folded(cell.unit) and conversion(cell.unit, unit) != 1:
-            raise Refusal(
-                Text(
-                    "The cell's format shows '{shown}', but its header says otherwise. Make the two agree.",
-                    shown=cell.unit,
-                )
+class _Quantity(NamedTuple):
+    figure: Decimal | float | None
+    """None if the cell holds no number."""
+    unit: str
+
+
+def _quantity(cell: _Readable, header_unit: str, marks: DecimalMarks) -> _Quantity:
+    """The number in a cell, with the unit that the cell states, or else that of its header."""
+    if isinstance(cell, float):
+        return _Quantity(cell, header_unit)
+    if isinstance(cell, NumberWithUnit):
+        if cell.is_percentage:
+            return _Quantity(Decimal(repr(cell.value)) * 100, "%")
+        if is_unit(cell.unit) and folded(cell.unit) and conversion(cell.unit, header_unit) != 1:
+            text = Text(
+                "The cell's format shows '{shown}', but its header says otherwise. Make the two agree.", shown=cell.unit
             )
-        unit = "%" if cell.is_percentage else unit
-    elif isinstance(cell, float):
-        figure = cell
-    elif isinstance(cell, str) and len(cell) < _LONGEST_NUMBER and (match := _NUMBER.fullmatch(cell)):
-        digits = marks.read(match[2], has_exponent=bool(match[3]))
+            raise Refusal(text)
+        return _Quantity(Decimal(repr(cell.value)), header_unit)
+    if isinstance(cell, str) and len(cell) < _LONGEST_NUMBER and (match := _NUMBER.fullmatch(cell)):
+        digits = marks.read(match["figure"], has_exponent=bool(match["exponent"]))
         if digits is not None:
-            figure, unit = (
-                Decimal(("-" if match[1] not in ("", "+") else "") + digits + (match[3] or "")),
-                match[4] or unit,
-            )
+            sign = "" if match["sign"] in ("", "+") else "-"
+            return _Quantity(Decimal(sign + digits + (match["exponent"] or "")), match["unit"] or header_unit)
+    return _Quantity(None, header_unit)
+
+
+def _number(cell: _Readable, header: Header, marks: DecimalMarks) -> float:
+    """The number in a cell, in the unit of its column."""
+    wanted = header.field.column.unit
+    figure, unit = _quantity(cell, wanted if header.unit is None else header.unit, marks)
     if figure is None or not abs(float(figure)) < 1e100:  # NaN, or so large that a conversion might overflow
         raise Refusal(
             Text(

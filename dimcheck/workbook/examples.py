@@ -38,9 +38,10 @@ def rows_of(example: str) -> dict[type[Record], list[dict[str, Any]]]:
     for line in (shipped("workbooks") / "sources" / f"{example}.txt").read_text(encoding="utf-8").splitlines():
         cells = [cell.strip() for cell in line.split("|")]
         if line.startswith("extends "):
-            rows = rows_of(line.split()[1])
+            rows = rows_of(line.removeprefix("extends ").strip())
         elif line.startswith("["):
-            record, headers = _known(sheet_of(line.strip("[]")), line), []
+            record = _known(sheet_of(line.strip("[]")), line)
+            headers = []
         elif not line or line.startswith("#"):
             continue
         elif record is Project:
@@ -48,9 +49,13 @@ def rows_of(example: str) -> dict[type[Record], list[dict[str, Any]]]:
         elif not headers:
             headers = cells
         else:
-            values, table = _values(record, headers, cells), rows.setdefault(record, [])
+            values = _values(record, headers, cells)
+            table = rows.setdefault(record, [])
             same = next((row for row in table if "name" in values and row["name"] == values["name"]), None)
-            table.append(values) if same is None else same.update(values)
+            if same is None:
+                table.append(values)
+            else:
+                same.update(values)
     return rows
 
 

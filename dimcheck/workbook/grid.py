@@ -21,6 +21,7 @@ from dimcheck.model.texts import tidy
 
 MOST_ROWS = 500_000
 _LONGEST_TEXT = 32_767
+_LAST_COLUMN, _LAST_ROW = 16_384, 1_048_576
 _EAST_ASIAN_DATES = (*range(27, 37), *range(50, 59))
 """Built-in formats that files name but do not spell out."""
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
@@ -30,7 +31,7 @@ _EMPTY_ROWS = re.compile(rb'<row r="[0-9]+"[^<>]{0,300}(?:/>|></row>)(?=<row r=)
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
-class Dressed(NamedTuple):
+class NumberWithUnit(NamedTuple):
     """A number whose format shows a unit beside it."""
 
     value: float
@@ -39,27 +40,34 @@ class Dressed(NamedTuple):
     """Then `value` is a hundredth of what the cell shows."""
 
 
-class Dated(NamedTuple):
+class DateCell(NamedTuple):
     """A date or a time, as text."""
 
     text: str
 
 
-class Broken(NamedTuple):
+class ErrorCell(NamedTuple):
     error: str | None
     """Such as #REF!; None for a formula with no stored value."""
 
 
-Cell = str | float | bool | Dressed | Dated | Broken
+Cell = str | float | bool | NumberWithUnit | DateCell | ErrorCell
+
+
+class Area(NamedTuple):
+    first_column: int
+    first_row: int
+    last_column: int
+    last_row: int
 
 
 @dataclass
 class Grid:
     title: str
     rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    """The filled cells by row and then by column, both counted from 1."""
     hidden_rows: set[int] = field(default_factory=set)
-    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
-    """First column, first row, last column, last row."""
+    merged: list[Area] = field(default_factory=list)
 
 
 def _refuse_entities(*_: object) -> None:
@@ -107,7 +115,8 @@ class _TextReader:
     """Collects the text of `v` and `t` elements, without the phonetic guides that some editions add."""
 
     def __init__(self) -> None:
-        self.text, self.collecting, self.phonetic = "", False, False
+        self.text = ""
+        self.collecting = self.phonetic = False
 
     def characters(self, data: str) -> None:
         if self.collecting and len(self.text) <= _LONGEST_TEXT:
@@ -124,7 +133,8 @@ class _TextReader:
 
 def read_strings(stream: IO[bytes]) -> list[str]:
     strings: list[str] = []
-    reader, parser = _TextReader(), _parser()
+    reader = _TextReader()
+    parser = _parser()
 
     def end(name: str) -> None:
         tag = name.rpartition(":")[2]
@@ -159,13 +169,21 @@ def read_formats(content: bytes) -> list[str]:
     return [codes.get(number) or "General" for number in used]
 
 
+class _NumberFormat(NamedTuple):
+    is_date: bool
+    is_percentage: bool
+    literal: str
+    """The text that it shows beside the number."""
+
+
 @lru_cache(maxsize=1024)
-def _dress(number_format: str) -> tuple[bool, bool, str]:
-    """Whether a format shows a date, whether it shows a percentage, and the text that it adds."""
-    first = number_format.split(";")[0]
-    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(first)).strip()
-    bare = _LITERAL.sub("", first)
-    return is_date_format(bare), "%" in bare, literal
+def _number_format(code: str) -> _NumberFormat | None:
+    """What a format code makes of a number; None if it stays a plain number."""
+    for_positives = code.partition(";")[0]
+    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(for_positives)).strip()
+    bare = _LITERAL.sub("", for_positives)
+    found = _NumberFormat(is_date=is_date_format(bare), is_percentage="%" in bare, literal=literal)
+    return found if any(found) else None
 
 
 class _Enough(Exception):
@@ -174,11 +192,14 @@ class _Enough(Exception):
 
 class GridReader(_TextReader):
     def __init__(
-        self, title: str, strings: list[str], formats: list[str], epoch: datetime, zeros_are_stale: bool
+        self, title: str, *, strings: list[str], formats: list[str], epoch: datetime, zeros_are_stale: bool
     ) -> None:
         super().__init__()
-        self._grid, self._strings, self._epoch, self._zeros_are_stale = Grid(title), strings, epoch, zeros_are_stale
-        self._dresses = {str(style): dress for style, code in enumerate(formats) if any(dress := _dress(code))}
+        self._grid = Grid(title)
+        self._strings = strings
+        self._epoch = epoch
+        self._zeros_are_stale = zeros_are_stale
+        self._formats = {str(style): _number_format(code) for style, code in enumerate(formats)}
         self._row_number = self._column = 0
         self._cells: dict[int, Cell] = {}
         self._attributes: dict[str, str] = {}
@@ -195,7 +216,8 @@ class GridReader(_TextReader):
                 raise _too_many_rows(title)
 
     def read(self, stream: IO[bytes], first_rows: int | None = None) -> Grid:
-        parser, self._first_rows = _parser(), first_rows
+        self._first_rows = first_rows
+        parser = _parser()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self.characters
         with suppress(_Enough):
@@ -207,17 +229,23 @@ class GridReader(_TextReader):
         if tag == "v":
             self.collecting = True
         elif tag == "c":
-            self._attributes, self.text, self._has_formula = attributes, "", False
+            self._attributes = attributes
+            self.text = ""
+            self._has_formula = False
             place = attributes.get("r")
             self._column = column_index_from_string(place.rstrip("0123456789")) if place else self._column + 1
         elif tag == "row":
             self._row_number = int(attributes["r"]) if "r" in attributes else self._row_number + 1
-            self._cells, self._column, self._hidden = {}, 0, attributes.get("hidden") in ("1", "true")
+            self._cells = {}
+            self._column = 0
+            self._hidden = attributes.get("hidden") in ("1", "true")
         elif tag == "f":
             self._has_formula = True
         elif tag == "mergeCell":
             first_column, first_row, last_column, last_row = range_boundaries(attributes["ref"])
-            self._grid.merged.append((first_column or 1, first_row or 1, last_column or 16_384, last_row or 1_048_576))
+            self._grid.merged.append(
+                Area(first_column or 1, first_row or 1, last_column or _LAST_COLUMN, last_row or _LAST_ROW)
+            )
         else:
             self.start(tag)
 
@@ -240,28 +268,28 @@ class GridReader(_TextReader):
             self.end(tag)
 
     def _value(self) -> Cell | None:
-        kind, text = self._attributes.get("t", "n"), self.text
+        kind = self._attributes.get("t", "n")
+        text = self.text
         if self._has_formula and (
             (not text and kind not in ("str", "inlineStr")) or (text == "0" and self._zeros_are_stale)
         ):
-            return Broken(None)
+            return ErrorCell(None)
         if kind == "n":
             return self._number(float(text))
         if kind == "b":
             return text in ("1", "true")
         if kind in ("e", "d"):
-            return Broken(text) if kind == "e" else Dated(text.removesuffix("Z").removesuffix("T00:00:00"))
+            return ErrorCell(text) if kind == "e" else DateCell(text.removesuffix("Z").removesuffix("T00:00:00"))
         text = self._strings[int(text)] if kind == "s" else _unescaped(text)
         return text if text.isalnum() or tidy(text) else None
 
     def _number(self, value: float) -> Cell:
-        dress = self._dresses.get(self._attributes.get("s", "0"))
-        if dress is None:
+        shown = self._formats.get(self._attributes.get("s", "0"))
+        if shown is None:
             return value
-        is_date, is_percentage, literal = dress
-        if not is_date:
-            return Dressed(value, "%" if is_percentage else literal, is_percentage)
+        if not shown.is_date:
+            return NumberWithUnit(value, "%" if shown.is_percentage else shown.literal, shown.is_percentage)
         try:
-            return Dated(str(from_excel(value, self._epoch)).removesuffix(" 00:00:00"))
+            return DateCell(str(from_excel(value, self._epoch)).removesuffix(" 00:00:00"))
         except (OverflowError, ValueError):
-            return Dated(str(value))
+            return DateCell(str(value))

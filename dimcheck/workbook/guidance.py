@@ -46,51 +46,49 @@ def validation(record: type[Record], field: Field, first_cell: str, language: La
 
     Only choices are enforced: a number may carry its unit, and a name may come later.
     """
-    rule: dict[str, Any] = {}
-    target, bounds = field.column.refers_to, field.column.bounds
+    options: dict[str, Any] = {}
     if field.kind in ("flag", "choice"):
-        options = [
-            worded(option, language)
-            for option in ((YES, NO) if field.kind == "flag" else map(field.shown, field.choices))
-        ]
-        rule = {"type": "list", "formula1": f'"{",".join(options)}"', "error": Text("Pick a value from the list.")}
-    elif target not in (None, "buses"):
-        source = TYPE_SHEETS[record] if target == "type" else _ONE_SHEET.get(target or "")
-        error = (
-            Text("No row has this name yet.")
-            if target != "scenario"
-            else Text("No scenario has this name; {name} is always there.", name=NORMAL)
-        )
-        rule = {
-            "type": "list",
-            "formula1": _list_name(source) if source else _ELEMENTS,
-            "errorStyle": "warning",
-            "error": error,
-        }
+        options = _list_of_choices(field, language)
+    elif field.column.refers_to not in (None, "buses"):
+        options = _list_of_names(record, field)
     elif field.kind != "text":
-        low, high = f"{bounds.low:.10f}".rstrip("0").rstrip("."), f"{bounds.high:.10f}".rstrip("0").rstrip(".")
-        rule = {
-            "type": "whole" if field.kind == "whole" else "decimal",
-            "operator": "between",
-            "formula1": low,
-            "formula2": high,
-        }
-        if field.may_be_left_out:
-            within = f"{first_cell}>={low},{first_cell}<={high}"
-            rule = {
-                "type": "custom",
-                "formula1": f'OR({first_cell}="n/a",AND(ISNUMBER({first_cell}),{within}))',
-            }
-        rule |= {
-            "errorStyle": "warning",
-            "error": Text("{column} must be {range}.", column=field.column, range=range_text(bounds)),
-        }
-    if rule:
-        rule |= {"error": rule["error"].render(language), "showErrorMessage": True}
+        options = _range_of_numbers(field, first_cell)
+    if options:
+        options |= {"error": options["error"].render(language), "showErrorMessage": True}
     title = field.column.render(language)[:32]  # Excel repairs a file whose titles or prompts are any longer
     return DataValidation(
-        allow_blank=True, showInputMessage=True, promptTitle=title, prompt=help_text(field, language)[:255], **rule
+        allow_blank=True, showInputMessage=True, promptTitle=title, prompt=help_text(field, language)[:255], **options
     )
+
+
+def _list_of_choices(field: Field, language: Language) -> dict[str, Any]:
+    choices = (YES, NO) if field.kind == "flag" else map(field.shown, field.choices)
+    listed = ",".join(worded(choice, language) for choice in choices)
+    return {"type": "list", "formula1": f'"{listed}"', "error": Text("Pick a value from the list.")}
+
+
+def _list_of_names(record: type[Record], field: Field) -> dict[str, Any]:
+    target = field.column.refers_to
+    source = TYPE_SHEETS[record] if target == "type" else _ONE_SHEET.get(target or "")
+    if target == "scenario":
+        error = Text("No scenario has this name; {name} is always there.", name=NORMAL)
+    else:
+        error = Text("No row has this name yet.")
+    names = _list_name(source) if source else _ELEMENTS
+    return {"type": "list", "formula1": names, "errorStyle": "warning", "error": error}
+
+
+def _range_of_numbers(field: Field, first_cell: str) -> dict[str, Any]:
+    bounds = field.column.bounds
+    low, high = (f"{end:.10f}".rstrip("0").rstrip(".") for end in (bounds.low, bounds.high))
+    error = Text("{column} must be {range}.", column=field.column, range=range_text(bounds))
+    if field.may_be_left_out:
+        within = f"{first_cell}>={low},{first_cell}<={high}"
+        options = {"type": "custom", "formula1": f'OR({first_cell}="n/a",AND(ISNUMBER({first_cell}),{within}))'}
+    else:
+        kind = "whole" if field.kind == "whole" else "decimal"
+        options = {"type": kind, "operator": "between", "formula1": low, "formula2": high}
+    return {**options, "errorStyle": "warning", "error": error}
 
 
 def add_lists(book: Workbook, language: Language) -> None:

@@ -8,8 +8,10 @@ from dimcheck.model.columns import Field, Record, fields_of
 from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.workbook.spelling import conversion, folded, is_unit, mistyped
 
-_SQUARE = re.compile(r"(.*?)\[(.*)\][\s*:]*", re.DOTALL)
-_BRACKETED = re.compile(r"(.*?)[\[(（](.*)[\])）][\s*:]*", re.DOTALL)
+_SQUARE = re.compile(r"(?P<name>.*?)\[(?P<unit>.*)\][\s*:]*", re.DOTALL)
+_BRACKETED = re.compile(r"(?P<name>.*?)[\[(（](?P<unit>.*)[\])）][\s*:]*", re.DOTALL)
+_UNIT_AFTER_WORD = re.compile(r"(?P<name>.+?)(?: in | v |[\s,/_]+)(?P<unit>\S+)")
+_UNIT_AS_LAST_WORD = re.compile(r"(?P<name>.+)[\s,_](?P<unit>\S+)")
 _LONGEST = 100
 _COUNTING_KEYS = ("in_service", "count", "parallel")
 
@@ -39,7 +41,7 @@ def _symbol(text: str) -> str:
 def _split(text: str) -> tuple[str, str | None]:
     text = text[:_LONGEST]
     match = _SQUARE.fullmatch(text) or _BRACKETED.fullmatch(text)
-    return (_symbol(match[1]), match[2]) if match else (_symbol(text), None)
+    return (_symbol(match["name"]), match["unit"]) if match else (_symbol(text), None)
 
 
 @lru_cache(maxsize=4096)
@@ -50,18 +52,25 @@ def recognise(record: type[Record], text: str) -> Header | None:
         return Header(names[name], unit)
     if (whole := _symbol(text[:_LONGEST])) in names:  # cos(φ)
         return Header(names[whole], None)
-    # A unit without brackets: "Length km", "Length, km", "Length in km", "Un/kV".
-    match = re.fullmatch(r"(.+?)(?: in | v |[\s,/_]+)(\S+)", text.strip()[:_LONGEST]) if unit is None else None
-    for split in (match, re.fullmatch(r"(.+)[\s,_](\S+)", text.strip()[:_LONGEST])) if match else ():
-        field = names.get(_symbol(split[1])) if split else None
-        if split and field and field.column.unit and folded(split[2]) and conversion(split[2], field.column.unit):
-            return Header(field, split[2])
+    return _with_bare_unit(names, text.strip()[:_LONGEST]) if unit is None else None
+
+
+def _with_bare_unit(names: dict[str, Field], text: str) -> Header | None:
+    """A header whose unit has no brackets: "Length km", "Length, km", "Length in km", "Un/kV"."""
+    for pattern in (_UNIT_AFTER_WORD, _UNIT_AS_LAST_WORD):
+        match = pattern.fullmatch(text)
+        if match is None:
+            return None
+        field = names.get(_symbol(match["name"]))
+        unit = match["unit"]
+        if field and field.column.unit and folded(unit) and conversion(unit, field.column.unit):
+            return Header(field, unit)
     return None
 
 
 def is_unsupported(text: str) -> bool:
     """Whether an unknown header says how many of a row count, as on other sheets. To pass over it would mislead."""
-    name = _split(text)[0]
+    name, _ = _split(text)
     return any(name in _names(record) and _names(record)[name].key in _COUNTING_KEYS for record in ROW_SHEETS)
 
 
@@ -77,6 +86,13 @@ def near_miss(record: type[Record], text: str, present: set[str]) -> Field | Non
             return len(known) > 4 or conversion(unit, wanted) is not None
         return len(known) > 3 or (len(known) == 3 and not wanted)
 
+    def overlaps(known: str) -> bool:
+        """Whether the header is the known name with words added, or its beginning."""
+        contains_it = len(known) > 4 and known in name
+        is_cut_short = len(name) > 3 and known.startswith(name)
+        is_suffixed_symbol = bool(unit) and len(known) > 1 and name.startswith(known)
+        return contains_it or is_cut_short or is_suffixed_symbol
+
     inverse = "/".join(reversed(name.split("/")))  # X/R
     if inverse in names and names[inverse].key not in present:
         return names[inverse]
@@ -85,12 +101,6 @@ def near_miss(record: type[Record], text: str, present: set[str]) -> Field | Non
     extended = [
         known
         for known, field in names.items()
-        if field.key not in (*present, "name", "description", "type")
-        and fits(known)
-        and (
-            (len(known) > 4 and known in name)
-            or (len(name) > 3 and known.startswith(name))
-            or (unit and len(known) > 1 and name.startswith(known))
-        )
+        if field.key not in (*present, "name", "description", "type") and fits(known) and overlaps(known)
     ]
     return next((names[known] for known in (*slips, *extended)), None)

@@ -63,4 +63,5 @@ def _mark(sheet: Any, place: str, problems: list[Problem]) -> None:
         if columns.hidden and columns.min <= cell.column <= columns.max:
             columns.hidden = False
     if severity == "error":
-        sheet.sheet_properties.tabColor, sheet.sheet_state = _RED_TAB, "visible"
+        sheet.sheet_properties.tabColor = _RED_TAB
+        sheet.sheet_state = "visible"

@@ -141,7 +141,13 @@ class Package:
             if self._strings is None:
                 self._strings = read_strings(self._zip.open(self._strings_part)) if self._strings_part else []
             with self._zip.open(self.sheets[title]) as stream:
-                reader = GridReader(title, self._strings, self._formats, self._epoch, self._zeros_are_stale)
+                reader = GridReader(
+                    title,
+                    strings=self._strings,
+                    formats=self._formats,
+                    epoch=self._epoch,
+                    zeros_are_stale=self._zeros_are_stale,
+                )
                 return reader.read(stream, first_rows)
 
     def _check_archive(self) -> None:

@@ -116,7 +116,10 @@ class _Reading:
         self._report_missing_columns(table, drafts, found_elsewhere={field.key for field in elsewhere})
         self._report_notes(table, drafts)
         self.origins[record] = SheetOrigin(
-            title=table.title, rows=table.numbers, columns={} if record is Project else table.places, cells=elsewhere
+            title=table.title,
+            rows=table.row_numbers,
+            columns={} if record is Project else table.places,
+            cells=elsewhere,
         )
         return [draft.finished() for draft in drafts] or when_empty
 

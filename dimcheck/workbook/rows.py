@@ -21,7 +21,8 @@ def header_of(grid: Grid, record: type[Record]) -> tuple[int, set[str]]:
         number: {found.field.key for cell in grid.rows[number].values() if (found := recognised(record, cell))}
         for number in sorted(grid.rows)[:HEADER_WITHIN_ROWS]
     }
-    return max(named.items(), key=lambda entry: len(entry[1]))
+    top = max(named, key=lambda number: len(named[number]))
+    return top, named[top]
 
 
 def find_rows(grid: Grid, record: type[Record]) -> Table:
@@ -35,15 +36,15 @@ def find_rows(grid: Grid, record: type[Record]) -> Table:
         table.report("error", _first_cell(grid, top), text)
         table.faulty = set(fields_of(record))
         return table
-    table.header_row, body = top, sorted(number for number in grid.rows if number > top)
+    table.header_row = top
+    body = sorted(number for number in grid.rows if number > top)
     labels = _labels(grid, top)
     if body and (with_units := _with_units(record, labels, grid.rows[body[0]])):
-        labels, body = with_units, body[1:]
-    columns = table.match({cell_name(column, top): (column, cell) for column, cell in sorted(labels.items())})
+        labels = with_units
+        del body[0]
+    columns = table.match_headers({cell_name(column, top): (column, cell) for column, cell in sorted(labels.items())})
     table.places = {key: get_column_letter(column) for key, column in columns.items()}
-    unheaded = {column: number for number in reversed(body) for column in grid.rows[number].keys() - labels.keys()}
-    for column, number in sorted(unheaded.items()):
-        table.report("warning", cell_name(column, number), Text("This column has no header, so it is not read."))
+    _check_unheaded(grid, table, body, labels)
     _take_rows(grid, table, body, columns)
     _check_above(grid, table, top, columns)
     table.check_units({key: cell_name(column, top) for key, column in columns.items()})
@@ -58,15 +59,16 @@ def _first_cell(grid: Grid, number: int) -> str:
 def _labels(grid: Grid, top: int) -> dict[int, Cell]:
     """The header's cells, with those that are merged into it from above."""
     labels = dict(grid.rows[top])
-    for column, first_row, _, last_row in grid.merged:
-        if first_row < top <= last_row and column in grid.rows.get(first_row, ()):
-            labels[column] = grid.rows[first_row][column]
+    for area in grid.merged:
+        if area.first_row < top <= area.last_row and area.first_column in grid.rows.get(area.first_row, ()):
+            labels[area.first_column] = grid.rows[area.first_row][area.first_column]
     return labels
 
 
 def _with_units(record: type[Record], labels: dict[int, Cell], row: dict[int, Cell]) -> dict[int, Cell] | None:
     """The header joined with the row below it, if that row holds nothing but units."""
-    joined, count = dict(labels), 0
+    joined = dict(labels)
+    count = 0
     for column, cell in row.items():
         header = recognised(record, labels.get(column))
         if header is None:
@@ -84,8 +86,16 @@ def _with_units(record: type[Record], labels: dict[int, Cell], row: dict[int, Ce
     return joined if count else None
 
 
+def _check_unheaded(grid: Grid, table: Table, body: list[int], labels: dict[int, Cell]) -> None:
+    """Warn at the first filled cell of each column without a header."""
+    first_rows = {column: number for number in reversed(body) for column in grid.rows[number].keys() - labels.keys()}
+    for column, number in sorted(first_rows.items()):
+        table.report("warning", cell_name(column, number), Text("This column has no header, so it is not read."))
+
+
 def _take_rows(grid: Grid, table: Table, body: list[int], columns: dict[str, int]) -> None:
-    captions, header = _spread_merged(grid, body, sorted(columns.values())), grid.rows[table.header_row]
+    captions = _spread_merged(grid, body, sorted(columns.values()))
+    header = grid.rows[table.header_row]
     for number in body:
         cells = grid.rows[number]
         row = {key: cells[column] for key, column in columns.items() if column in cells}
@@ -95,7 +105,7 @@ def _take_rows(grid: Grid, table: Table, body: list[int], columns: dict[str, int
         elif number == body[-1] and _is_total(row, table.rows):
             table.report("warning", _first_cell(grid, number), Text("This row is taken as a total, and is not read."))
         elif row and cells != header:
-            table.numbers.append(number)
+            table.row_numbers.append(number)
             table.rows.append(row)
             if number in grid.hidden_rows:
                 table.report("warning", _first_cell(grid, number), HIDDEN_ROW)

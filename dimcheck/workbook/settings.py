@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from dimcheck.language import Text
 from dimcheck.model.project import Project
@@ -13,19 +14,30 @@ from dimcheck.workbook.table import HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_
 _MISPLACED = Text("This is not where it can be read. Put each setting in a row of its own, with its value beside it.")
 
 
+class _Position(NamedTuple):
+    """Where the settings stand in their sheet."""
+
+    header_row: int
+    """0 if there is none."""
+    label_column: int
+    value_column: int
+
+
 def find_settings(grid: Grid) -> Table:
     table = Table(Project, grid.title)
-    top, labels, values = _header(grid) or _layout(grid)
-    stray = next(_strays(grid, top, labels, values), None)
+    position = _by_header(grid) or _by_labels(grid)
+    top, labels, values = position
+    stray = next(_misplaced_cells(grid, position), None)
     if stray:
         table.report("error", stray, _MISPLACED)
     if stray and not top:  # then nothing tells the settings from their values
         return table
     body = [number for number in sorted(grid.rows) if number > top]
     filled = [number for number in body if labels in grid.rows[number] and values in grid.rows[number]]
-    numbers = table.match({cell_name(labels, number): (number, grid.rows[number][labels]) for number in filled})
+    numbers = table.match_headers({cell_name(labels, number): (number, grid.rows[number][labels]) for number in filled})
     table.places = {key: cell_name(values, number) for key, number in numbers.items()}
-    table.numbers, table.rows = [top], [{key: grid.rows[number][values] for key, number in numbers.items()}]
+    table.row_numbers = [top]
+    table.rows = [{key: grid.rows[number][values] for key, number in numbers.items()}]
     for number in body:
         cells = grid.rows[number]
         if values in cells and labels not in cells:
@@ -37,26 +49,27 @@ def find_settings(grid: Grid) -> Table:
     return table
 
 
-def _header(grid: Grid) -> tuple[int, int, int] | None:
+def _by_header(grid: Grid) -> _Position | None:
     """The row that says Setting and Value, and their columns."""
     for number in sorted(grid.rows)[:HEADER_WITHIN_ROWS]:
         words = {folded(cell): column for column, cell in grid.rows[number].items() if isinstance(cell, str)}
         labels, values = (words.get(folded(term.english)) or words.get(folded(term.czech)) for term in (SETTING, VALUE))
         if labels and values:
-            return number, labels, values
+            return _Position(header_row=number, label_column=labels, value_column=values)
     return None
 
 
-def _layout(grid: Grid) -> tuple[int, int, int]:
+def _by_labels(grid: Grid) -> _Position:
     """The same for a sheet without that row: the values are in the nearest filled column."""
     hits = [(column, row) for row in grid.rows.values() for column, cell in row.items() if recognised(Project, cell)]
     labels = min((column for column, _ in hits), default=1)
     beside = {other for column, row in hits if column == labels for other in row if other > labels}
-    return 0, labels, min(beside, default=labels + 1)
+    return _Position(header_row=0, label_column=labels, value_column=min(beside, default=labels + 1))
 
 
-def _strays(grid: Grid, top: int, labels: int, values: int) -> Iterator[str]:
+def _misplaced_cells(grid: Grid, position: _Position) -> Iterator[str]:
     """Cells that look like a setting or its value, but stand where they would be passed over."""
+    top, labels, values = position
     headed = grid.rows.get(top, {})
     for number, cells in sorted(grid.rows.items()):
         lacks_value = number > top and values not in cells and recognised(Project, cells.get(labels))
@@ -76,6 +89,6 @@ def _strays(grid: Grid, top: int, labels: int, values: int) -> Iterator[str]:
 
 def _holds_both(cell: Cell) -> bool:
     """Such as "Tk [s] = 0.5". A title row may well say "Date: 2026"."""
-    parts = re.split("[=:]", cell, maxsplit=1) if isinstance(cell, str) else []
-    header = recognised(Project, parts[0]) if len(parts) == 2 and parts[1].strip() else None
+    match = re.fullmatch("(?P<label>[^=:]*)[=:](?P<value>.*)", cell, re.DOTALL) if isinstance(cell, str) else None
+    header = recognised(Project, match["label"]) if match and match["value"].strip() else None
     return header is not None and header.field.kind != "text"

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 _GREEK = {"φ": "phi", "κ": "kappa", "τ": "tau", "ω": "ohm", "μ": "u"}
 _PRIMES = {"′": "'", "’": "'", "‘": "'", "`": "'", "ʹ": "'", '"': "''", "“": "''", "”": "''", "„": "''", "ʺ": "''"}
@@ -20,8 +21,13 @@ def folded(text: str) -> str:
     return _IGNORED.sub("", plain).replace("cosfi", "cosphi")
 
 
-def _scaled(quantity: str, units: dict[str, str]) -> dict[str, tuple[str, Decimal]]:
-    return {folded(name): (quantity, Decimal(factor)) for names, factor in units.items() for name in names.split()}
+class _Unit(NamedTuple):
+    quantity: str
+    factor: Decimal
+
+
+def _scaled(quantity: str, units: dict[str, str]) -> dict[str, _Unit]:
+    return {folded(name): _Unit(quantity, Decimal(factor)) for names, factor in units.items() for name in names.split()}
 
 
 # Case is ignored, so each prefix is the one that makes sense here: MW but mΩ.
@@ -66,7 +72,7 @@ def conversion(given: str, wanted: str) -> Decimal | None:
     if _MEGOHM.fullmatch(unicodedata.normalize("NFKC", given).strip()):
         return None
     source, target = _UNITS.get(folded(given)), _UNITS.get(folded(wanted))
-    return source[1] / target[1] if source and target and source[0] == target[0] else None
+    return source.factor / target.factor if source and target and source.quantity == target.quantity else None
 
 
 def distance(first: str, second: str) -> int:

@@ -11,7 +11,7 @@ from dimcheck.model.problems import Problem, Severity
 from dimcheck.model.project import Project
 from dimcheck.model.texts import tidy
 from dimcheck.workbook.cells import states_unit
-from dimcheck.workbook.grid import Broken, Cell
+from dimcheck.workbook.grid import Cell, ErrorCell
 from dimcheck.workbook.headers import Header, is_unsupported, near_miss, recognise
 from dimcheck.workbook.spelling import conversion, folded
 
@@ -28,7 +28,8 @@ class Table:
     headers: dict[str, Header] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     """The column letter of each field; for Project, its cell."""
-    numbers: list[int] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
+    """Where each of `rows` stands in the sheet."""
     rows: list[dict[str, Cell]] = field(default_factory=list)
     faulty: set[str] = field(default_factory=set)
     """Fields whose header has an error."""
@@ -38,7 +39,7 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
 
     def cell(self, index: int, key: str) -> str:
-        return self.places[key] if self.record is Project else f"{self.places[key]}{self.numbers[index]}"
+        return self.places[key] if self.record is Project else f"{self.places[key]}{self.row_numbers[index]}"
 
     def report(self, severity: Severity, cell: str | None, text: Text) -> None:
         self.problems.append(Problem(severity, self.title, cell, text))
@@ -47,14 +48,14 @@ class Table:
         keys = [key for key, header in self.headers.items() if header.field.kind in ("number", "whole")]
         return (row[key] for row in self.rows for key in keys if key in row)
 
-    def match(self, labels: dict[str, tuple[int, Cell]]) -> dict[str, int]:
+    def match_headers(self, labels: dict[str, tuple[int, Cell]]) -> dict[str, int]:
         """The position of each field, from the cells that hold headers."""
         positions: dict[str, int] = {}
         cells: dict[str, str] = {}
         unknown = {}
         for cell, (position, label) in labels.items():
             header = recognised(self.record, label)
-            if isinstance(label, Broken):
+            if isinstance(label, ErrorCell):
                 self.report("error", cell, Text("This header is a formula with no usable value. Type it as text."))
             elif header is None:
                 unknown[cell] = tidy(str(label))[:60]
@@ -70,28 +71,28 @@ class Table:
                 key = header.field.key
                 positions[key], cells[key], self.headers[key] = position, cell, header
         for cell, label in unknown.items():
-            meant = near_miss(self.record, label, set(positions))
-            if is_unsupported(label):
-                text = Text(
-                    "'{text}' is not supported in this sheet. "
-                    "Remove the column, and give one row to each thing that counts.",
-                    text=label,
-                )
-                self.report("error", cell, text)
-            elif meant is None:
-                self.report("warning", cell, Text("'{text}' is not known here, so it is not read.", text=label))
-            else:
-                self.report(
-                    "error",
-                    cell,
-                    Text(
-                        "'{text}' is not known. Did you mean {column}? If not, give it a name less alike.",
-                        text=label,
-                        column=meant.column,
-                    ),
-                )
-                self.faulty.add(meant.key)
+            self._report_unknown_header(cell, label, present=set(positions))
         return positions
+
+    def _report_unknown_header(self, cell: str, label: str, present: set[str]) -> None:
+        """An error where it would mislead to pass over the column, and else a warning."""
+        if is_unsupported(label):
+            text = Text(
+                "'{text}' is not supported in this sheet. "
+                "Remove the column, and give one row to each thing that counts.",
+                text=label,
+            )
+            self.report("error", cell, text)
+        elif meant := near_miss(self.record, label, present):
+            text = Text(
+                "'{text}' is not known. Did you mean {column}? If not, give it a name less alike.",
+                text=label,
+                column=meant.column,
+            )
+            self.report("error", cell, text)
+            self.faulty.add(meant.key)
+        else:
+            self.report("warning", cell, Text("'{text}' is not known here, so it is not read.", text=label))
 
     def check_units(self, cells: dict[str, str]) -> None:
         """`cells` holds the place of each header."""

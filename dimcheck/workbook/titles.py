@@ -32,7 +32,8 @@ class Titles:
     def judge_unknown(self, filled: Collection[type[Record]]) -> None:
         """An unknown sheet is an error where it seems to stand for a known one. `filled` are those that have rows."""
         for title in self._unknown:
-            by_columns, by_title = self._by_columns(title), catalogue.near_miss(title, filled)
+            by_columns = self._by_columns(title)
+            by_title = catalogue.near_miss(title, filled)
             if by_columns is not None and by_columns not in filled:
                 text = Text(
                     "This sheet is not known, but has the columns of {sheet}. Name it so, or remove it.",

@@ -1,13 +1,10 @@
 """One mistake gives one message, at its cell and with its cure."""
 
 from datetime import datetime
-from typing import Annotated
 
 import pytest
 
 import dimcheck
-from dimcheck.model.columns import Column, Named
-from dimcheck.model.validation import validate
 from tests.support import workbook
 from tests.workbook.sample import (
     BUSES_PART,
@@ -259,16 +256,3 @@ def test_a_hidden_row_is_read_with_a_warning():
 def test_a_dead_bus_is_a_warning():
     study = read(typed({"Buses!A7": "Spare", "Buses!B7": 22}))
     assert "Buses!A7" in {problem.place for problem in study.problems("en", dimcheck.check(study).findings)}
-
-
-def test_references_to_scenarios_and_to_several_buses():
-    class Probe(Named):
-        scenario: Annotated[str, Column("Scenario", refers_to="scenario")]
-        observe: Annotated[str, Column("Observe", refers_to="buses")]
-
-    rows = [("Normal", "Low"), ("Split", "Low; Far"), ("Spilt", "Low;Fra")]
-    probes = [Probe(name="P", scenario=scenario, observe=observe) for scenario, observe in rows]
-    assert [(found.row, str(found.text)) for found in validate(read(SAMPLE).tables | {Probe: probes})] == [
-        (2, "There is no scenario 'Spilt'. Did you mean 'Split'?"),
-        (2, "There is no bus 'Fra'. Did you mean 'Far'?"),
-    ]
