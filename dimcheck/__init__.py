@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from dimcheck.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from dimcheck.app.reporting import write_report as write_report
     from dimcheck.currents.tables import currents as currents
     from dimcheck.language import Refusal as Refusal
     from dimcheck.model.equipment_types import LineType as LineType
@@ -43,7 +44,6 @@ if TYPE_CHECKING:
     from dimcheck.model.studies import GeneratorDynamics as GeneratorDynamics
     from dimcheck.model.studies import Load as Load
     from dimcheck.model.study import Study as Study
-    from dimcheck.report.writing import write_report as write_report
     from dimcheck.review.comparing import compare as compare
     from dimcheck.run.checking import check as check
     from dimcheck.run.result import Result as Result
@@ -65,7 +65,7 @@ _MODULES = {
     "model.ratings": ("Busbar", "Conductor", "Span", "Switchgear"),
     "model.sources": ("Converter", "Feeder", "Generator", "Motor"),
     "model.study": ("Study",),
-    "report.writing": ("write_report",),
+    "app.reporting": ("write_report",),
     "review.comparing": ("compare",),
     "model.studies": ("EarthingStudy", "FaultStudy", "GeneratorDynamics", "Load"),
     "studies.generator": ("generator_study",),

@@ -10,9 +10,8 @@ import unicodedata
 import warnings
 from typing import NoReturn
 
-CRASH = 70
-"""Never 1: a script must not take a crash for a failed check."""
-INTERRUPTED = 130
+from dimcheck.cli.exit_codes import CRASH, INTERRUPTED, OK
+
 _OBJECTS_PER_COLLECTION = 200_000
 _PLAINLY = "dimcheck-plainly"
 _PLAIN_SIGNS = {
@@ -58,4 +57,4 @@ def main() -> NoReturn:
             file=sys.stderr,
         )
         sys.exit(CRASH)
-    sys.exit(0)
+    sys.exit(OK)

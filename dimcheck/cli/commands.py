@@ -151,7 +151,7 @@ def diff(
     """
     from dimcheck.cli import reviewing
 
-    raise typer.Exit(reviewing.diff(old, new, json, _language(lang)))
+    raise typer.Exit(reviewing.diff(old, new, json=json, language=_language(lang)))
 
 
 @app.command()
@@ -174,7 +174,9 @@ def sign(
     """
     from dimcheck.cli import reviewing
 
-    raise typer.Exit(reviewing.sign(report, role.value, key, output, accept, _language(lang)))
+    raise typer.Exit(
+        reviewing.sign(report, role=role.value, key=key, output=output, accept=accept, language=_language(lang))
+    )
 
 
 @app.command()
@@ -194,4 +196,4 @@ def verify(
     """
     from dimcheck.cli import reviewing
 
-    raise typer.Exit(reviewing.verify(report, workbook, trust or [], _language(lang)))
+    raise typer.Exit(reviewing.verify(report, workbook=workbook, trust=trust or [], language=_language(lang)))

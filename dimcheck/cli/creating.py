@@ -2,32 +2,20 @@
 
 from pathlib import Path
 
+from dimcheck.app.creating import create_workbook
+from dimcheck.cli import exit_codes
 from dimcheck.cli.terminal import Terminal
-from dimcheck.language import Language, Listing, Refusal, Text
-from dimcheck.report.writing import write
-from dimcheck.workbook import examples
+from dimcheck.language import Language, Refusal, Text
 
 
 def create(file: Path, example: str | None, language: Language) -> int:
     terminal = Terminal(language)
     try:
-        if example is not None and example not in examples.names():
-            raise Refusal(
-                Text(
-                    "There is no example '{name}'. Choose one of: {names}.",
-                    name=example,
-                    names=Listing(examples.names()),
-                )
-            )
-        if file.name and not file.suffix:
-            file = file.with_suffix(".xlsx")
-        if file.suffix.lower() != ".xlsx":
-            raise Refusal(Text("A workbook's name must end in .xlsx, or Excel will not open it."))
-        write(file, examples.new_workbook(example, language), replacing="nothing")
+        path = create_workbook(file, example=example, language=language)
     except Refusal as refusal:
-        return terminal.refuse(refusal)
-    terminal.say(Text("Written: {path}", path=str(file)))
-    terminal.say(
-        Text("Fill it in, then run: dimcheck check {path}", path=f'"{file}"' if " " in str(file) else str(file))
-    )
-    return 0
+        terminal.refused(refusal)
+        return exit_codes.BAD_INPUT
+    terminal.written(path)
+    quoted = f'"{path}"' if " " in str(path) else str(path)
+    terminal.say(Text("Fill it in, then run: dimcheck check {path}", path=quoted))
+    return exit_codes.OK

@@ -1,55 +1,86 @@
-"""A result in a screenful."""
+"""A result, or what changed, in a screenful."""
 
-import numpy as np
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from dimcheck.cli.terminal import STYLES, Terminal
 from dimcheck.language import Text, number
 from dimcheck.report import figures
+from dimcheck.report.change_tables import change_tables
+from dimcheck.report.changes import Changes
+from dimcheck.report.current_tables import bus_values
 from dimcheck.run.result import Check, Result
 
-_MOST_CHECKS, _CLOSEST, _MOST_BUS_ROWS = 20, 5, 100
+_MOST_CHECKS = 20
+_MOST_CLOSEST = 5
+_MOST_BUS_ROWS = 100
+_FEWEST_BUSES = 10
+_MOST_CHANGE_LINES = 25
+
+
+class _Column(NamedTuple):
+    heading: str
+    quantity: str
+    fault: str
+    case: str = "max"
+
+
+_CURRENT_COLUMNS = (
+    _Column("Ik3″", "ikss_ka", "3ph"),
+    _Column("ip", "ip_ka", "3ph"),
+    _Column("Ib", "ib_ka", "3ph"),
+    _Column("Ith", "ith_ka", "3ph"),
+    _Column("Ik2″", "ikss_ka", "2ph"),
+    _Column("Ik2E″", "ikss_ka", "2ph-e"),
+    _Column("Ik1″", "ikss_ka", "1ph"),
+    _Column("Ik2″ min", "ikss_ka", "2ph", case="min"),
+)
 
 
 def show_checks(terminal: Terminal, result: Result) -> None:
-    language = terminal.language
-    ranked = result.ranked
-    passes = [check for check in ranked if check.verdict == "pass" and not check.is_routine]
+    """The worst comes last, where it stays on the screen."""
+    _show_closest_passes(terminal, result)
+    for verdict in ("not checked", "fail"):
+        _show_each(terminal, [check for check in result.ranked if check.verdict == verdict])
+    _show_verdict(terminal, result)
+
+
+def _show_closest_passes(terminal: Terminal, result: Result) -> None:
+    passes = [check for check in result.ranked if check.verdict == "pass" and not check.is_routine]
     rows = [
         [
             check.item.name,
             check.rule.title,
             _comparison(check, terminal),
-            figures.percent(check.utilisation, language),
-            figures.governing_case(check, language),
+            figures.percent(check.utilisation, terminal.language),
+            figures.governing_case(check, terminal.language),
         ]
-        for check in passes[:_CLOSEST]
+        for check in passes[:_MOST_CLOSEST]
     ]
-    terminal.table(
-        Text("Closest passes"),
-        [Text("Item"), Text("Check"), Text("Demand and limit"), Text("Utilisation"), Text("Governing case")],
-        rows,
-        (2, 3),
-    )
-    for verdict in ("not checked", "fail"):
-        checks = [check for check in ranked if check.verdict == verdict]
-        for check in checks[:_MOST_CHECKS]:
-            _show_one(terminal, check)
-        if checks[_MOST_CHECKS:]:
-            terminal.say(Text("Not shown here: {count}", count=len(checks) - _MOST_CHECKS))
-        if checks:
-            terminal.say()
-    counts = result.counts
+    figure_headings = [Text("Demand and limit"), Text("Utilisation")]
+    headings = [Text("Item"), Text("Check"), *figure_headings, Text("Governing case")]
+    terminal.table(Text("Closest passes"), headings, rows, numeric=[headings.index(text) for text in figure_headings])
+
+
+def _show_each(terminal: Terminal, checks: Sequence[Check]) -> None:
+    for check in checks[:_MOST_CHECKS]:
+        _show_one(terminal, check)
+    if len(checks) > _MOST_CHECKS:
+        terminal.say(Text("Not shown here: {count}", count=len(checks) - _MOST_CHECKS))
+    if checks:
+        terminal.say()
+
+
+def _show_verdict(terminal: Terminal, result: Result) -> None:
     totals = Text(
         "Passed: {passed}. Failed: {failed}. Not checked: {unchecked}.",
-        passed=counts["pass"],
-        failed=counts["fail"],
-        unchecked=counts["not checked"],
+        passed=result.counts["pass"],
+        failed=result.counts["fail"],
+        unchecked=result.counts["not checked"],
     )
     detail = totals if result.records else Text("There is nothing to check: the workbook has no rated items.")
-    terminal.say(
-        Text("{first} {second}", first=figures.OVERALL[result.verdict].render(language) + ".", second=detail),
-        STYLES[result.verdict],
-    )
+    verdict = figures.OVERALL[result.verdict].render(terminal.language) + "."
+    terminal.say(Text("{first} {second}", first=verdict, second=detail), STYLES[result.verdict])
 
 
 def _comparison(check: Check, terminal: Terminal) -> str:
@@ -72,29 +103,41 @@ def _show_one(terminal: Terminal, check: Check) -> None:
 
 
 def show_currents(terminal: Terminal, result: Result) -> None:
-    language, buses, scenarios = terminal.language, result.study.buses, result.study.scenario_names
-    ikss = result.grid("ikss_ka")
-    headings = [Text("Bus"), "Un kV", "Ik3″", "ip", "Ib", "Ith", "Ik2″", "Ik2E″", "Ik1″", "Ik2″ min"]
-    each = max(_MOST_BUS_ROWS // len(scenarios), 10)
-    for index, scenario in enumerate(scenarios):
-        values = np.array(
-            [
-                ikss[index, 0, 0],
-                *(result.grid(key)[index, 0, 0] for key in ("ip_ka", "ib_ka", "ith_ka")),
-                *ikss[index, 0, 1:],
-                ikss[index, 1, 1],
-            ]
-        )
+    language = terminal.language
+    scenarios = result.study.scenario_names
+    buses = result.study.buses[: max(_MOST_BUS_ROWS // len(scenarios), _FEWEST_BUSES)]
+    headings = [Text("Bus"), "Un kV", *(column.heading for column in _CURRENT_COLUMNS)]
+    columns_ka = [  # each [scenario, bus]
+        bus_values(result, column.quantity, fault=column.fault, case=column.case) for column in _CURRENT_COLUMNS
+    ]
+    for scenario, name in enumerate(scenarios):
         rows = [
             [
                 bus.name,
                 number(bus.un_kv, language),
-                *(figures.current(value, language) for value in values[:, row].tolist()),
+                *(figures.current(float(column_ka[scenario, row]), language) for column_ka in columns_ka),
             ]
-            for row, bus in enumerate(buses[:each])
+            for row, bus in enumerate(buses)
         ]
-        title = Text("Currents in kA, scenario {name}", name=figures.scenario_name(scenario, language))
-        terminal.table(title, headings, rows, range(1, len(headings)))
-    if buses[each:]:
-        terminal.say(Text("Not shown here: {count}", count=len(buses) - each))
+        title = Text("Currents in kA, scenario {name}", name=figures.scenario_name(name, language))
+        terminal.table(title, headings, rows, numeric=range(1, len(headings)))
+    if left_out := len(result.study.buses) - len(buses):
+        terminal.say(Text("Not shown here: {count}", count=left_out))
     terminal.say(Text("A dash is a value that is not computed. --xlsx and --json give every quantity."))
+
+
+def show_changes(terminal: Terminal, changes: Changes, *, brief: bool = False) -> None:
+    """If `brief`, the only table is that of the verdicts that changed."""
+    tables = change_tables(changes, terminal.language, _MOST_CHANGE_LINES)
+    if brief:
+        tables = tables[:1] if changes.verdicts else []
+    for table in tables:
+        headings = [f"{heading.label} {heading.unit}".strip() for heading in table.headings]
+        numeric = [column for column, heading in enumerate(table.headings) if heading.numeric]
+        terminal.table(table.title, headings, table.rows, numeric=numeric)
+        if table.left_out:
+            terminal.say(Text("Not shown here: {count}", count=table.left_out))
+            terminal.say()
+    for remark in changes.remarks:
+        terminal.say(remark, "yellow")
+    terminal.say(changes.summary, STYLES["fail"] if changes.worse_count else "bold")

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +14,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text as Plain
 
+from dimcheck.app.listener import Listener
+from dimcheck.app.outputs import STREAM
 from dimcheck.language import Language, Progress, Refusal, Text, worded
 from dimcheck.model.problems import Problem
-from dimcheck.report.writing import Replacing, write
 
-BAD_INPUT = 2
-STANDARD_OUTPUT = Path("-")
 STYLES = {"pass": "bold green", "fail": "bold red", "not checked": "bold yellow", "incomplete": "bold yellow"}
 _SEVERITIES = {"error": (Text("Error"), "bold red"), "warning": (Text("Warning"), "yellow")}
 _MOST_WARNINGS = 30
@@ -38,13 +37,13 @@ class _Console(Console):
         _drop_standard_output()
 
 
-class Terminal:
+class Terminal(Listener):
     def __init__(self, language: Language | None, *, json: Path | None = None) -> None:
         """Where `json` is standard output, everything else goes to standard error."""
         self.language: Language = language or "en"
         self._chosen = language
         self._errors = self._console(stderr=True)
-        self._output = self._errors if json == STANDARD_OUTPUT else self._console(stderr=False)
+        self._output = self._errors if json == STREAM else self._console(stderr=False)
 
     @staticmethod
     def _console(*, stderr: bool) -> Console:
@@ -67,9 +66,14 @@ class Terminal:
             soft_wrap=True,
         )
 
-    def refuse(self, refusal: Refusal) -> int:
+    def use_language(self, language: Language) -> None:
+        self.language = language
+
+    def warned(self, text: Text) -> None:
+        self.complain("warning", text)
+
+    def refused(self, refusal: Refusal) -> None:
         self.complain("error", refusal.text)
-        return BAD_INPUT
 
     def problems(self, problems: Sequence[Problem]) -> None:
         errors = [problem for problem in problems if problem.severity == "error"]
@@ -81,20 +85,14 @@ class Terminal:
                 Text("More warnings, which the results file lists: {count}", count=len(warnings) - _MOST_WARNINGS)
             )
 
-    def reject(self, problems: Sequence[Problem]) -> int:
+    def rejected(self, problems: Sequence[Problem]) -> None:
         self.language = self._chosen or problems[0].language
         self.problems([replace(problem, language=self.language) for problem in problems])
         count = sum(problem.severity == "error" for problem in problems)
         self.remark(Text("Errors to mend: {count}. Nothing was computed, and no report was written.", count=count))
-        return BAD_INPUT
 
-    def deliver(self, path: Path | None, make: Callable[[], bytes], replacing: Replacing = "output") -> None:
-        """Make and write an output, if it is wanted."""
-        if path == STANDARD_OUTPUT:
-            self._emit(make())
-        elif path is not None:
-            write(path, make(), replacing)
-            self.say(Text("Written: {path}", path=str(path)))
+    def written(self, path: Path) -> None:
+        self.say(Text("Written: {path}", path=str(path)))
 
     def table(
         self, title: object, headings: Sequence[object], rows: Iterable[Sequence[object]], numeric: Sequence[int] = ()
@@ -109,7 +107,7 @@ class Terminal:
             self._output.print(table)
             self.say()
 
-    def _emit(self, content: bytes) -> None:
+    def stream(self, content: bytes) -> None:
         try:
             sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()

@@ -2,13 +2,20 @@
 
 import time
 from pathlib import Path
+from typing import NamedTuple
 
-from dimcheck.cli import INTERRUPTED
 from dimcheck.cli.checking import Job
+from dimcheck.cli.exit_codes import INTERRUPTED
 from dimcheck.cli.terminal import Terminal
 from dimcheck.language import Text
 
 _POLL_S = 0.25
+
+
+class _FileState(NamedTuple):
+    modified_ns: int
+    size: int
+    inode: int
 
 
 def keep_checking(job: Job) -> int:
@@ -17,7 +24,8 @@ def keep_checking(job: Job) -> int:
     The name is polled, not the open file: Excel saves by writing another file and renaming it. A file that is
     half written gets its error, and is checked again when its writer goes on.
     """
-    terminal, code = Terminal(job.language, json=job.json), INTERRUPTED
+    terminal = Terminal(job.language, json=job.json)
+    code = INTERRUPTED
     try:
         checked = _state(job.file)
         while True:
@@ -31,15 +39,15 @@ def keep_checking(job: Job) -> int:
         return code
 
 
-def _state(path: Path) -> tuple[int, ...] | None:
+def _state(path: Path) -> _FileState | None:
     try:
         found = path.stat()
     except OSError:
         return None
-    return found.st_mtime_ns, found.st_size, found.st_ino
+    return _FileState(modified_ns=found.st_mtime_ns, size=found.st_size, inode=found.st_ino)
 
 
-def _next_save(path: Path, checked: tuple[int, ...] | None) -> tuple[int, ...]:
+def _next_save(path: Path, checked: _FileState | None) -> _FileState:
     """Wait until the file has changed, and has then stood still for a moment."""
     before = checked
     while True:

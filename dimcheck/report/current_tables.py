@@ -32,6 +32,11 @@ _MINIMUM = [
 _PAIRS = {"HV-MV": Text("HV-MV"), "HV-LV": Text("HV-LV"), "MV-LV": Text("MV-LV")}
 
 
+def bus_values(result: Result, quantity: str, *, fault: str, case: str) -> Floats:
+    """One quantity of one kind of fault, as [scenario, bus]."""
+    return result.grid(quantity)[:, CASES.index(case), FAULTS.index(fault)]
+
+
 class Interest:
     """Ranks buses and elements for tables that must be cut: those of the worst verdicts first, then by voltage."""
 

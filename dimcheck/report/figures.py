@@ -8,6 +8,8 @@ from dimcheck.model.network import NORMAL, NORMAL_NAME
 from dimcheck.run.result import Check
 
 NOT_COMPUTED = "–"
+SHORT_FINGERPRINT = 12
+"""How many of its digits are printed."""
 
 VERDICTS = {"pass": Text("pass"), "fail": Text("FAIL"), "not checked": Text("not checked")}
 OVERALL = {"pass": Text("PASS"), "fail": Text("FAIL"), "incomplete": Text("INCOMPLETE")}

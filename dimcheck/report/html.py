@@ -28,7 +28,6 @@ from dimcheck.report.options import Options, creation_time
 from dimcheck.run.result import Result
 from dimcheck.version import __version__
 
-SHORT_FINGERPRINT = 12
 _MOST_IMAGE_BYTES = 20 * 2**20
 
 
@@ -135,7 +134,7 @@ def _context(result: Result, options: Options) -> dict[str, Any]:
         "study": study,
         "project": study.project,
         "fingerprint": result.fingerprint,
-        "short_fingerprint": result.fingerprint[:SHORT_FINGERPRINT],
+        "short_fingerprint": result.fingerprint[: figures.SHORT_FINGERPRINT],
         "verdicts": verdicts,
         "changes": changes,
         "change_tables": changes and change_tables(changes, language, limits.changes),

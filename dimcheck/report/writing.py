@@ -5,56 +5,18 @@ import os
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from dimcheck.files import write_atomically
-from dimcheck.language import LANGUAGES, Language, Progress, Refusal, Text, silent
-from dimcheck.report.options import UNLIMITED, Limits, Options
+from dimcheck.language import Refusal, Text
 
-if TYPE_CHECKING:
-    from dimcheck.report.changes import Changes
-    from dimcheck.run.result import Result
-
-PathLike = str | os.PathLike[str]
+PDF_HEADER = b"%PDF-"
 Replacing = Literal["nothing", "output", "workbook", "anything"]
 """What a file may replace: an earlier output is neither a signed report nor the workbook of a study."""
 
 
 class PangoMissing(Refusal):
     """WeasyPrint lacks a system library, so no PDF can be made."""
-
-
-def write_report(
-    result: "Result",
-    path: PathLike,
-    *,
-    language: Language | None = None,
-    logo: PathLike | None = None,
-    templates: PathLike | None = None,
-    full: bool = False,
-    changes: "Changes | None" = None,
-    progress: Progress = silent,
-) -> None:
-    """Write the report as PDF, or as HTML if `path` ends in .html. Raises `Refusal`, with the cure, if it cannot."""
-    from dimcheck.report.html import render_html
-    from dimcheck.report.pdf import render_pdf
-
-    if language not in (None, *LANGUAGES):
-        raise ValueError(f"language must be one of {', '.join(LANGUAGES)}, not {language!r}")
-    target = Path(path)
-    check_target(target)
-    options = Options(
-        language or result.study.project.language,
-        None if logo is None else Path(logo),
-        None if templates is None else Path(templates),
-        UNLIMITED if full else Limits(),
-        progress,
-        changes,
-    )
-    write(
-        target,
-        render_html(result, options).encode() if is_html(target) else render_pdf(result, options),
-    )
 
 
 def check_targets(outputs: Iterable[Path | None], inputs: Iterable[Path | None], *, copy: Path | None = None) -> None:
@@ -101,10 +63,6 @@ def write(path: Path, content: bytes, replacing: Replacing = "output") -> None:
         raise _cannot_write(path, error) from None
 
 
-def is_html(path: Path) -> bool:
-    return path.suffix.lower() in (".html", ".htm")
-
-
 def is_same(first: Path, second: Path) -> bool:
     try:
         return first.samefile(second)
@@ -145,4 +103,4 @@ def _holds_signature(path: Path) -> bool:
     if not path.is_file() or path.stat().st_size == 0:
         return False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        return content[:5] == b"%PDF-" and is_signed(content)
+        return content[: len(PDF_HEADER)] == PDF_HEADER and is_signed(content)

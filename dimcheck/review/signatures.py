@@ -19,6 +19,9 @@ from dimcheck.report.figures import ROLE_NAMES
 from dimcheck.report.writing import is_signed
 from dimcheck.review.archive import read_report
 
+SIGNING_PURPOSES = {"digital_signature", "non_repudiation"}
+"""A certificate that states its key usage must name one of these."""
+
 
 class Signature(NamedTuple):
     role: str
@@ -77,7 +80,7 @@ def is_altered(content: bytes, signatures: Sequence[Signature]) -> bool:
 def _examine(signature: Any, trusted: Sequence[Any], reader: PdfFileReader, *, is_last: bool) -> Signature:
     certificate = signature.signer_cert
     context = ValidationContext(trust_roots=list(trusted), allow_fetching=False)
-    purposes = {"digital_signature", "non_repudiation"} if certificate.key_usage_value else set()
+    purposes = SIGNING_PURPOSES if certificate.key_usage_value else set()
     status = validate_pdf_signature(signature, context, key_usage_settings=KeyUsageConstraints(key_usage=purposes))
     if is_last:
         unchanged = status.coverage == SignatureCoverageLevel.ENTIRE_FILE
@@ -94,11 +97,11 @@ def _examine(signature: Any, trusted: Sequence[Any], reader: PdfFileReader, *, i
     reason = signature.sig_object.get("/Reason")
     expired = certificate.not_valid_after < context.moment
     return Signature(
-        str(signature.field_name),
-        signer_name(certificate),
-        status.signer_reported_dt,
-        reason and str(reason),
-        intact,
-        status.trusted and not expired,
-        expired,
+        role=str(signature.field_name),
+        signer=signer_name(certificate),
+        signed_at=status.signer_reported_dt,
+        reason=reason and str(reason),
+        intact=intact,
+        trusted=status.trusted and not expired,
+        expired=expired,
     )

@@ -25,9 +25,12 @@ from dimcheck.report.diagram.lettering import wrapped
 from dimcheck.report.figures import OVERALL, ROLE_NAMES
 from dimcheck.report.pdf import font_file
 from dimcheck.review.archive import Archive, read_report
-from dimcheck.review.signatures import refuse_if_altered, signer_name
+from dimcheck.review.signatures import SIGNING_PURPOSES, refuse_if_altered, signer_name
 
-_STAMP_POINTS, _STAMP_LEADING, _STAMP_LINES, _STAMP_MM = 7, 8, 7, 52
+_STAMP_POINTS = 7
+_STAMP_LEADING = 8
+_STAMP_LINES = 7
+_STAMP_MM = 52
 
 
 class _StampFont(FontEngineFactory):
@@ -52,17 +55,18 @@ class _StampFont(FontEngineFactory):
 def signed(
     content: bytes,
     archive: Archive,
+    *,
     role: str,
     key: Path,
     passphrase: Callable[[], str],
     accept: str | None,
-    language: Language,
 ) -> bytes:
     """The report with one more signature. The passphrase is asked for only once all else is in order."""
     accept = " ".join((accept or "").split()) or None
     try:
         _check_report(content, archive, role, accept)
-        return _with_signature(content, role, _signer(key, passphrase), accept, language)
+        signer = _signer(key, passphrase)
+        return _with_signature(content, signer, role=role, accept=accept, language=archive.results.language)
     except (PdfError, SigningError) as error:
         text = Text(
             "'{name}' cannot be signed, as it is damaged, locked or encrypted. Use the original report.",
@@ -71,7 +75,7 @@ def signed(
         raise Refusal(text) from error
 
 
-def _with_signature(content: bytes, role: str, signer: Any, accept: str | None, language: Language) -> bytes:
+def _with_signature(content: bytes, signer: Any, *, role: str, accept: str | None, language: Language) -> bytes:
     name = signer_name(signer.signing_cert)
     metadata = PdfSignatureMetadata(field_name=role, name=name, reason=accept, subfilter=SigSeedSubFilter.PADES)
     output = BytesIO()
@@ -135,7 +139,12 @@ def _signer(key: Path, passphrase: Callable[[], str]) -> Any:
                 "The passphrase is wrong, or '{path}' is no PKCS#12 file with a key and its certificate.", path=str(key)
             )
         ) from None
-    certificate, now = signer.signing_cert, datetime.now(UTC)
+    _check_certificate(signer.signing_cert)
+    return signer
+
+
+def _check_certificate(certificate: Any) -> None:
+    now = datetime.now(UTC)
     if certificate.not_valid_after < now:
         raise Refusal(
             Text(
@@ -150,9 +159,5 @@ def _signer(key: Path, passphrase: Callable[[], str]) -> Any:
                 date=str(certificate.not_valid_before.date()),
             )
         )
-    if certificate.key_usage_value and not certificate.key_usage_value.native & {
-        "digital_signature",
-        "non_repudiation",
-    }:
+    if certificate.key_usage_value and not certificate.key_usage_value.native & SIGNING_PURPOSES:
         raise Refusal(Text("The certificate is not meant for signing. Sign with one that is."))
-    return signer

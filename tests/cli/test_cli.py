@@ -117,7 +117,7 @@ def test_users_text_is_not_markup_in_the_terminal(tmp_path):
 
 
 def test_a_crash_exits_70(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("dimcheck.cli.checking.check", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("dimcheck.app.checking.check", lambda *_, **__: 1 / 0)
     monkeypatch.delenv("DIMCHECK_DEBUG", raising=False)
     monkeypatch.setattr(sys, "argv", ["dimcheck", "check", str(save(board(), tmp_path / "a.xlsx"))])
     with pytest.raises(SystemExit) as stop:

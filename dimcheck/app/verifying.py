@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dimcheck.language import Language, Text
-from dimcheck.report.figures import OVERALL, ROLE_NAMES
+from dimcheck.model.study import Study
+from dimcheck.report.figures import OVERALL, ROLE_NAMES, SHORT_FINGERPRINT
 from dimcheck.report.writing import is_signed
 from dimcheck.review.archive import Archive, open_archive, read_report
 from dimcheck.review.comparing import Revision, drift_of
@@ -26,49 +27,65 @@ class Verification(NamedTuple):
 
     @property
     def holds(self) -> bool:
-        return all(statement.holds is not False for statement in self.statements)
+        return _all_hold(self.statements)
 
 
-def verify(report: Path, workbook: Path | None, trust: Sequence[Path], language: Language | None) -> Verification:
-    content, trusted = read_report(report), read_certificates(trust)
+def verify_report(
+    report: Path, *, workbook: Path | None = None, trust: Sequence[Path] = (), language: Language | None = None
+) -> Verification:
+    """`trust` names files of certificates. With a `workbook`, the report must also still describe it."""
+    content = read_report(report)
+    trusted = read_certificates(trust)
     signatures = read_signatures(content, trusted) if is_signed(content) else []
     if signatures and not any(signature.role in ROLE_NAMES for signature in signatures):
         open_archive(content, report.name)  # refuses a foreign PDF as such
     # The attachments of an altered file prove nothing, so they are not even opened.
     if is_altered(content, signatures):
-        altered = Statement(Text("ALTERED: the file was changed after it was signed. Do not rely on it."), False)
+        altered = Statement(Text("ALTERED: the file was changed after it was signed. Do not rely on it."), holds=False)
         return Verification(language or "en", [*(Statement(_who(signature)) for signature in signatures), altered])
     archive = open_archive(content, report.name)
     study = archive.study(language)
-    statements = [
-        Statement(
-            Text(
-                "The report's verdict is {verdict}; its fingerprint is {fingerprint}.",
-                verdict=OVERALL[archive.results.verdict],
-                fingerprint=study.fingerprint[:12],
-            )
-        ),
-        *_about_signatures(signatures, archive, has_trust=bool(trust)),
-    ]
-    if workbook is not None and load(workbook, language=language).fingerprint != study.fingerprint:
+    statements = [_about_verdict(archive, study), *_about_signatures(signatures, archive, has_trust=bool(trust))]
+    if workbook is not None:
+        statements += _about_workbook(workbook, archive, study, language)
+    statements.append(_conclusion(signatures, archive, holds=_all_hold(statements)))
+    return Verification(language or archive.results.language, statements)
+
+
+def _all_hold(statements: Sequence[Statement]) -> bool:
+    return all(statement.holds is not False for statement in statements)
+
+
+def _about_verdict(archive: Archive, study: Study) -> Statement:
+    text = Text(
+        "The report's verdict is {verdict}; its fingerprint is {fingerprint}.",
+        verdict=OVERALL[archive.results.verdict],
+        fingerprint=study.fingerprint[:SHORT_FINGERPRINT],
+    )
+    return Statement(text)
+
+
+def _about_workbook(workbook: Path, archive: Archive, study: Study, language: Language | None) -> Iterator[Statement]:
+    if load(workbook, language=language).fingerprint != study.fingerprint:
         text = Text("The report NO LONGER MATCHES '{name}'. 'dimcheck diff' shows what changed.", name=workbook.name)
-        statements.append(Statement(text, False))
-    elif workbook is not None:
-        statements.append(Statement(Text("The report matches '{name}'.", name=workbook.name), True))
-        if drift := drift_of(Revision.of_archive(archive, study), check(study, headroom=False)):
-            statements.append(Statement(drift.text, False if any(change.is_worse for change in drift.checks) else None))
-    found = Verification(language or archive.results.language, statements)
-    is_approved = any(signature.role == "approved" for signature in signatures)
-    if not found.holds:
-        conclusion = Text("It does not hold.")
-    elif not is_approved:
-        conclusion = Text("It holds so far, and awaits approval.")
+        yield Statement(text, holds=False)
+        return
+    yield Statement(Text("The report matches '{name}'.", name=workbook.name), holds=True)
+    if drift := drift_of(Revision.of_archive(archive, study), check(study, headroom=False)):
+        is_worse = any(change.is_worse for change in drift.checks)
+        yield Statement(drift.text, holds=False if is_worse else None)
+
+
+def _conclusion(signatures: Sequence[Signature], archive: Archive, *, holds: bool) -> Statement:
+    if not holds:
+        text = Text("It does not hold.")
+    elif not any(signature.role == "approved" for signature in signatures):
+        text = Text("It holds so far, and awaits approval.")
     elif archive.results.verdict == "pass":
-        conclusion = Text("It holds, and is approved.")
+        text = Text("It holds, and is approved.")
     else:
-        conclusion = Text("It holds, and is approved although it does not pass. Read the reason.")
-    statements.append(Statement(conclusion, found.holds))
-    return found
+        text = Text("It holds, and is approved although it does not pass. Read the reason.")
+    return Statement(text, holds)
 
 
 def _who(signature: Signature) -> Text:
@@ -84,7 +101,9 @@ def _who(signature: Signature) -> Text:
 
 def _about_signatures(signatures: Sequence[Signature], archive: Archive, *, has_trust: bool) -> Iterator[Statement]:
     if not signatures:
-        yield Statement(Text("UNSIGNED: it has no digital signature, so nothing shows that it is unchanged."), False)
+        yield Statement(
+            Text("UNSIGNED: it has no digital signature, so nothing shows that it is unchanged."), holds=False
+        )
         return
     for signature in signatures:
         if signature.trusted:
@@ -101,5 +120,7 @@ def _about_signatures(signatures: Sequence[Signature], archive: Archive, *, has_
         if signature.reason:
             yield Statement(Text("Reason given: {reason}", reason=signature.reason))
         elif signature.role == "approved" and archive.results.verdict != "pass":
-            yield Statement(Text("The report does not pass, and its approval gives no reason for accepting it."), False)
-    yield Statement(Text("The file is intact: nothing but signatures was added since it was first signed."), True)
+            yield Statement(
+                Text("The report does not pass, and its approval gives no reason for accepting it."), holds=False
+            )
+    yield Statement(Text("The file is intact: nothing but signatures was added since it was first signed."), holds=True)
