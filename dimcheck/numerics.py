@@ -26,6 +26,10 @@ def ints(values: Iterable[int]) -> Ints:
     return np.fromiter(values, dtype=np.intp)
 
 
+def objects(values: Iterable[object]) -> NDArray[Any]:
+    return np.fromiter(values, dtype=object)
+
+
 def filled(values: Floats, fallback: Floats | float) -> Floats:
     return np.where(np.isnan(values), fallback, values)
 

@@ -1,12 +1,13 @@
 """What a check is, and the rules for a verdict that all checks share."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
 from math import inf, isclose, isfinite, isnan
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.steps import Working
+from dimcheck.currents.weakest import FaultCase, WeakestFault
 from dimcheck.language import Text
 from dimcheck.model.columns import Record, column_of
 from dimcheck.model.network import Bus
@@ -18,22 +19,11 @@ MOST_WITHOUT_EARTH_FAULTS = 0.8
 """Where earth faults are unknown, no higher utilisation passes: an earth fault may be the larger."""
 
 
-class Case(NamedTuple):
-    """Which fault governs."""
+class Note(NamedTuple):
+    """A warning at one of the item's cells or, with no `key`, an assumption whose text has a place for `names`."""
 
-    scenario: str
-    fault: str
-    bus: str
-
-
-class Trip(NamedTuple):
-    """The least current through a device for a fault at the far end of its element."""
-
-    current_ka: float = inf
-    case: Case | None = None
-    doubt: Text | None = None
-    """Why some such current is unknown."""
-    generators_only: bool = False
+    text: Text
+    key: str | None = None
 
 
 @dataclass
@@ -43,31 +33,30 @@ class Conditions:
     project: Project
     buses: Sequence[Bus]
     """Its own bus first; a line's conductor has two."""
-    duties: list[Duty] = field(default_factory=list)
+    duties: Sequence[Duty] = ()
+    """Every fault that it carries, in every scenario."""
     earth_unknown: bool = False
     doubt: Text | None = None
-    """Why no pass can be given."""
-    loosely_earthed: set[str] = field(default_factory=set)
+    """Why none of its checks can pass."""
+    loosely_earthed: Collection[str] = ()
     """The scenarios in which its zone is not solidly earthed."""
-    trip: Trip = field(default_factory=Trip)
+    weakest: WeakestFault | None = None
+    """For a device with a trip current."""
+    notes: tuple[Note, ...] = ()
 
     @property
     def bus(self) -> Bus:
         return self.buses[0]
 
 
-class Note(NamedTuple):
-    """A warning at one of the item's cells or, with no `key`, an assumption whose text has a place for `names`."""
-
-    text: Text
-    key: str | None = None
-
-
 class Outcome(NamedTuple):
+    """A demand and its limit, in the governing case."""
+
     demand: float | None
     limit: float | None
-    case: Duty | Case | None = None
+    case: Duty | FaultCase | None = None
     show: Callable[[Working], None] | None = None
+    """Writes the worked calculation. Few are printed, so it runs only when asked."""
     doubt: Text | None = None
     """Why no pass can be given."""
     doubt_of_failure: Text | None = None
@@ -80,6 +69,20 @@ class Outcome(NamedTuple):
             return None
         return self.demand / self.limit
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # `show` is a local function, which cannot be pickled; its steps can.
+        return Outcome, tuple(self._replace(show=self.show and _RecordedSteps(self.show)))
+
+
+class _RecordedSteps:
+    def __init__(self, show: Callable[[Working], None]) -> None:
+        working = Working()
+        show(working)
+        self._steps = working.steps
+
+    def __call__(self, working: Working) -> None:
+        working.steps += self._steps
+
 
 class Change(NamedTuple):
     """A cell that a remedy may change, and the values to try: a series, or three digits up or down."""
@@ -90,6 +93,8 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """One kind of check. Its functions take the item and its `Conditions`."""
+
     name: str
     title: Text
     unit: str
@@ -101,7 +106,7 @@ class Rule:
     changes: Callable[[Any], Sequence[Change]]
     rests_on_maximum: bool = True
     """Whether its demand is a maximum current, which unknown earth faults put in doubt."""
-    advice: Callable[[Any, Conditions], Text | None] = lambda item, conditions: None
+    advice: Callable[[Any, Conditions], Text | None] | None = None
     """A remedy that is no change of the item's row."""
 
 
@@ -114,16 +119,12 @@ class Judgement(NamedTuple):
 def judge(rule: Rule, item: Record, conditions: Conditions) -> Judgement:
     """Only a finite demand within a finite limit passes, and only where nothing that it rests on is in doubt."""
     if rule.rests_on_maximum and not conditions.duties:
-        return Judgement("not checked", Outcome(None, None), conditions.doubt)
+        return Judgement("not checked", Outcome(demand=None, limit=None), conditions.doubt)
     outcome = rule.evaluate(item, conditions)
-    demand, limit = outcome.demand, outcome.limit
-    if demand is None or limit is None or not (isfinite(demand) and isfinite(limit)):
-        kept = [value if value is not None and isfinite(value) else None for value in (demand, limit)]
-        return Judgement(
-            "not checked",
-            outcome._replace(demand=kept[0], limit=kept[1]),
-            outcome.doubt or Text("It could not be computed."),
-        )
+    demand, limit = _finite(outcome.demand), _finite(outcome.limit)
+    if demand is None or limit is None:
+        reason = outcome.doubt or Text("It could not be computed.")
+        return Judgement("not checked", outcome._replace(demand=demand, limit=limit), reason)
     if demand > limit or limit <= 0:
         if outcome.doubt_of_failure:
             return Judgement("not checked", outcome, outcome.doubt_of_failure)
@@ -138,6 +139,10 @@ def judge(rule: Rule, item: Record, conditions: Conditions) -> Judgement:
             return Judgement("not checked", outcome, reason)
         return Judgement("pass", outcome, Text("It rests on faults without earth; earth faults are unknown here."))
     return Judgement("pass", outcome, None)
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and isfinite(value) else None
 
 
 def worst(cases: Iterable[T], measure: Callable[[T], float]) -> T:

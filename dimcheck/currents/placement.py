@@ -1,14 +1,14 @@
-"""Where in the network each item sits."""
+"""Where in the network each rated item sits."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.currents.through import Bays
+from dimcheck.currents.routes import Bays
 from dimcheck.model.network import Switch
 from dimcheck.model.ratings import Conductor, Item, Switchgear
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.network.terminals import end_at
 from dimcheck.numerics import GROUND, Floats, Ints, filled, floats, ints
 
 
@@ -17,8 +17,19 @@ def element_of(item: Item) -> str | None:
 
 
 def buses_of(item: Item, arrays: StudyArrays) -> tuple[str, ...]:
-    """A line's conductor must bear a fault at either end; every other item has one bus."""
-    return (item.bus,) if item.bus is not None else arrays.rows[arrays.element_index[element_of(item) or ""]].buses
+    """A line's conductor must withstand a fault at either end; every other item has one bus."""
+    if item.bus is not None:
+        return (item.bus,)
+    return arrays.rows[arrays.element_index[element_of(item) or ""]].buses
+
+
+class _Bay(NamedTuple):
+    item: Item
+    bus: int
+    terminal: int
+    home_bus: int
+    """The bus whose tmin it takes."""
+    across_switch: int = GROUND
 
 
 class Placement:
@@ -27,21 +38,34 @@ class Placement:
     def __init__(self, arrays: StudyArrays, items: Sequence[Item]) -> None:
         self.items = items
         self.bays_of: dict[str, range] = {}
-        rows: list[tuple[Item, int, int, int]] = []
+        """The numbers of each item's bays."""
+        bays: list[_Bay] = []
         for item in items:
-            first, element = len(rows), element_of(item)
-            for name in buses_of(item, arrays):
-                rows.append(
-                    (item, arrays.bus_index[name], arrays.terminal(element, name) if element else GROUND, GROUND)
-                )
-            if element and isinstance(arrays.rows[index := arrays.element_index[element]], Switch):
-                rows.append((item, int(arrays.bus_of[index, 1 - end_at(rows[-1][2])]), GROUND, index))
-            self.bays_of[item.name] = range(first, len(rows))
-        bus, terminal = ints(row[1] for row in rows), ints(row[2] for row in rows)
-        self.behind_switch: Ints = ints(row[3] for row in rows)
+            first = len(bays)
+            bays += _bays_of(item, arrays)
+            self.bays_of[item.name] = range(first, len(bays))
+
+        own_tmin_s = floats(bay.item.tmin_s if isinstance(bay.item, Switchgear) else None for bay in bays)
+        self.bays = Bays(
+            bus=ints(bay.bus for bay in bays),
+            terminal=ints(bay.terminal for bay in bays),
+            one_circuit=np.array([isinstance(bay.item, Conductor) for bay in bays], dtype=bool),
+            tmin_s=filled(own_tmin_s, arrays.tmin_s[ints(bay.home_bus for bay in bays)]),
+        )
+        self.across_switch: Ints = ints(bay.across_switch for bay in bays)
         """The switch that must be open for a bay to count; `GROUND` for most."""
-        own_bus = np.where(self.behind_switch == GROUND, bus, np.roll(bus, 1))
-        tmin_s = floats(row[0].tmin_s if isinstance(row[0], Switchgear) else None for row in rows)
-        one_circuit = np.array([isinstance(row[0], Conductor) for row in rows], dtype=bool)
-        self.bays = Bays(bus, terminal, one_circuit, filled(tmin_s, arrays.tmin_s[own_bus]))
-        self.tk_s: Floats = filled(floats(row[0].tk_s for row in rows), arrays.tk_s[bus])
+        self.tk_s: Floats = filled(floats(bay.item.tk_s for bay in bays), arrays.tk_s[self.bays.bus])
+
+
+def _bays_of(item: Item, arrays: StudyArrays) -> Iterator[_Bay]:
+    element = element_of(item)
+    for name in buses_of(item, arrays):
+        bus = arrays.bus_index[name]
+        yield _Bay(item, bus, terminal=arrays.terminal(element, name) if element else GROUND, home_bus=bus)
+    if element is None:
+        return
+    index = arrays.element_index[element]
+    switch = arrays.rows[index]
+    if isinstance(switch, Switch):
+        other_bus = switch.to_bus if item.bus == switch.from_bus else switch.from_bus
+        yield _Bay(item, arrays.bus_index[other_bus], terminal=GROUND, home_bus=bus, across_switch=index)

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dimcheck.currents.bus import FaultCurrent, Points, bus_flow, bus_table
+from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.contributions import Contributions
+from dimcheck.currents.fault_current import FaultCurrent
+from dimcheck.currents.sequences import sequence_admittances
 from dimcheck.iec60909.faults import FAULTS, Fault
 from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
@@ -15,6 +17,7 @@ from dimcheck.network.branches import Case
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
+from dimcheck.numerics import SQRT3, objects, quotient
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,35 +31,56 @@ def currents(study: Study, faults: Sequence[str] | None = None, cases: Sequence[
 
     `faults` picks among "3ph", "2ph", "2ph-e" and "1ph", and `cases` among "max" and "min"; all by default.
     """
-    chosen_faults, chosen_cases = _chosen("faults", faults, FAULTS), _chosen("cases", cases, CASES)
+    chosen_faults = _chosen("faults", faults, FAULTS)
+    chosen_cases = _chosen("cases", cases, CASES)
     arrays = StudyArrays(study)
     topologies = (Topology(arrays, scenario) for scenario in study.scenario_names)
     networks = (Network(topology, case) for topology in topologies for case in chosen_cases)
     return as_frame(stacked(current_columns(network, fault) for network in networks for fault in chosen_faults))
 
 
-def current_columns(network: Network, fault: Fault, flow: FaultCurrent | None = None) -> Columns:
-    """One fault at every bus, from its `flow` if that is at hand."""
+def current_columns(network: Network, fault: Fault, current: FaultCurrent | None = None) -> Columns:
+    """One type of fault at every bus, from its `current` if that is at hand."""
     arrays = network.arrays
-    names = np.array(arrays.bus_names, dtype=object)
-    labels = {"scenario": network.topology.scenario, "bus": names, "fault": fault, "case": network.case}
-    flow = flow or bus_flow(network, fault, Points.every_bus(arrays))
-    return {**_labelled(labels, len(names)), **bus_table(network, fault, flow)}
+    count = len(arrays.bus_names)
+    frequency_hz = arrays.study.project.frequency_hz
+    current = current or bus_current(network, fault, FaultPoints.every_bus(arrays))
+    y1 = sequence_admittances(network, fault).positive[network.topology.node_of_bus]
+    z1_ohm = np.where(y1 == 0, np.inf, quotient(arrays.un_kv**2 + 0j, y1))
+    return {
+        "scenario": _repeated(network.topology.scenario, count),
+        "bus": objects(arrays.bus_names),
+        "fault": _repeated(fault, count),
+        "case": _repeated(network.case, count),
+        "ikss_ka": current.ikss_ka,
+        "skss_mva": SQRT3 * arrays.un_kv * current.ikss_ka if fault == "3ph" else np.full(count, np.nan),
+        "ip_ka": current.ip_ka,
+        "ib_ka": current.ib_ka,
+        "ik_ka": current.ik_ka,
+        "idc_ka": current.idc_ka(frequency_hz * arrays.tmin_s),
+        "ith_ka": current.ith_ka(arrays.tk_s, frequency_hz),
+        "ie_ka": current.ie_ka,
+        "kappa": current.kappa,
+        "r_ohm": z1_ohm.real + 0.0,  # never -0.0
+        "x_ohm": np.where(np.isnan(z1_ohm), np.nan, z1_ohm.imag),
+    }
 
 
 def contribution_columns(network: Network) -> Columns:
     """Each element's three-phase current into each live bus that it is connected to."""
     arrays, topology = network.arrays, network.topology
+    bus_at = arrays.bus_of.ravel()
     terminals = np.flatnonzero(topology.is_live(np.arange(len(topology.connected))))
-    terminals = terminals[np.argsort(arrays.bus_of.ravel()[terminals], kind="stable")]
-    current = Contributions(network).phasors_ka("3ph", terminals)[1]
-    current[np.abs(current) < 1e-9] = 0  # rounding has no meaningful angle
-    labels = {
-        "scenario": topology.scenario,
-        "bus": np.array(arrays.bus_names, dtype=object)[arrays.bus_of.ravel()[terminals]],
-        "element": np.array([row.name for row in arrays.rows], dtype=object)[element_at(terminals)],
+    terminals = terminals[np.argsort(bus_at[terminals], kind="stable")]
+    current_ka = Contributions(network).phasors_ka("3ph", terminals).positive
+    current_ka[np.abs(current_ka) < 1e-9] = 0  # rounding has no meaningful angle
+    return {
+        "scenario": _repeated(topology.scenario, len(terminals)),
+        "bus": objects(arrays.bus_names)[bus_at[terminals]],
+        "element": objects(row.name for row in arrays.rows)[element_at(terminals)],
+        "ikss_ka": np.abs(current_ka),
+        "angle_deg": np.angle(current_ka, deg=True),
     }
-    return {**_labelled(labels, len(terminals)), "ikss_ka": np.abs(current), "angle_deg": np.angle(current, deg=True)}
 
 
 def stacked(parts: Iterable[Columns]) -> Columns:
@@ -70,15 +94,14 @@ def as_frame(columns: Any) -> "pd.DataFrame":
     return pd.DataFrame(columns)
 
 
-def _labelled(labels: dict[str, Any], count: int) -> Columns:
-    return {
-        name: np.array([value], dtype=object).repeat(count) if isinstance(value, str) else value
-        for name, value in labels.items()
-    }
+def _repeated(label: str, count: int) -> NDArray[Any]:
+    return objects([label]).repeat(count)
 
 
 def _chosen(what: str, wanted: Sequence[str] | None, known: tuple[Any, ...]) -> list[Any]:
-    names = list(known) if wanted is None else [wanted] if isinstance(wanted, str) else list(dict.fromkeys(wanted))
+    if wanted is None:
+        return list(known)
+    names = [wanted] if isinstance(wanted, str) else list(dict.fromkeys(wanted))
     if not names or not set(names) <= set(known):
         raise ValueError(f"{what} must be some of {', '.join(known)}, not {wanted!r}")
     return names

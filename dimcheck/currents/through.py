@@ -1,198 +1,203 @@
-"""The current through the bay of an element, by each route that a fault can take."""
+"""The current through a bay during a fault at its bus, by each `Route`.
 
-from enum import IntEnum
+Every route is an admittance: the part of the bus's 1/Z that lies behind it. The same is taken from each sequence
+network for Ik″, and from the networks at the equivalent frequencies for κ and the DC component.
+"""
+
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from dimcheck.currents import peak
-from dimcheck.currents.bus import FaultCurrent, sequence_admittances
 from dimcheck.currents.contributions import Contributions
 from dimcheck.currents.converters import FullConverters
-from dimcheck.currents.decay import Machines, machine_currents
-from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, largest_phase, sequence_currents
-from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
+from dimcheck.currents.fault_current import FaultCurrent
+from dimcheck.currents.machines import Machines, machine_shares
+from dimcheck.currents.routes import Bays, Route
+from dimcheck.currents.sequences import feeds_from_drives, ka_per_unit, sequence_admittances, through_solutions
+from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, Sequences, current_per_volt, largest_phase
+from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, equivalent_r_over_x, peak_factor
 from dimcheck.model.sources import Generator, Motor
-from dimcheck.network.graph import Cuts
 from dimcheck.network.outage import Outage
 from dimcheck.network.sequence_networks import Network
+from dimcheck.network.sides import NONE, Sides
 from dimcheck.network.solution import Solution
-from dimcheck.network.terminals import ENDS, element_at
-from dimcheck.numerics import GROUND, SQRT3, Bools, Complexes, Floats, Ints, quotient
+from dimcheck.network.terminals import element_at, other_terminals
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, quotient
 
 _LEAST_SHARE = 0.01
-"""A smaller share has no meaningful R/X of its own."""
-
-
-class Route(IntEnum):
-    BUS = 0
-    """The whole fault current of the bus."""
-    ELEMENT = 1
-    """What the element feeds into a fault on the bus."""
-    OTHERS = 2
-    """What all else feeds into a fault just on the element's side."""
-    FAR_END_OPEN = 3
-    """The same once the element's far end has tripped."""
-
-
-class Bays(NamedTuple):
-    bus: Ints
-    terminal: Ints
-    """`GROUND` where no element is named."""
-    one_circuit: Bools
-    """Whether the item carries one circuit of a parallel line, and never all."""
-    tmin_s: Floats
-
-
-def is_only_link(cuts: Cuts, first: Ints, second: Ints) -> Bools:
-    """Whether the edge between two vertices has no way around it: only then do their two sides not overlap."""
-    sizes = cuts.totals(np.ones(cuts.size, dtype=np.intp))
-    return np.asarray(sizes[cuts.side(first, second)] + sizes[cuts.side(second, first)] == sizes[cuts.root[first]])
+"""A smaller share of the fault current has no meaningful R/X of its own, and borrows the bus's."""
+_ROUNDING = 1e-10
 
 
 class ThroughCurrents:
-    """The routes of all bays whose element carries a known share; the other bays see the whole bus current."""
+    """The routes of some bays. A bay whose element is not named, not live or in a loop of switches has only `BUS`."""
 
     def __init__(self, network: Network, bays: Bays) -> None:
-        self._network, self._contributions = network, Contributions(network)
-        topology, arrays = network.topology, network.arrays
-        self._count = len(bays.bus)
-        self._shared = np.flatnonzero(topology.is_live(bays.terminal))
-        self._shared = self._shared[~self._contributions.undetermined[bays.terminal[self._shared]]]
-        self._bays = Bays._make(values[self._shared] for values in bays)
-        self._node, self._element = topology.node_of[self._bays.terminal], element_at(self._bays.terminal)
-        self._circuit = 1 / arrays.circuits[self._element]
-        self._outages: dict[Solution, Outage] = {}
-        self._parts: dict[Solution, Complexes] = {}
-        self.applies: Bools = np.zeros((len(Route), self._count), dtype=bool)
-        """The routes that each bay has. A NaN in one of these is a current that is unknown."""
-        self.applies[Route.BUS] = True
-        self.applies[:, self._shared] = ~self.applies[:, self._shared]
-        self.applies[Route.FAR_END_OPEN, self._shared] = arrays.is_branch[self._element]
+        contributions = Contributions(network)
+        is_split = network.topology.is_live(bays.terminal) & ~contributions.switches.in_loop[bays.terminal]
+        self._split = np.flatnonzero(is_split)
+        self._routes = _Routes(network, contributions, bays.at(self._split))
+        self.applies: Bools = np.zeros((len(Route), len(bays.bus)), dtype=bool)
+        """By route and bay. A NaN in a route that applies is a current that is unknown."""
+        self.applies[Route.BUS] = ~is_split
+        self.applies[Route.ELEMENT] = self.applies[Route.OTHERS] = is_split
+        self.applies[Route.FAR_END_OPEN] = is_split & network.arrays.is_branch[element_at(bays.terminal)]
 
-    def flow(self, fault: Fault, whole: FaultCurrent) -> FaultCurrent:
-        """A row for each `Route` and a column for each bay, given the bus's flow. See `applies`."""
-        found = FaultCurrent(*np.full((len(whole), len(Route), self._count), np.nan))
-        for values, of_bus in zip(found, whole, strict=True):
-            values[Route.BUS] = of_bus
-        if len(self._shared):
-            for values, of_routes in zip(found, self._routes(fault, whole.at(self._shared)), strict=True):
-                values[Route.ELEMENT :, self._shared] = of_routes
+    def current(self, fault: Fault, whole: FaultCurrent) -> FaultCurrent:
+        """By route and bay, given the `whole` current of the fault at each bay's bus."""
+        found = FaultCurrent.unknown(self.applies.shape)
+        found.put(Route.BUS, whole)
+        if len(self._split):
+            of_split = whole.at(self._split)
+            for route in (Route.ELEMENT, Route.OTHERS, Route.FAR_END_OPEN):
+                found.put((route, self._split), self._routes.current(fault, route, of_split))
         return found
 
-    def _routes(self, fault: Fault, whole: FaultCurrent) -> FaultCurrent:
-        network, converters = self._network, FullConverters.of(self._network)
-        solutions = self._contributions.solutions(fault)
-        positive = network.solution(drives=fault == "3ph", through=True)
-        y = sequence_admittances(network, fault, through=True)[:, self._node]
-        # By sequence, route and bay: the admittance behind each route, and its current per volt of the source.
-        parts = np.array([self._admittances(solutions[k], y[k], may_float=k == 0) for k in range(3)])
-        if fault == "3ph":
-            parts[2] = parts[1]
-        per_volt = (sequence_currents(fault, *y) * y[1])[:, None] * quotient(parts, y[:, None])
-        after_trip = sequence_currents(fault, *parts[:, 2])
-        per_volt[:, 2] = after_trip * parts[1, 2]
-        driven = per_volt * network.source_pu[self._bays.bus]
-        total = driven
-        if len(converters.nodes):
-            boost, inflow = (
-                converters.boost(positive, fault)[self._node],
-                self._contributions.converter_inflow(fault)[self._bays.terminal],
-            )
-            total = driven + per_volt * boost
-            total[1, :2] += self._own_and_others(inflow, 0)
-            # After the trip, the converters that are left are in phase with the fault current that is left.
-            injected = np.abs(parts[1, 1] * boost - inflow) * np.exp(1j * np.angle(parts[1, 2]))
-            if len(self._meshed):
-                injected[self._meshed] = parts[1, 2, self._meshed] * self._outages[positive].boost(converters, fault)
-            total[:, 2] = driven[:, 2] + after_trip * injected
 
-        to_ka = 1 / (SQRT3 * network.topology.un_kv[self._node])
-        ikss_ka, without_converters_ka = largest_phase(total) * to_ka, largest_phase(driven) * to_ka
-        ie_ka = 3 * np.abs(total[0]) * to_ka if fault in EARTH_FAULTS else np.full(ikss_ka.shape, np.nan)
-        early, late = self._decay(positive, y[1], parts[1]) if fault == "3ph" else (np.ones(1), np.ones(1))
-        notable = np.abs(parts[1]) >= _LEAST_SHARE * np.abs(y[1])
+class _Routes:
+    """The bays whose element carries a known share."""
+
+    def __init__(self, network: Network, contributions: Contributions, bays: Bays) -> None:
+        self._network = network
+        self._contributions = contributions
+        self._bays = bays
+        self._node = network.topology.node_of[bays.terminal]
+        self._element = element_at(bays.terminal)
+        self._one_of_circuits = 1 / network.arrays.circuits[self._element]
+        self._carried = np.where(bays.one_circuit, self._one_of_circuits, 1)
+        """The part of its element's current that the item carries."""
+        self._outages: dict[Solution, Outage] = {}
+        self._admittances: dict[Solution | None, dict[Route, Complexes]] = {}
+
+    def current(self, fault: Fault, route: Route, whole: FaultCurrent) -> FaultCurrent:
+        network = self._network
+        solutions = through_solutions(network, fault)
+        of_bus = sequence_admittances(network, fault, through=True).at(self._node)
+        positive = self._behind(solutions.positive, of_bus.positive)[route]
+        behind = Sequences(
+            zero=self._behind(solutions.zero, of_bus.zero, may_float=True)[route],
+            positive=positive,
+            negative=self._behind(solutions.negative, of_bus.negative)[route] if solutions.negative else positive,
+        )
+        if route is Route.FAR_END_OPEN:
+            per_volt = current_per_volt(fault, behind)
+        else:
+            shares = Sequences._make(quotient(part, y) for part, y in zip(behind, of_bus, strict=True))
+            per_volt = current_per_volt(fault, of_bus).times(shares)
+
+        to_ka = ka_per_unit(network.topology.un_kv[self._node])
+        driven = per_volt.times(network.source_pu[self._bays.bus])
+        without_converters_ka = largest_phase(driven) * to_ka
+        total, ikss_ka = driven, without_converters_ka
+        if len(FullConverters.of(network)):
+            total = driven.plus(self._from_converters(fault, route, per_volt, of_bus.positive))
+            ikss_ka = largest_phase(total) * to_ka
+
+        ib_share, ik_share = self._decay(route, solutions.positive, of_bus.positive) if fault == "3ph" else (1.0, 1.0)
+        has_own_r_over_x = np.abs(behind.positive) >= _LEAST_SHARE * np.abs(of_bus.positive)
+        peak_r_over_x = self._peak_r_over_x(fault, route, has_own_r_over_x, whole)
+        kappa = peak_factor(peak_r_over_x)
         return FaultCurrent(
-            ikss_ka, without_converters_ka, early * ikss_ka, late * ikss_ka, ie_ka, *self._ratios(fault, whole, notable)
+            ikss_ka=ikss_ka,
+            without_converters_ka=without_converters_ka,
+            ib_ka=ib_share * ikss_ka,
+            ik_ka=ik_share * ikss_ka,
+            ie_ka=3 * np.abs(total.zero) * to_ka if fault in EARTH_FAULTS else np.full(len(to_ka), np.nan),
+            kappa=np.maximum(kappa, whole.kappa) if network.arrays.study.project.peak_method == "B" else kappa,
+            peak_r_over_x=peak_r_over_x,
+            dc_r_over_x=self._dc_r_over_x(fault, route, has_own_r_over_x, whole),
         )
 
-    def _own_and_others(self, own: Complexes, total: Complexes | float) -> Complexes:
-        own = own * np.where(self._bays.one_circuit, self._circuit, 1)
-        return np.array([own, total - own])
-
-    def _admittances(self, solution: Solution | None, y: Complexes, *, may_float: bool = False) -> Complexes:
-        """The part of the bus's admittance `y` that lies behind each route. Each network comes with one `y`."""
-        if solution is None:
-            return self._split(solution, y, may_float)
-        if solution not in self._parts:
-            self._parts[solution] = self._split(solution, y, may_float)
-        return self._parts[solution]
-
-    def _split(self, solution: Solution | None, y: Complexes, may_float: bool) -> Complexes:
-        found = np.empty((3, len(y)), dtype=complex)
-        found[:2] = self._own_and_others(self._contributions.shares(solution)[self._bays.terminal], 1)
-        found[:2] = np.where(np.abs(found[:2]) < 1e-10, 0, found[:2]) * y
-        found[2] = found[1]
+    def _behind(self, solution: Solution | None, of_bus: Complexes, *, may_float: bool = False) -> dict[Route, Complexes]:
+        """The admittance behind each route in one network, in which the bus has `of_bus`."""
+        if solution is not None and solution in self._admittances:
+            return self._admittances[solution]
+        own_share = self._contributions.shares(solution)[self._bays.terminal] * self._carried
+        element, others = (np.where(np.abs(share) < _ROUNDING, 0, share) * of_bus for share in (own_share, 1 - own_share))
+        far_end_open = others.copy()
         if solution is not None and len(self._meshed):
-            terminals, own = self._bays.terminal[self._meshed], y[self._meshed]
-            self._outages[solution] = Outage(solution, terminals, self._circuit[self._meshed], may_float=may_float)
-            found[2, self._meshed] = np.where(np.abs(own) > 0, self._outages[solution].admittance, own)
+            meshed = self._meshed
+            outage = Outage(solution, self._bays.terminal[meshed], self._one_of_circuits[meshed], may_float=may_float)
+            far_end_open[meshed] = np.where(np.abs(of_bus[meshed]) > 0, outage.admittance, of_bus[meshed])
+            self._outages[solution] = outage
+        found = {Route.ELEMENT: element, Route.OTHERS: others, Route.FAR_END_OPEN: far_end_open}
+        self._admittances[solution] = found
         return found
 
     @cached_property
     def _meshed(self) -> Ints:
-        """The bays of branches that have a way around them. For the others, tripping the far end changes nothing."""
+        """The bays of branches that have a way around them. For the others, the far end changes nothing behind."""
         topology = self._network.topology
-        vertex = topology.size + self._element
-        near = topology.node_cuts.side(vertex, self._node)
-        around = self._circuit < 1
-        for slot in range(ENDS):
-            terminal = ENDS * self._element + slot
-            far = topology.node_of[terminal]
-            is_far = (far != GROUND) & (terminal != self._bays.terminal)
-            around |= is_far & (topology.node_cuts.side(vertex, far) == near)
-        return np.flatnonzero(around & self._network.arrays.is_branch[self._element])
+        sides = Sides.of_nodes(topology)
+        own_side = sides.bus_side(self._node, self._element)
+        has_way_around = self._one_of_circuits < 1
+        for far_node in topology.node_of[other_terminals(self._bays.terminal)].T:
+            has_way_around |= (far_node != GROUND) & (sides.bus_side(far_node, self._element) == own_side)
+        return np.flatnonzero(has_way_around & self._network.arrays.is_branch[self._element])
 
-    def _ratios(self, fault: Fault, whole: FaultCurrent, notable: Bools) -> tuple[Floats, Floats, Floats]:
-        """κ, its R/X and the R/X of the DC component, each from the route's own equivalent-frequency current."""
-        network, drives = self._network, fault == "3ph"
+    def _from_converters(self, fault: Fault, route: Route, per_volt: Sequences, y_of_bus: Complexes) -> Sequences:
+        """They raise the fault's source voltage, and their own currents enter through their bays."""
+        converters = FullConverters.of(self._network)
+        solution = through_solutions(self._network, fault).positive
+        added_pu = converters.added_voltage(solution, fault)[self._node]
+        inflow = self._contributions.converter_inflow(fault)[self._bays.terminal]
+        if route is not Route.FAR_END_OPEN:
+            raised = per_volt.times(added_pu)
+            own = inflow * self._carried
+            return raised._replace(positive=raised.positive + (own if route is Route.ELEMENT else -own))
+        # After the trip, the converters that are left are in phase with the fault current that is left.
+        behind = self._behind(solution, y_of_bus)
+        left_pu = quotient(np.abs(behind[Route.OTHERS] * added_pu - inflow), np.abs(behind[route]))
+        if len(self._meshed):
+            left_pu[self._meshed] = converters.added_voltage_after(self._outages[solution], solution, fault)
+        return per_volt.times(left_pu)
 
-        def own(solution: Solution, frequency_ratio: float, of_bus: Floats) -> Floats:
-            y = self._admittances(solution, solution.admittance[self._node])
-            return np.where(notable & (y.imag < 0), peak.r_over_x(y, frequency_ratio), of_bus)
+    def _peak_r_over_x(self, fault: Fault, route: Route, has_own: Bools, whole: FaultCurrent) -> Floats:
+        solution = peak.peak_solution(self._network, drives=feeds_from_drives(fault), through=True)
+        return self._r_over_x(route, solution, PEAK_FREQUENCY_RATIO, has_own, whole.peak_r_over_x)
 
-        ratio = own(peak.peak_solution(network, drives=drives, through=True), PEAK_FREQUENCY_RATIO, whole.peak_r_over_x)
-        kappa = peak_factor(ratio)
-        if network.arrays.study.project.peak_method == "B":
-            kappa = np.maximum(kappa, whole.kappa)
-        dc_ratio = np.empty_like(ratio)
-        for applies, frequency_ratio, solution in peak.dc_solutions(
-            network, self._bays.tmin_s, drives=drives, through=True
-        ):
-            dc_ratio[:, applies] = own(solution, frequency_ratio, whole.dc_r_over_x)[:, applies]
-        return kappa, ratio, dc_ratio
+    def _dc_r_over_x(self, fault: Fault, route: Route, has_own: Bools, whole: FaultCurrent) -> Floats:
+        found = np.empty(len(self._node))
+        for dc in peak.dc_networks(self._network, self._bays.tmin_s, drives=feeds_from_drives(fault), through=True):
+            r_over_x = self._r_over_x(route, dc.solution, dc.frequency_ratio, has_own, whole.dc_r_over_x)
+            found[dc.applies] = r_over_x[dc.applies]
+        return found
 
-    def _decay(self, solution: Solution, y: Complexes, parts: Complexes) -> tuple[Floats, Floats]:
-        """Ib and Ik over Ik''. A route decays only where its current comes from one machine alone."""
-        arrays, cuts = self._network.arrays, self._network.topology.bus_cuts
-        buses = len(arrays.un_kv)
-        vertex = buses + self._element
+    def _r_over_x(self, route: Route, solution: Solution, frequency_ratio: float, has_own: Bools, of_bus: Floats) -> Floats:
+        y = self._behind(solution, solution.admittance[self._node])[route]
+        is_inductive = y.imag < 0
+        return np.where(has_own & is_inductive, equivalent_r_over_x(y, frequency_ratio), of_bus)
+
+    def _decay(self, route: Route, solution: Solution, y_of_bus: Complexes) -> tuple[Floats, Floats]:
+        """Ib and Ik over Ik″. A route decays only where its current comes from one machine alone."""
+        network, arrays = self._network, self._network.arrays
+        ib_share, ik_share = np.ones(len(self._node)), np.ones(len(self._node))
+        if not (arrays.study.generators or arrays.study.motors):
+            return ib_share, ik_share
+        sides = Sides.of_buses(network.topology)
+        only_source = sides.only_one(arrays.is_source)
+        source = only_source[self._feeding_side(route, sides)]
+        bay = np.flatnonzero((source != NONE) & arrays.is_one_of(Generator, Motor)[source] & np.isfinite(y_of_bus))
+        machine, machines = source[bay], Machines.of(arrays)
+
+        fault_current = network.source_pu[self._bays.bus[bay]] * y_of_bus[bay]
+        machine_current = np.abs(machine_shares(solution, self._node[bay], machine) * fault_current)
+        if route is Route.FAR_END_OPEN:  # the machine's current falls along with what it feeds
+            behind = self._behind(solution, y_of_bus)
+            feeds_all = only_source[sides.island(self._bays.bus[bay])] != NONE
+            before = np.where(feeds_all, y_of_bus[bay], behind[Route.OTHERS][bay])
+            machine_current *= np.abs(quotient(behind[route][bay], before))
+        current_ratio = machine_current / machines.rated_pu[machine]
+        ib_share[bay] = machines.breaking_share(machine, current_ratio, self._bays.tmin_s[bay])
+        ik_share[bay] = machines.steady_share(machine, current_ratio)
+        return ib_share, ik_share
+
+    def _feeding_side(self, route: Route, sides: Sides) -> Ints:
+        """The part of the network from which a route's current comes."""
+        bus = self._bays.bus
+        if route is Route.ELEMENT:
+            return sides.element_side(bus, self._element)
         # With a way around the bay, such as a third winding, any source of the island may be among the others.
-        apart = (self._circuit == 1) & is_only_link(cuts, vertex, self._bays.bus)
-        near = np.where(apart, cuts.side(vertex, self._bays.bus), cuts.root[vertex])
-        sides = np.array([cuts.side(self._bays.bus, vertex), near, near])
-        weights = np.concatenate([np.zeros(buses, dtype=np.intp), arrays.is_source])
-        counts = cuts.totals(weights)
-        element = np.where(counts[sides] == 1, cuts.totals(weights * (np.arange(len(weights)) - buses))[sides], 0)
-        route, bay = np.nonzero((counts[sides] == 1) & arrays.is_one_of(Generator, Motor)[element] & np.isfinite(y))
-        machine, machines, node = element[route, bay], Machines.of(arrays), self._node[bay]
-        current = np.abs(machine_currents(solution, node, machine) * y[bay])
-        current *= self._network.source_pu[self._bays.bus[bay]]
-        # Once the far end is open, the machine's current falls along with that of the route.
-        before = np.where(counts[cuts.root[vertex[bay]]] == 1, y[bay], parts[1, bay])
-        ratio = current / machines.rated_pu[machine] * np.where(route == 2, np.abs(quotient(parts[2, bay], before)), 1)
-        early, late = np.ones((2, *parts.shape))
-        early[route, bay] = machines.breaking_share(machine, ratio, self._bays.tmin_s[bay])
-        late[route, bay] = machines.steady_share(machine, ratio)
-        return early, late
+        is_apart = (self._one_of_circuits == 1) & sides.is_only_link(bus, self._element)
+        return np.where(is_apart, sides.bus_side(bus, self._element), sides.island(bus))

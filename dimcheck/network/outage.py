@@ -1,57 +1,62 @@
-"""The fault current of a bus with one of its branches taken out: a change of low rank, with no new factorisation."""
+"""A fault at a bus with one of its branches taken out.
 
-from typing import Any
+That is a change of low rank, so Woodbury's identity gives it with no new factorisation. A unit current into the
+faulted node of the changed network acts like that current plus a few more, at the branch's ends, in the whole one.
+"""
 
 import numpy as np
 
-from dimcheck.iec60909.faults import Fault
-from dimcheck.network.solution import Solution
-from dimcheck.network.terminals import ENDS, end_at
+from dimcheck.network.solution import Solution, Transfer
+from dimcheck.network.terminals import ENDS, element_at, end_at, terminals_of
 from dimcheck.numerics import GROUND, Complexes, Floats, Ints
 
 _MOST_BRANCHES = 3
+"""Of one element: the triangle of three windings, or a line with its capacitance at both ends."""
 _LEFT_IN = 1e-10
 """Where taking a branch out could cut off an unearthed part, this much of it stays, to keep the change regular."""
 
 
 class Outage:
-    """Each element of `terminals` taken out in turn, by `fraction` of its admittance, for a fault at that terminal."""
+    """Each element of `terminals` taken out in turn, by `fraction` of its admittance, for a fault at that terminal.
+
+    In the sums below, `o` counts the outages, `s` and `t` an element's ends, and `a` and `b` its branches.
+    """
 
     def __init__(self, solution: Solution, terminals: Ints, fraction: Floats, *, may_float: bool) -> None:
         self._solution = solution
-        element, slot = np.divmod(terminals, ENDS)
-        rows = np.arange(len(terminals))
-        self._fault = solution.topology.node_of[terminals]
-        self._nodes = solution.topology.node_of[ENDS * element[:, None] + np.arange(ENDS)]
-        incidence, y = self._branches(element)
-        removed = y * (fraction * (1 - _LEFT_IN * (may_float | (self._nodes[:, 2] != GROUND))))[:, None]
-        z = solution.impedance(self._fault[:, None, None], self._nodes[:, :, None], self._nodes[:, None, :])
-        across = np.einsum("esa,est,etb->eab", incidence, z, incidence)
-        coupling = np.einsum("es,esb->eb", z[rows, slot], incidence)
-        weights = np.linalg.solve(
-            np.eye(_MOST_BRANCHES) - removed[:, :, None] * across, (removed * coupling)[:, :, None]
-        )[:, :, 0]
-        self._weights = np.einsum("esb,eb->es", incidence, weights)
-        self.admittance: Complexes = 1 / (z[rows, slot, slot] + np.einsum("eb,eb->e", coupling, weights))
+        self.fault_node = solution.topology.node_of[terminals]
+        self._nodes = solution.topology.node_of[terminals_of(element_at(terminals))]
+        outage, own_end = np.arange(len(terminals)), end_at(terminals)
+
+        incidence, y = self._branches(element_at(terminals))
+        has_third_end = self._nodes[:, -1] != GROUND
+        removed = y * (fraction * (1 - _LEFT_IN * (may_float | has_third_end)))[:, None]
+
+        z = solution.impedance(self.fault_node[:, None, None], self._nodes[:, :, None], self._nodes[:, None, :])
+        z_across = np.einsum("osa,ost,otb->oab", incidence, z, incidence)
+        z_to_fault = np.einsum("os,osb->ob", z[outage, own_end], incidence)
+        matrix = np.eye(_MOST_BRANCHES) - removed[:, :, None] * z_across
+        in_branches = np.linalg.solve(matrix, (removed * z_to_fault)[:, :, None])[:, :, 0]
+        self._injected = np.einsum("osb,ob->os", incidence, in_branches)
+
+        z_without = z[outage, own_end, own_end] + np.einsum("ob,ob->o", z_to_fault, in_branches)
+        self.admittance: Complexes = 1 / z_without
         """1/Zii without the element."""
 
-    def boost(self, converters: Any, fault: Fault) -> Floats:
-        """What full converters add to the source voltage without the element."""
-        total = np.zeros(len(self._fault))
-        for transfer, currents in converters.blocks(self._solution, len(total)):
-            z = transfer(self._fault, self._fault)
-            for slot in range(ENDS):
-                z = z + self._weights[:, slot, None] * transfer(self._fault, self._nodes[:, slot])
-            total += np.abs(z) @ currents[:, converters.column(fault)]
-        return total
+    def transfer(self, whole: Transfer) -> Complexes:
+        """Z between each fault and some sources without the element, from the same in the `whole` network."""
+        z = whole(self.fault_node, self.fault_node)
+        for end in range(ENDS):
+            z = z + self._injected[:, end, None] * whole(self.fault_node, self._nodes[:, end])
+        return z
 
-    def _branches(self, element: Ints) -> tuple[Floats, Complexes]:
-        """The ratio of each element's branches at each of its terminals, and their admittances; padded with zeros."""
+    def _branches(self, elements: Ints) -> tuple[Floats, Complexes]:
+        """By outage, end and branch: the branch's ratio there. By outage and branch: its admittance."""
         solution = self._solution
-        incidence = np.zeros((len(element), ENDS, _MOST_BRANCHES))
-        y = np.zeros((len(element), _MOST_BRANCHES), dtype=complex)
-        for position, (rows, branch) in enumerate(solution.branches_of_elements(element)):
-            incidence[rows, end_at(solution.branches.end[branch]), position] -= solution.end_ratio[branch]
-            incidence[rows, end_at(solution.branches.start[branch]), position] += solution.start_ratio[branch]
-            y[rows, position] = solution.branch_admittance(self._fault[rows], branch)
+        incidence = np.zeros((len(elements), ENDS, _MOST_BRANCHES))
+        y = np.zeros((len(elements), _MOST_BRANCHES), dtype=complex)
+        for position, (outage, branch) in enumerate(solution.branches_of_elements(elements)):
+            incidence[outage, end_at(solution.branches.end[branch]), position] -= solution.end_ratio[branch]
+            incidence[outage, end_at(solution.branches.start[branch]), position] += solution.start_ratio[branch]
+            y[outage, position] = solution.branch_admittance(self.fault_node[outage], branch)
         return incidence, y

@@ -1,33 +1,31 @@
 """The main job: from a study to its result."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
-from dimcheck.checks.assessor import RULES, Assessor, is_left_out
+from dimcheck.checks.assessor import RULES, Assessor, is_left_out, judgements
 from dimcheck.checks.assumptions import assumptions
 from dimcheck.checks.coverage import coverage
 from dimcheck.checks.limiting import with_devices
-from dimcheck.checks.rule import Rule
-from dimcheck.checks.tripping import Tripping
-from dimcheck.currents.bus import Points, bus_flow
+from dimcheck.checks.rule import Conditions, Note, Rule
+from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.diagnosis import Diagnosis
 from dimcheck.currents.impedance_list import ElementImpedance, element_impedances
-from dimcheck.currents.placement import Placement
+from dimcheck.currents.survey import FaultSurvey
 from dimcheck.currents.tables import contribution_columns, current_columns, stacked
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Progress, Text, silent
-from dimcheck.model.network import Switch
 from dimcheck.model.problems import Finding
-from dimcheck.model.ratings import Item, Switchgear
+from dimcheck.model.ratings import Item
+from dimcheck.model.validators import Lookup
 from dimcheck.model.sheets import ITEM_SHEETS, STUDY_SHEETS
 from dimcheck.model.study import Study
-from dimcheck.model.validators import Lookup
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.run.result import Check, Result, Standings
 from dimcheck.run.transients import exceeded_ratings
-from dimcheck.search.headroom import HeadroomSearch, Standing
+from dimcheck.search.headroom import CheckKey, HeadroomSearch, Margin
 from dimcheck.search.remedies import find_remedies
 
 
@@ -36,104 +34,129 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
 
     The search for `headroom` solves the network several times for each feeder, so a script may leave it out.
     """
-    run = _Run(study, study.items)
+    arrays = StudyArrays(study)
+    topologies = _topologies(arrays)
     studies = None
     if study.has_studies:
         from dimcheck.studies.run import run_studies
 
         studies = run_studies(study, progress)
-    result = run.currents(progress)
+    survey = FaultSurvey(arrays, study.items)
+    result = _solve_scenarios(topologies, survey, progress)
+
     progress(Text("Checking the items"))
-    records, findings, lookup = [], list(result.findings), Lookup(study.tables)
-    noted: dict[Text, list[str]] = {}
-    left_out: dict[Rule, list[str]] = {}
-    standings = {}
-    for row, item in ((row, item) for record in ITEM_SHEETS for row, item in enumerate(study.rows(record))):
-        assert isinstance(item, Item)
-        conditions, notes = run.assessor.conditions(item)
-        for rule, judgement in run.assessor.judgements(item, conditions):
-            cures = find_remedies(rule, item, conditions, lookup) if judgement.verdict == "fail" else ()
-            records.append(Check(item, rule, *judgement, *cures))
-            notes += judgement.outcome.notes
-            if rule.rests_on_maximum and conditions.duties:
-                standings[item.name, rule] = Standing.of(judgement)
-        for rule in RULES[type(item)]:
-            if is_left_out(rule, item) and rule.applies(item, conditions):
-                left_out.setdefault(rule, []).append(item.name)
-        for text, key in notes:
-            if key is None:
-                noted.setdefault(text, []).append(item.name)
-            else:
-                findings.append(Finding("warning", type(item), row, key, text))
+    checked = _check_items(survey)
+    findings = [*result.findings, *checked.findings]
     if studies is not None:
-        findings += [*studies.findings, *exceeded_ratings(studies.generators, records, run.topologies)]
+        findings += [*studies.findings, *exceeded_ratings(studies.generators, checked.records, topologies)]
     return replace(
         result,
         studies=studies,
-        records=records,
+        records=checked.records,
         findings=findings,
-        feeder_headroom=HeadroomSearch(run.topologies, run.assessor, standings).all(progress) if headroom else (),
-        assumption_texts=assumptions(study, noted, run.assessor.ever_active[run.arrays.elements[Switch]]),
-        coverage_texts=coverage(study, left_out),
+        feeder_headroom=HeadroomSearch(topologies, survey, checked.margins).all(progress) if headroom else (),
+        assumption_texts=assumptions(study, checked.assumed, survey.switches_never_closed()),
+        coverage_texts=coverage(study, checked.left_out),
     )
 
 
 def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
     """A result with no checks."""
-    return _Run(study, ()).currents(progress)
+    arrays = StudyArrays(study)
+    return _solve_scenarios(_topologies(arrays), FaultSurvey(arrays, items=()), progress)
 
 
 def standings_of(study: Study, names: Collection[str]) -> Standings:
     """The verdicts of those of these items that the study has, with none of the other work of a run."""
+    arrays = StudyArrays(study)
     items = {item.name: item for item in study.items}
-    run = _Run(study, with_devices((name for name in items if name in names), items))
-    for topology in run.topologies:
-        run.assessor.add(Network(topology, "max"))
-        run.tripping.add(Network(topology, "min"))
+    survey = FaultSurvey(arrays, with_devices((name for name in items if name in names), items))
+    for topology in _topologies(arrays):
+        survey.add_maximum(Network(topology, "max"))
+        survey.add_minimum(Network(topology, "min"))
+    assessor = Assessor(survey)
     return {
         (name, rule.name): (judgement.verdict, judgement.outcome.utilisation)
         for name in items.keys() & names
-        for rule, judgement in run.assessor.judgements(items[name], run.assessor.conditions(items[name])[0])
+        for rule, judgement in judgements(items[name], assessor.conditions(items[name]))
     }
 
 
-class _Run:
-    def __init__(self, study: Study, items: Sequence[Item]) -> None:
-        self.arrays = StudyArrays(study)
-        self.topologies = [Topology(self.arrays, name) for name in study.scenario_names]
-        self.tripping = Tripping(self.arrays, [item for item in items if isinstance(item, Switchgear)])
-        self.assessor = Assessor(self.arrays, Placement(self.arrays, items), self.tripping.trips)
+def _topologies(arrays: StudyArrays) -> list[Topology]:
+    return [Topology(arrays, name) for name in arrays.study.scenario_names]
 
-    def currents(self, progress: Progress) -> Result:
-        """Solve one scenario at a time, so that only one's networks are in memory."""
-        study, points = self.arrays.study, Points.every_bus(self.arrays)
-        currents, contributions, diagnosis = [], [], Diagnosis(len(study.buses))
-        impedances: list[ElementImpedance] = []
-        for number, topology in enumerate(self.topologies, 1):
-            progress(
-                Text(
-                    "Scenario {number} of {count}: {name}",
-                    number=number,
-                    count=len(self.topologies),
-                    name=topology.scenario,
-                )
-            )
-            maximum, minimum = Network(topology, "max"), Network(topology, "min")
-            flows = {fault: bus_flow(maximum, fault, points) for fault in FAULTS}
-            currents += [current_columns(maximum, fault, flow) for fault, flow in flows.items()]
-            currents += [current_columns(minimum, fault) for fault in FAULTS]
-            contributions.append(contribution_columns(maximum))
-            impedances = impedances or element_impedances(maximum)
-            self.assessor.add(maximum, flows)
-            self.tripping.add(minimum)
-            diagnosis.add(maximum)
-            diagnosis.add(minimum)
-        about_network = study.unchecked_copy(**{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)})
-        return Result(
-            study,
-            stacked(currents),
-            stacked(contributions),
-            impedances,
-            diagnosis.findings(),
-            assumptions(about_network),
+
+def _solve_scenarios(topologies: list[Topology], survey: FaultSurvey, progress: Progress) -> Result:
+    """The currents, with the survey filled in. One scenario at a time, so that only one's networks are in memory."""
+    study = survey.study
+    currents, contributions = [], []
+    impedances: list[ElementImpedance] = []
+    diagnosis = Diagnosis(len(study.buses))
+    for number, topology in enumerate(topologies, 1):
+        progress(
+            Text("Scenario {number} of {count}: {name}", number=number, count=len(topologies), name=topology.scenario)
         )
+        maximum, minimum = Network(topology, "max"), Network(topology, "min")
+        at_buses = {fault: bus_current(maximum, fault, FaultPoints.every_bus(topology.arrays)) for fault in FAULTS}
+        currents += [current_columns(maximum, fault, current) for fault, current in at_buses.items()]
+        currents += [current_columns(minimum, fault) for fault in FAULTS]
+        contributions.append(contribution_columns(maximum))
+        impedances = impedances or element_impedances(maximum)
+        survey.add_maximum(maximum, at_buses)
+        survey.add_minimum(minimum)
+        diagnosis.add(maximum)
+        diagnosis.add(minimum)
+    network_alone = study.unchecked_copy(**{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)})
+    return Result(
+        study=study,
+        current_columns=stacked(currents),
+        contribution_columns=stacked(contributions),
+        impedances=impedances,
+        findings=diagnosis.findings(),
+        assumption_texts=assumptions(network_alone),
+    )
+
+
+@dataclass
+class _Checked:
+    """All that the checks of the items give."""
+
+    records: list[Check] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    assumed: dict[Text, list[str]] = field(default_factory=dict)
+    """The items for which each assumption was made."""
+    left_out: dict[Rule, list[str]] = field(default_factory=dict)
+    margins: dict[CheckKey, Margin] = field(default_factory=dict)
+
+    def add(self, item: Item, row: int, conditions: Conditions, lookup: Lookup) -> None:
+        notes = list(conditions.notes)
+        for rule, judgement in judgements(item, conditions):
+            verdict, outcome, reason = judgement
+            remedies, remedy = find_remedies(rule, item, conditions, lookup) if verdict == "fail" else ((), None)
+            self.records.append(
+                Check(item=item, rule=rule, verdict=verdict, outcome=outcome, reason=reason, remedies=remedies, remedy=remedy)
+            )
+            notes += outcome.notes
+            if rule.rests_on_maximum and conditions.duties:
+                self.margins[CheckKey(item.name, rule)] = Margin.of(judgement)
+        for rule in RULES[type(item)]:
+            if is_left_out(rule, item) and rule.applies(item, conditions):
+                self.left_out.setdefault(rule, []).append(item.name)
+        for note in notes:
+            self._add_note(note, item, row)
+
+    def _add_note(self, note: Note, item: Item, row: int) -> None:
+        if note.key is None:
+            self.assumed.setdefault(note.text, []).append(item.name)
+        else:
+            self.findings.append(Finding("warning", type(item), row, note.key, note.text))
+
+
+def _check_items(survey: FaultSurvey) -> _Checked:
+    study = survey.study
+    assessor, lookup, checked = Assessor(survey), Lookup(study.tables), _Checked()
+    for record in ITEM_SHEETS:
+        for row, item in enumerate(study.rows(record)):
+            assert isinstance(item, Item)
+            checked.add(item, row, assessor.conditions(item), lookup)
+    return checked

@@ -1,0 +1,78 @@
+"""One fault that an item carries, and how much of it: the record that the checks work with."""
+
+from math import isclose
+from typing import NamedTuple
+
+from dimcheck.currents.limiting import Limiter
+from dimcheck.currents.routes import Route
+from dimcheck.iec60909.faults import Fault, Sequences
+from dimcheck.numerics import Floats
+
+
+class BusFault(NamedTuple):
+    """The whole fault at its bus, for the first steps of a worked calculation."""
+
+    source_kv: float
+    z0_ohm: complex
+    z1_ohm: complex
+    z2_ohm: complex
+    without_converters_ka: float
+    ikss_ka: float
+
+
+class BusFaults(NamedTuple):
+    """The same for one type of fault at many places. Few are ever printed, so they stay arrays until asked for."""
+
+    source_kv: Floats
+    z_ohm: Sequences
+    without_converters_ka: Floats
+    ikss_ka: Floats
+
+    def at(self, place: int) -> BusFault:
+        return BusFault(
+            source_kv=float(self.source_kv[place]),
+            z0_ohm=complex(self.z_ohm.zero[place]),
+            z1_ohm=complex(self.z_ohm.positive[place]),
+            z2_ohm=complex(self.z_ohm.negative[place]),
+            without_converters_ka=float(self.without_converters_ka[place]),
+            ikss_ka=float(self.ikss_ka[place]),
+        )
+
+
+class CarriedFault(NamedTuple):
+    """Its currents are those through the item, before any limiting."""
+
+    scenario: str
+    fault: Fault
+    bus: str
+    """Where the fault lies."""
+    route: Route
+    frequency_hz: float
+    tk_s: float
+    tmin_s: float
+    ikss_ka: float
+    without_converters_ka: float
+    """The part of Ik″ that has a DC component."""
+    ip_ka: float
+    ib_ka: float
+    ik_ka: float
+    idc_ka: float
+    ie_ka: float
+    kappa: float
+    peak_r_over_x: float
+    dc_r_over_x: float
+    m: float
+    n: float
+    bus_faults: BusFaults
+    place: int
+    """Its place in `bus_faults`."""
+    limiter: Limiter | None
+    """The device that is credited with limiting it. The checks fill this in."""
+
+    @property
+    def whole(self) -> BusFault:
+        return self.bus_faults.at(self.place)
+
+    @property
+    def has_converters(self) -> bool:
+        return not isclose(self.without_converters_ka, self.ikss_ka)

@@ -1,0 +1,64 @@
+"""The faults that rated items carry in all scenarios. The checks ask here, and see no network."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dimcheck.currents.carried import CarriedFaults, ItemFaults
+from dimcheck.currents.fault_current import FaultCurrent
+from dimcheck.currents.placement import Placement, buses_of, element_of
+from dimcheck.currents.weakest import WeakestFaults
+from dimcheck.iec60909.faults import Fault
+from dimcheck.model.network import Bus, Switch
+from dimcheck.model.ratings import Item, Switchgear
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
+
+
+class FaultSurvey:
+    """For some items, which must include the devices that protect them. Add every scenario before asking."""
+
+    def __init__(self, arrays: StudyArrays, items: Sequence[Item], weakest: WeakestFaults | None = None) -> None:
+        """`weakest` takes over the minimum currents of another survey."""
+        self.study = arrays.study
+        self.items = items
+        self.weakest = weakest or WeakestFaults(arrays, [item for item in items if isinstance(item, Switchgear)])
+        self._arrays = arrays
+        self._placement = Placement(arrays, items)
+        self._scenarios: list[CarriedFaults] = []
+        self._ever_in_service = np.zeros(arrays.count, dtype=bool)
+        self._ever_active = np.zeros(arrays.count, dtype=bool)
+
+    def add_maximum(self, network: Network, at_buses: Mapping[Fault, FaultCurrent] | None = None) -> None:
+        """`at_buses` has the currents of every bus, if they are at hand."""
+        self._ever_in_service |= network.topology.in_service
+        self._ever_active |= network.topology.active
+        if self.items:
+            self._scenarios.append(CarriedFaults(network, self._placement, at_buses))
+
+    def add_minimum(self, network: Network) -> None:
+        self.weakest.add(network)
+
+    def carried_by(self, item: Item) -> list[ItemFaults]:
+        """Every fault that the item carries, for each scenario in which it is live."""
+        return [carried for scenario in self._scenarios if (carried := scenario.of(item))]
+
+    def buses_of(self, item: Item) -> list[Bus]:
+        return [self.study.buses[self._arrays.bus_index[name]] for name in buses_of(item, self._arrays)]
+
+    def is_never_in_service(self, item: Item) -> bool:
+        """Whether it sits on an element that no scenario has in service."""
+        element = element_of(item)
+        return element is not None and not self._ever_in_service[self._arrays.element_index[element]]
+
+    def switches_never_closed(self) -> list[str]:
+        closed = self._ever_active[self._arrays.elements[Switch]]
+        return [switch.name for switch, was_closed in zip(self.study.switches, closed, strict=True) if not was_closed]
+
+    def growth_over(self, other: "FaultSurvey") -> dict[str, float]:
+        """For each item, the most that any of its currents exceeds the same one there, as a factor of at least 1."""
+        growth = np.ones(len(self._placement.bays.bus))
+        for ours, theirs in zip(self._scenarios, other._scenarios, strict=True):
+            growth = np.maximum(growth, ours.growth_over(theirs))
+        by_bay = growth.tolist()
+        return {name: max(by_bay[bays.start : bays.stop]) for name, bays in self._placement.bays_of.items()}
