@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-import numpy as np
-
 from dimcheck.checks import busbars, conductors, spans, switchgear
+from dimcheck.checks.breaking import BREAKING
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.limiting import DeviceVerdicts, limiting_notes
 from dimcheck.checks.rule import Conditions, Judgement, Rule, Verdict, judge
+from dimcheck.checks.tripping import TRIP
 from dimcheck.currents.carried import ItemFaults
 from dimcheck.currents.limiting import protector
 from dimcheck.currents.survey import FaultSurvey
@@ -81,8 +81,8 @@ class Assessor:
             if link.name not in self._device_verdicts:
                 conditions = self.conditions(link)
                 self._device_verdicts[link.name] = DeviceVerdicts(
-                    breaking=_verdict(switchgear.BREAKING, link, conditions),
-                    trip=_verdict(switchgear.TRIP, link, conditions),
+                    breaking=_verdict(BREAKING, link, conditions),
+                    trip=_verdict(TRIP, link, conditions),
                 )
         return self._device_verdicts[device.name]
 

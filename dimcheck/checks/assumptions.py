@@ -1,31 +1,27 @@
-"""Every default that bears on a result, in words."""
+"""Every default that affects a result, in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, fields_of
-from dimcheck.model.network import Switch, Transformer
+from dimcheck.model.network import Transformer
 from dimcheck.model.project import Project
 from dimcheck.model.study import Study
-from dimcheck.numerics import Bools
 
 
 def assumptions(
-    study: Study, noted: Mapping[Text, Sequence[str]] | None = None, ever_closed: Bools | None = None
+    study: Study, noted: Mapping[Text, Sequence[str]] | None = None, never_closed: Sequence[str] = ()
 ) -> list[Text]:
-    """`noted` are those that the checks made, with their items; `ever_closed` has a flag for each switch."""
+    """`noted` are those that the checks made, with their items. `never_closed` names switches."""
     found = [*_settings(study)]
     for record, rows in study.tables.items():
         if record is not Project and rows:
             found += _blanks(study, record, rows)
-    if ever_closed is not None:
-        names = [switch.name for switch, closed in zip(study.rows(Switch), ever_closed, strict=True) if not closed]
-        if names:
-            found.append(
-                Text(
-                    "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(names)
-                )
-            )
+    if never_closed:
+        text = Text(
+            "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(never_closed)
+        )
+        found.append(text)
     if any(row.method == "superposition" for row in study.fault_studies):
         text = Text(
             "For superposition, a blank Operating voltage is taken as Un, and a blank Tap, P or Q as 0. "
@@ -44,18 +40,14 @@ def assumptions(
 
 
 def _settings(study: Study) -> Iterator[Text]:
-    bears = {
+    is_used = {
         "lv_tolerance_percent": any(bus.is_low_voltage for bus in study.buses),
         "generator_resistance": any(row.rg_ohm is not None for row in study.generators),
         "thermal_rule": bool(study.switchgear),
     }
     for key, field in fields_of(Project).items():
-        if (
-            field.column.affects_result
-            and bears.get(key, True)
-            and field.default_text is not None
-            and study.project.is_blank(key)
-        ):
+        matters = field.column.affects_result and is_used.get(key, True)
+        if matters and field.default_text is not None and study.project.is_blank(key):
             yield Text(
                 "{sheet}: {column} is blank, and is taken as {default}.",
                 sheet=Project.sheet,
@@ -66,10 +58,10 @@ def _settings(study: Study) -> Iterator[Text]:
 
 def _blanks(study: Study, record: type[Record], rows: Sequence[Record]) -> Iterator[Text]:
     for key, field in fields_of(record).items():
-        bears = field.column.affects_result
-        if field.default_text is None or not bears:
+        matters = field.column.affects_result
+        if field.default_text is None or not matters:
             continue
-        blank = [row for row in rows if row.is_blank(key) and (bears is True or bears(row))]
+        blank = [row for row in rows if row.is_blank(key) and (matters is True or matters(row))]
         names = [getattr(row, "name", "") for row in blank]
         if record is Transformer and key in ("on_load_tap_changer", "pt_percent"):
             in_units = {row.unit_transformer for row in study.generators}

@@ -1,10 +1,10 @@
 """The least cross-section of cables and of their protective conductors. Busbars and spans share the heating check."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import isnan
 from typing import NamedTuple
 
-from dimcheck.checks.duty import Duty
+from dimcheck.checks.duty import Duty, Heat
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, rated, worst
 from dimcheck.checks.series import SECTIONS_MM2
 from dimcheck.checks.steps import Working
@@ -16,7 +16,8 @@ from dimcheck.numerics import SQRT3
 
 CROSS_SECTION_TITLE = Text("Cross-section")
 BARE_CLAUSE = Text("IEC 60865-1, clause 8")
-_ADIABATIC_S = (0.1, 5.0)
+_SHORTEST_WITHOUT_LET_THROUGH_S = 0.1
+_LONGEST_ADIABATIC_S = 5.0
 
 
 class Factor(NamedTuple):
@@ -53,12 +54,16 @@ def _show_phase_current(working: Working, duty: Duty) -> str:
     return "Ik″"
 
 
+ShowCurrent = Callable[[Working, Duty], str]
+"""Writes the steps up to the current that heats, and returns its symbol."""
+
+
 def heating(
     item: Item,
     duties: Sequence[Duty],
     factor: Factor,
     section_mm2: float,
-    show_current: Callable[[Working, Duty], str] = _show_phase_current,
+    show_current: ShowCurrent = _show_phase_current,
 ) -> Outcome:
     """Smin = √J/k against the installed section."""
     duty = worst(duties, lambda duty: duty.heat(item.tk_s, item.reclosures).joule_ka2s)
@@ -71,49 +76,54 @@ def heating(
         working.step("Smin", "1000·√({J})/{k}", least_mm2, "mm²")
         working.given("S", section_mm2, "mm²", Text("installed"))
 
-    return Outcome(least_mm2, section_mm2, duty, show)
+    return Outcome(demand=least_mm2, limit=section_mm2, case=duty, show=show)
 
 
-def _cable_heating(
-    item: Conductor,
-    conditions: Conditions,
-    duties: Sequence[Duty],
-    factor: Factor,
-    section_mm2: float,
-    show: Callable[[Working, Duty], str],
-) -> Outcome:
-    outcome = heating(item, duties, factor, section_mm2, show)
+class _Core(NamedTuple):
+    """A phase conductor or a protective one."""
+
+    section_mm2: float
+    factor: Factor
+    show_current: ShowCurrent
+
+
+def _cable_heating(item: Conductor, conditions: Conditions, duties: Sequence[Duty], core: _Core) -> Outcome:
+    def heated_by(some: Sequence[Duty]) -> Outcome:
+        return heating(item, some, core.factor, core.section_mm2, core.show_current)
+
+    outcome = heated_by(duties)
     assert isinstance(outcome.case, Duty)
-    heat, notes = outcome.case.heat(item.tk_s, item.reclosures), []
-    if heat.tk_s > _ADIABATIC_S[1]:
-        notes.append(Note(Text("Tk is above 5 s, where the formula for heating no longer holds well."), "tk_s"))
-    elif heat.tk_s < _ADIABATIC_S[0] and not heat.limited:
-        notes.append(
-            Note(Text("Tk is below 0.1 s. Check the cable against the let-through of its device as well."), "tk_s")
-        )
-    outcome = outcome._replace(notes=tuple(notes))
+    notes = tuple(_duration_notes(outcome.case.heat(item.tk_s, item.reclosures)))
     if not (conditions.bus.is_low_voltage and item.tk_s is None and conditions.project.tk_s is None):
-        return outcome
+        return outcome._replace(notes=notes)
+
     # Up to 1 kV the built-in second is far longer than any real fault, so a failure on it alone proves nothing.
-    timed = {bus.name for bus in conditions.buses if bus.tk_s is not None}
-    known = [duty for duty in duties if duty.bus in timed or duty.heat(None, 0).limited]
-    if known and ((sure := heating(item, known, factor, section_mm2, show)).demand or 0) > section_mm2:
-        return sure._replace(notes=outcome.notes)
-    return outcome._replace(
-        doubt_of_failure=Text(
-            "It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by."
-        )
-    )
+    timed_buses = {bus.name for bus in conditions.buses if bus.tk_s is not None}
+    timed = [duty for duty in duties if duty.bus in timed_buses or duty.heat(None, 0).limited]
+    if timed and ((sure := heated_by(timed)).demand or 0) > core.section_mm2:
+        return sure._replace(notes=notes)
+    doubt = Text("It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by.")
+    return outcome._replace(notes=notes, doubt_of_failure=doubt)
+
+
+def _duration_notes(heat: Heat) -> Iterator[Note]:
+    if heat.tk_s > _LONGEST_ADIABATIC_S:
+        yield Note(Text("Tk is above 5 s, where the formula for heating no longer holds well."), "tk_s")
+    elif heat.tk_s < _SHORTEST_WITHOUT_LET_THROUGH_S and not heat.limited:
+        yield Note(Text("Tk is below 0.1 s. Check the cable against the let-through of its device as well."), "tk_s")
 
 
 def _phase(item: Conductor, conditions: Conditions) -> Outcome:
-    factor = _factor(item, item.material, item.cross_section_mm2, item.k)
-    return _cable_heating(
-        item, conditions, conditions.duties, factor, rated(item.cross_section_mm2) or 0, _show_phase_current
+    core = _Core(
+        section_mm2=rated(item.cross_section_mm2) or 0,
+        factor=_factor(item, item.material, item.cross_section_mm2, item.k),
+        show_current=_show_phase_current,
     )
+    return _cable_heating(item, conditions, conditions.duties, core)
 
 
 def _earth_current_ka(duty: Duty, conditions: Conditions) -> float | None:
+    """What the protective conductor carries in this fault. A three-phase one stands for a double earth fault."""
     if duty.fault == "3ph":
         return SQRT3 / 2 * duty.ikss_ka if duty.scenario in conditions.loosely_earthed else None
     if isnan(duty.ie_ka):
@@ -123,48 +133,62 @@ def _earth_current_ka(duty: Duty, conditions: Conditions) -> float | None:
 
 def _protective(item: Conductor, conditions: Conditions) -> Outcome:
     section_mm2 = rated(item.pe_cross_section_mm2) or 0
-    doubt = Text("Earth faults are unknown here. Enter the zero-sequence data.") if conditions.earth_unknown else None
-    sources = {
-        duty.undecayed(ka): duty
-        for duty in conditions.duties
-        if (ka := _earth_current_ka(duty, conditions)) is not None
-    }
-    if not sources or conditions.earth_unknown:
-        return Outcome(None, section_mm2, doubt=doubt)
+    if conditions.earth_unknown:
+        doubt = Text("Earth faults are unknown here. Enter the zero-sequence data.")
+        return Outcome(demand=None, limit=section_mm2, doubt=doubt)
+    earth_duties: list[Duty] = []
+    phase_duty_of: dict[int, Duty] = {}
+    for duty in conditions.duties:
+        if (current_ka := _earth_current_ka(duty, conditions)) is not None:
+            earth_duties.append(duty.undecayed(current_ka))
+            phase_duty_of[id(earth_duties[-1])] = duty
+    if not earth_duties:
+        return Outcome(demand=None, limit=section_mm2)
 
-    def show(working: Working, duty: Duty) -> str:
-        sources[duty].show_current(working)
+    def show_current(working: Working, duty: Duty) -> str:
+        phase_duty_of[id(duty)].show_current(working)
         if duty.fault == "3ph":
-            working.step(
-                "IE", "√3/2·{Ik″}", duty.ikss_ka, "kA", Text("a double earth fault, as the zone is not solidly earthed")
-            )
+            note = Text("a double earth fault, as the zone is not solidly earthed")
+            working.step("IE", "√3/2·{Ik″}", duty.ikss_ka, "kA", note)
         else:
             working.given("IE", duty.ikss_ka, "kA", Text("the current to earth"))
         return "IE"
 
     factor = _factor(item, item.pe_material or item.material, section_mm2, item.pe_k)
-    return _cable_heating(item, conditions, list(sources), factor, section_mm2, show)
+    return _cable_heating(item, conditions, earth_duties, _Core(section_mm2, factor, show_current))
+
+
+def _has_protective_conductor(item: Conductor, conditions: Conditions) -> bool:
+    return item.pe_cross_section_mm2 is not None
+
+
+def _phase_changes(item: Conductor) -> list[Change]:
+    return [Change("cross_section_mm2", SECTIONS_MM2), Change("tk_s", "down")]
+
+
+def _protective_changes(item: Conductor) -> list[Change]:
+    return [Change("pe_cross_section_mm2", SECTIONS_MM2), Change("tk_s", "down")]
 
 
 RULES = (
     Rule(
-        "cross-section",
-        CROSS_SECTION_TITLE,
-        "mm²",
-        Text("IEC 60364-4-43; IEC 60949"),
-        "cross_section_mm2",
-        always,
-        _phase,
-        lambda _: [Change("cross_section_mm2", SECTIONS_MM2), Change("tk_s", "down")],
+        name="cross-section",
+        title=CROSS_SECTION_TITLE,
+        unit="mm²",
+        clause=Text("IEC 60364-4-43; IEC 60949"),
+        rating_key="cross_section_mm2",
+        applies=always,
+        evaluate=_phase,
+        changes=_phase_changes,
     ),
     Rule(
-        "pe-cross-section",
-        Text("PE cross-section"),
-        "mm²",
-        Text("IEC 60364-5-54, 543.1.2"),
-        "pe_cross_section_mm2",
-        lambda item, _: item.pe_cross_section_mm2 is not None,
-        _protective,
-        lambda _: [Change("pe_cross_section_mm2", SECTIONS_MM2), Change("tk_s", "down")],
+        name="pe-cross-section",
+        title=Text("PE cross-section"),
+        unit="mm²",
+        clause=Text("IEC 60364-5-54, 543.1.2"),
+        rating_key="pe_cross_section_mm2",
+        applies=_has_protective_conductor,
+        evaluate=_protective,
+        changes=_protective_changes,
     ),
 )

@@ -99,7 +99,9 @@ class Duty(CarriedFault):
     def show_part_without_converters(self, working: Working) -> None:
         working.given("Ik″dc", self.without_converters_ka, "kA", Text("the part without full converters"))
 
-    def show_heat(self, working: Working, heat: Heat, reclosures: int, *, joule: bool = True, current: str = "Ik″") -> None:
+    def show_heat(
+        self, working: Working, heat: Heat, reclosures: int, *, joule: bool = True, current: str = "Ik″"
+    ) -> None:
         """The steps from the symbol `current` up to Ith, T and, if `joule`, J."""
         self.show_kappa(working)
         working.quiet(f=self.frequency_hz, N=reclosures)

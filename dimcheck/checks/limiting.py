@@ -42,7 +42,9 @@ def with_devices(names: Iterable[str], items: Mapping[str, Item]) -> list[Item]:
     return list(found.values())
 
 
-def limiting_notes(item: Item, device: Switchgear, verdicts: DeviceVerdicts, scenarios: Sequence[ItemFaults]) -> Iterator[Note]:
+def limiting_notes(
+    item: Item, device: Switchgear, verdicts: DeviceVerdicts, scenarios: Sequence[ItemFaults]
+) -> Iterator[Note]:
     """Why a credit is withheld, and what one that is given takes for granted."""
     name = device.name
     if not (device.limited_peak_ka or device.let_through_ka2s or getattr(item, "backed_up_isc_ka", None)):

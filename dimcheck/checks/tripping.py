@@ -22,7 +22,9 @@ def _trip(item: Switchgear, conditions: Conditions) -> Outcome:
 
     text = Text("Only generators feed it in some scenario. Their current decays, so check that it still trips.")
     notes = (Note(text, "trip_current_ka"),) if weakest.generators_only else ()
-    return Outcome(demand=setting_ka, limit=weakest.current_ka, case=case, show=show, doubt=_doubt(weakest), notes=notes)
+    return Outcome(
+        demand=setting_ka, limit=weakest.current_ka, case=case, show=show, doubt=_doubt(weakest), notes=notes
+    )
 
 
 def _doubt(weakest: WeakestFault) -> Text | None:

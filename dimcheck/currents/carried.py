@@ -43,7 +43,9 @@ class ItemFaults(NamedTuple):
 class CarriedFaults:
     """It keeps plain arrays, so that the solved networks can be let go."""
 
-    def __init__(self, network: Network, placement: Placement, at_buses: Mapping[Fault, FaultCurrent] | None = None) -> None:
+    def __init__(
+        self, network: Network, placement: Placement, at_buses: Mapping[Fault, FaultCurrent] | None = None
+    ) -> None:
         """`at_buses` has the currents of every bus, if they are at hand."""
         topology, bays = network.topology, placement.bays
         self.scenario = topology.scenario
@@ -62,10 +64,10 @@ class CarriedFaults:
 
         is_finite = np.isfinite(current.ikss_ka + current.ib_ka + current.ik_ka + sum(effects))
         known = np.asarray((is_finite | ~through.applies).all(axis=1))  # by fault and bay
-        solved = known[~_IS_EARTH_FAULT].all(axis=0)
+        solved = np.asarray(known[~_IS_EARTH_FAULT].all(axis=0))
         self._live: list[bool] = live.tolist()
         self._unsolved: list[bool] = (~solved).tolist()
-        self._earth_unknown: list[bool] = (~known[_IS_EARTH_FAULT].all(axis=0)).tolist()
+        self._earth_unknown: list[bool] = np.asarray(~known[_IS_EARTH_FAULT].all(axis=0)).tolist()
         self._loosely_earthed: list[bool] = _loosely_earthed(network, placement, node).tolist()
 
         counts = known[:, None] & through.applies & live & solved
@@ -87,7 +89,10 @@ class CarriedFaults:
             bus_faults=bus_faults[fault_index],
             place=bay,
             limiter=None,
-            **{name: values[fault_index, route, bay] for name, values in (current._asdict() | effects._asdict()).items()},
+            **{
+                name: values[fault_index, route, bay]
+                for name, values in (current._asdict() | effects._asdict()).items()
+            },
         )
 
     def of(self, item: Item) -> ItemFaults | None:
@@ -137,7 +142,9 @@ def _table(count: int, **columns: object) -> NDArray[Any]:
     return rows
 
 
-def _whole_current(network: Network, fault: Fault, bays: Bays, at_buses: Mapping[Fault, FaultCurrent] | None) -> FaultCurrent:
+def _whole_current(
+    network: Network, fault: Fault, bays: Bays, at_buses: Mapping[Fault, FaultCurrent] | None
+) -> FaultCurrent:
     """The fault at each bay's bus, with the bay's own tmin."""
     if at_buses is None:
         return bus_current(network, fault, FaultPoints(bays.bus, bays.tmin_s))

@@ -1,4 +1,4 @@
-"""Full converters: current sources in the positive sequence, each taken in phase with the fault (IEC 60909-0, 7.2.1)."""
+"""Full converters: current sources in the positive sequence, in phase with the fault (IEC 60909-0, 7.2.1)."""
 
 from enum import IntEnum
 

@@ -39,7 +39,7 @@ class Limiter(NamedTuple):
 class _Machines(NamedTuple):
     """Motors and converters, at the current of their own terminals: the most that they can give anywhere."""
 
-    count: Floats
+    rows: Floats
     converters: Floats
     ikss_pu: Floats
     ip_pu: Floats
@@ -61,7 +61,9 @@ class _Protection(NamedTuple):
     behind: _Machines
 
     def where(self, flags: Bools, otherwise: "_Protection") -> "_Protection":
-        return _Protection(np.where(flags, self.in_the_way, otherwise.in_the_way), self.behind.where(flags, otherwise.behind))
+        return _Protection(
+            np.where(flags, self.in_the_way, otherwise.in_the_way), self.behind.where(flags, otherwise.behind)
+        )
 
 
 def protector(item: Item) -> str | None:
@@ -81,7 +83,7 @@ def limiters(network: Network, items: Sequence[Item]) -> dict[str, Limiter]:
 
     un_kv = network.arrays.un_kv[pairs.item_buses[0]]
     same_voltage = un_kv == network.arrays.un_kv[pairs.device_bus]  # a limit in kA means nothing across a transformer
-    count = np.rint(machines.count)
+    count = np.rint(machines.rows)
     to_ka = np.where(count > 0, ka_per_unit(un_kv), 0)
     one_motor = (count == 1) & (np.rint(machines.converters) == 0)
     return {
@@ -205,4 +207,4 @@ def _machines_by_element(network: Network) -> _Machines:
     converters = FullConverters.of(network)
     ikss_pu[element_at(converters.terminals)] = converters.highest_currents
     ip_pu[element_at(converters.terminals)] = SQRT2 * converters.highest_currents
-    return _Machines(count=1.0 * is_machine, converters=1.0 * arrays.is_one_of(Converter), ikss_pu=ikss_pu, ip_pu=ip_pu)
+    return _Machines(rows=1.0 * is_machine, converters=1.0 * arrays.is_one_of(Converter), ikss_pu=ikss_pu, ip_pu=ip_pu)

@@ -1,12 +1,12 @@
 """The ways in which the current of a fault can pass a bay.
 
-    other supplies ──┬── bus          ✕ marks the fault, and ▢ the item in the bay
-                  1 ✕│
-                     ▢                1  ELEMENT: the element feeds a fault on the bus
-                  2 ✕│                2  OTHERS: all else feeds a fault on the element's side,
-                  element                and FAR_END_OPEN is the same once the far end has tripped
-                     │
-                  far end
+other supplies ──┬── bus          ✕ marks the fault, and ▢ the item in the bay
+              1 ✕│
+                 ▢                1  ELEMENT: the element feeds a fault on the bus
+              2 ✕│                2  OTHERS: all else feeds a fault on the element's side,
+              element                and FAR_END_OPEN is the same once the far end has tripped
+                 │
+              far end
 """
 
 from enum import IntEnum

@@ -109,12 +109,16 @@ class _Routes:
             dc_r_over_x=self._dc_r_over_x(fault, route, has_own_r_over_x, whole),
         )
 
-    def _behind(self, solution: Solution | None, of_bus: Complexes, *, may_float: bool = False) -> dict[Route, Complexes]:
+    def _behind(
+        self, solution: Solution | None, of_bus: Complexes, *, may_float: bool = False
+    ) -> dict[Route, Complexes]:
         """The admittance behind each route in one network, in which the bus has `of_bus`."""
         if solution is not None and solution in self._admittances:
             return self._admittances[solution]
         own_share = self._contributions.shares(solution)[self._bays.terminal] * self._carried
-        element, others = (np.where(np.abs(share) < _ROUNDING, 0, share) * of_bus for share in (own_share, 1 - own_share))
+        element, others = (
+            np.where(np.abs(share) < _ROUNDING, 0, share) * of_bus for share in (own_share, 1 - own_share)
+        )
         far_end_open = others.copy()
         if solution is not None and len(self._meshed):
             meshed = self._meshed
@@ -164,7 +168,9 @@ class _Routes:
             found[dc.applies] = r_over_x[dc.applies]
         return found
 
-    def _r_over_x(self, route: Route, solution: Solution, frequency_ratio: float, has_own: Bools, of_bus: Floats) -> Floats:
+    def _r_over_x(
+        self, route: Route, solution: Solution, frequency_ratio: float, has_own: Bools, of_bus: Floats
+    ) -> Floats:
         y = self._behind(solution, solution.admittance[self._node])[route]
         is_inductive = y.imag < 0
         return np.where(has_own & is_inductive, equivalent_r_over_x(y, frequency_ratio), of_bus)

@@ -78,7 +78,8 @@ class WeakestFaults:
             weakest.minimum_unknown |= bool(unknown[FAULTS.index("3ph"), column])
             weakest.earth_unknown |= bool(unknown[:, column].any())
             weakest.generators_only |= not has_feeder[pair]
-            least = int(np.argmin(currents_ka[:, column]))
+            # Of two that differ only by rounding, as across a delta, the plainer type of fault is named.
+            least = int(np.argmax(currents_ka[:, column] <= currents_ka[:, column].min() * (1 + 1e-12)))
             if currents_ka[least, column] < weakest.current_ka * (1 - 1e-12):
                 weakest.current_ka = float(currents_ka[least, column])
                 bus = arrays.bus_names[arrays.bus_of.ravel()[self._far[pair]]]
@@ -92,5 +93,7 @@ class WeakestFaults:
         has_source = sides.total(by) > 0
         is_connected = (near_node != GROUND) & (far_node != GROUND) & (near_node != far_node)
         return np.asarray(
-            is_connected & has_source[sides.bus_side(near_node, element)] & has_source[sides.element_side(far_node, element)]
+            is_connected
+            & has_source[sides.bus_side(near_node, element)]
+            & has_source[sides.element_side(far_node, element)]
         )

@@ -17,9 +17,9 @@ from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Progress, Text, silent
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Item
-from dimcheck.model.validators import Lookup
 from dimcheck.model.sheets import ITEM_SHEETS, STUDY_SHEETS
 from dimcheck.model.study import Study
+from dimcheck.model.validators import Lookup
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
@@ -134,7 +134,15 @@ class _Checked:
             verdict, outcome, reason = judgement
             remedies, remedy = find_remedies(rule, item, conditions, lookup) if verdict == "fail" else ((), None)
             self.records.append(
-                Check(item=item, rule=rule, verdict=verdict, outcome=outcome, reason=reason, remedies=remedies, remedy=remedy)
+                Check(
+                    item=item,
+                    rule=rule,
+                    verdict=verdict,
+                    outcome=outcome,
+                    reason=reason,
+                    remedies=remedies,
+                    remedy=remedy,
+                )
             )
             notes += outcome.notes
             if rule.rests_on_maximum and conditions.duties:

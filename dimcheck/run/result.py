@@ -6,10 +6,11 @@ from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, Any, Literal
 
-from dimcheck.checks.rule import Case, Outcome, Rule, Verdict
+from dimcheck.checks.rule import Outcome, Rule, Verdict
 from dimcheck.checks.steps import Step, Working
 from dimcheck.currents.impedance_list import ElementImpedance
 from dimcheck.currents.tables import CASES, Columns, as_frame
+from dimcheck.currents.weakest import FaultCase
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Language, Text
 from dimcheck.model.problems import Finding, Problem
@@ -50,9 +51,9 @@ class Check:
         return self.outcome.utilisation
 
     @property
-    def case(self) -> Case | None:
+    def case(self) -> FaultCase | None:
         case = self.outcome.case
-        return None if case is None else Case(case.scenario, case.fault, case.bus)
+        return None if case is None else FaultCase(case.scenario, case.fault, case.bus)
 
     @property
     def is_routine(self) -> bool:
@@ -75,21 +76,22 @@ class Check:
 
     def row(self, language: Language) -> dict[str, Any]:
         """As in the results file."""
-        outcome, case = self.outcome, self.outcome.case
-        texts = (text and text.render(language) for text in (self.rule.clause, self.reason, self.remedy))
-        remedies = [
-            {"sheet": r.sheet.name, "name": r.name, "column": r.column.render("en"), "value": r.value}
-            for r in self.remedies
-        ]
-        figures = (outcome.demand, outcome.limit, self.rule.unit, self.utilisation)
-        where = (None, None) if case is None else (case.scenario, case.fault)
-        return dict(
-            zip(
-                CHECK_FIELDS,
-                (self.item.name, self.rule.name, self.verdict, *figures, *where, *texts, remedies),
-                strict=True,
-            )
-        )
+        case = self.outcome.case
+        return {
+            "item": self.item.name,
+            "check": self.rule.name,
+            "verdict": self.verdict,
+            "demand": self.outcome.demand,
+            "limit": self.outcome.limit,
+            "unit": self.rule.unit,
+            "utilisation": self.utilisation,
+            "scenario": case and case.scenario,
+            "fault": case and case.fault,
+            "clause": self.rule.clause.render(language),
+            "reason": self.reason and self.reason.render(language),
+            "remedy": self.remedy and self.remedy.render(language),
+            "remedies": [remedy.row() for remedy in self.remedies],
+        }
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from dimcheck.checks.duty import Duty
-from dimcheck.currents.through import Route
+from dimcheck.currents.routes import Route
 from dimcheck.language import Text
 from dimcheck.model.problems import Finding
 from dimcheck.model.studies import GeneratorDynamics
@@ -24,7 +24,7 @@ def exceeded_ratings(
         duty, limit_ka = check.outcome.case, check.outcome.limit
         if check.rule.name not in ("peak", "making", "thermal") or check.verdict != "pass":
             continue
-        if not isinstance(duty, Duty) or duty.credit or limit_ka is None:
+        if not isinstance(duty, Duty) or duty.limiter or limit_ka is None:
             continue
         here = arrays.bus_index[duty.bus]
         near = [

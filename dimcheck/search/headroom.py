@@ -152,7 +152,9 @@ class HeadroomSearch:
         items = with_devices((key.item for key in keys), self._items)
         return _Trial(scale, self._margins(self._surveyed(feeder, scale, items, topologies), keys))
 
-    def _surveyed(self, feeder: int, scale: float, items: Sequence[Item], topologies: Sequence[Topology]) -> FaultSurvey:
+    def _surveyed(
+        self, feeder: int, scale: float, items: Sequence[Item], topologies: Sequence[Topology]
+    ) -> FaultSurvey:
         survey = FaultSurvey(self._arrays, items, self._survey.weakest)
         scales = np.ones(len(self._arrays.study.feeders))
         scales[feeder] = scale
@@ -179,7 +181,7 @@ def _next_scale(failing: _Trial, passing: _Trial, last_failed: bool | None, stre
     weight = 2.0**streak if last_failed else 0.5**streak
     estimate = max(_crossing(key, failing, passing, weight) for key in failing.margins)
     # Aim a little past the estimate, so that the end that has stood still closes in too.
-    scale = estimate * (1 + _TOLERANCE * 0.45 * 3**streak * (1 if last_failed else -1))
+    scale: float = estimate * (1 + _TOLERANCE * 0.45 * 3**streak * (1 if last_failed else -1))
     if streak > 4 or not failing.scale < scale < passing.scale:
         scale = sqrt(max(failing.scale, passing.scale / 100) * passing.scale)
     if failing.scale >= 1:  # margins flatten as the feeder fades, so a far end says little about where they cross

@@ -31,6 +31,10 @@ class Remedy(NamedTuple):
         values = {"column": self.column, "value": self.value}
         return Text("{column} ≤ {value}", **values) if self.lowered else Text("{column} ≥ {value}", **values)
 
+    def row(self) -> dict[str, object]:
+        """As in the results file."""
+        return {"sheet": self.sheet.name, "name": self.name, "column": self.column.render("en"), "value": self.value}
+
 
 def find_remedies(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup) -> tuple[tuple[Remedy, ...], Text]:
     """The remedies of a failed check, and the same in words."""
@@ -39,22 +43,28 @@ def find_remedies(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup
         value = _nearest_passing(rule, item, conditions, change)
         if value is not None and is_valid(item.model_copy(update={change.key: value}), lookup):
             found.append(
-                Remedy(item.sheet, item.name, column_of(type(item), change.key), value, change.values == "down")
+                Remedy(
+                    sheet=item.sheet,
+                    name=item.name,
+                    column=column_of(type(item), change.key),
+                    value=value,
+                    lowered=change.values == "down",
+                )
             )
-    options = Listing((remedy.text for remedy in found), "; ")
-    if len(found) > 1:
-        text = Text("It passes with any one of: {options}.", options=options)
-    else:
-        text = (
-            Text("It passes with {options}.", options=options)
-            if found
-            else Text("No single change of its row makes it pass.")
-        )
-    # Where a doubt bars every pass, that is what the user has to settle first.
-    advice = rule.advice(item, conditions) or (
-        None if found else conditions.doubt or rule.evaluate(item, conditions).doubt
-    )
+    text = _in_words(found)
+    advice = rule.advice(item, conditions) if rule.advice else None
+    if not found:  # where a doubt bars every pass, that is what the user has to settle first
+        advice = advice or conditions.doubt or rule.evaluate(item, conditions).doubt
     return tuple(found), Text("{first} {second}", first=text, second=advice) if advice else text
+
+
+def _in_words(remedies: Sequence[Remedy]) -> Text:
+    options = Listing((remedy.text for remedy in remedies), "; ")
+    if len(remedies) > 1:
+        return Text("It passes with any one of: {options}.", options=options)
+    if remedies:
+        return Text("It passes with {options}.", options=options)
+    return Text("No single change of its row makes it pass.")
 
 
 def _nearest_passing(rule: Rule, item: Item, conditions: Conditions, change: Change) -> float | None:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dimcheck.currents.bus import Points, bus_flow
-from dimcheck.currents.through import Bays, Route, ThroughCurrents
+from dimcheck.currents.bus import FaultPoints, bus_current
+from dimcheck.currents.routes import Bays, Route
+from dimcheck.currents.through import ThroughCurrents
 from dimcheck.model.sources import Generator
 from dimcheck.model.studies import GeneratorDynamics
 from dimcheck.model.study import Study
@@ -90,6 +91,6 @@ def _iec_figures(arrays: StudyArrays, index: int) -> tuple[float | None, float |
         if topology.is_live(terminal)[0]:
             network, tmin_s = Network(topology), arrays.tmin_s[bus]
             through = ThroughCurrents(network, Bays(bus, terminal, np.zeros(1, dtype=bool), tmin_s))
-            flow = through.flow("3ph", bus_flow(network, "3ph", Points(bus, tmin_s))).at(np.array(Route.ELEMENT))
+            flow = through.current("3ph", bus_current(network, "3ph", FaultPoints(bus, tmin_s))).at(Route.ELEMENT)
             return known(flow.ip_ka[0]), known(flow.ith_ka(arrays.tk_s[bus], arrays.study.project.frequency_hz)[0])
     return None, None

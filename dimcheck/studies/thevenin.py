@@ -90,7 +90,7 @@ class Thevenin:
         """Each full converter goes over to its fault current, in phase with the fault."""
         converters, arrays = FullConverters.of(self._network), self._network.arrays
         turn = np.exp(1j * (np.angle(self.before[self.node]) - np.angle(column[converters.nodes])))
-        change = converters.currents[:, converters.column(self._fault)] * turn
+        change = converters.currents(self._fault) * turn
         if self._point is not None:
             rows = np.searchsorted(arrays.elements[Converter], element_at(converters.terminals))
             power = (arrays.column(Converter, "p_mw") + 1j * arrays.column(Converter, "q_mvar"))[rows]

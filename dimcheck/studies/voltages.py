@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dimcheck.currents.bus import FaultCurrent, Points, bus_flow
+from dimcheck.currents.bus import FaultPoints, bus_current
+from dimcheck.currents.fault_current import FaultCurrent
 from dimcheck.iec60909.faults import EARTH_FAULTS, phases
 from dimcheck.language import Refusal, Text
 from dimcheck.model.problems import Finding, InvalidWorkbook
@@ -106,7 +107,7 @@ def fault_study(study: Study, name: str) -> FaultResult:
     network, bus = Network(Topology(arrays, row.scenario)), arrays.bus_index[row.bus]
     topology, node = network.topology, int(network.topology.node_of_bus[bus])
     shifts = _checked_clocks(topology, node, row)
-    flow = bus_flow(network, row.fault, Points(np.array([bus]), arrays.tmin_s[[bus]]))
+    flow = bus_current(network, row.fault, FaultPoints(np.array([bus]), arrays.tmin_s[[bus]]))
     iec_ka = known(flow.ikss_ka[0])
 
     def warning(key: str, text: Text) -> Finding:

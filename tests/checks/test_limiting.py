@@ -5,7 +5,7 @@ from math import sqrt
 import pytest
 
 import dimcheck
-from dimcheck.checks.limiting import credits
+from dimcheck.currents.limiting import limiters
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
@@ -166,4 +166,4 @@ def test_credit_is_given_exactly_where_opening_the_device_cuts_off_every_source(
             items.append(dimcheck.Switchgear(name=f"{edge} {bus}", bus=bus, kind="other", protected_by=str(edge)))
             if net.buses[bus].un_kv == net.buses[edge[1]].un_kv and not reference.reach(bus, rest) & sources:
                 expected.add(items[-1].name)
-    assert set(credits(Network(Topology(arrays, "Normal")), items, devices)) == expected
+    assert set(limiters(Network(Topology(arrays, "Normal")), [*items, *devices.values()])) == expected

@@ -165,7 +165,7 @@ def test_contributions_add_up_in_all_three_sequences(fault, bus):
     )
     arrays = StudyArrays(load(sheets))
     terminals = np.flatnonzero(arrays.bus_of.ravel() == arrays.bus_index[bus])
-    total = Contributions(Network(Topology(arrays, "Normal"))).phasors_ka(fault, terminals).sum(axis=1)
+    total = np.sum(Contributions(Network(Topology(arrays, "Normal"))).phasors_ka(fault, terminals), axis=1)
     assert np.abs(phases(total)).max() == pytest.approx(at(sheets, bus, fault).ikss_ka, rel=1e-9)
 
 

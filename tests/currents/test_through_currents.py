@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import dimcheck
-from dimcheck.checks import exposure
-from dimcheck.checks.assessor import Assessor
-from dimcheck.currents.placement import Placement
+from dimcheck.currents import carried
+from dimcheck.currents.survey import FaultSurvey
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
@@ -136,10 +135,10 @@ def test_every_bay_of_a_random_network_agrees_with_the_dense_solver(seed):
     bays = [(bus, row.name) for row in study.elements if getattr(row, "parallel", 1) == 1 for bus in row.buses if bus]
     items = [dimcheck.Switchgear(name=str(bay), bus=bay[0], element=bay[1], kind="fuse") for bay in bays]
     arrays = StudyArrays(replace(study, switchgear=items))
-    assessor, reference = Assessor(arrays, Placement(arrays, items), {}), Reference(study)
-    assessor.add(Network(Topology(arrays, "Normal")))
+    survey, reference = FaultSurvey(arrays, items), Reference(study)
+    survey.add_maximum(Network(Topology(arrays, "Normal")))
     for item in items:
-        duties = assessor.conditions(item)[0].duties
+        duties = [fault for scenario in survey.carried_by(item) for fault in scenario.faults]
         for fault in FAULTS:
             found = max((duty.ikss_ka for duty in duties if duty.fault == fault), default=np.nan)
             expected = reference.through(item.bus, item.element, fault)
@@ -163,7 +162,7 @@ def test_the_dc_share_of_a_small_route_still_warns():
 def test_pruned_routes_change_no_result(seed, monkeypatch):
     study = equipped_study(seed)
     pruned = dimcheck.check(study)
-    monkeypatch.setattr(exposure, "_outdone", lambda flow, kept, is_cable: np.zeros_like(kept))
+    monkeypatch.setattr(carried, "_cannot_govern", lambda current, counts, is_cable: np.zeros_like(counts))
     whole = dimcheck.check(study)
     assert list(pruned.checks.verdict) == list(whole.checks.verdict)
     assert list(pruned.checks.demand) == pytest.approx(list(whole.checks.demand), rel=1e-9, nan_ok=True)
