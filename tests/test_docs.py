@@ -62,3 +62,11 @@ def test_the_reference_names_every_example_and_its_code_runs(tmp_path, monkeypat
     for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(code, {})
     assert capsys.readouterr().out.startswith("pass")
+
+
+def test_the_architecture_page_names_every_package_and_only_files_that_exist():
+    page, package = text_of("architecture.md"), ROOT / "dimcheck"
+    assert [path.parent.name for path in package.glob("*/__init__.py") if f"`{path.parent.name}`" not in page] == []
+    files = re.findall(r"`(\w+/[\w/]+\.py)`", page)
+    assert len(files) > 10
+    assert [name for name in files if not ((package / name).exists() or (ROOT / name).exists())] == []
