@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from dimcheck.language import Text
 from dimcheck.model.columns import Field, Record
 
+RowChangeKind = Literal["added", "removed", "changed"]
 _GRADES = {"pass": 0, "not checked": 1, "fail": 2}
 
 
@@ -20,8 +21,13 @@ class RowChange(NamedTuple):
     record: type[Record]
     name: str | None
     """None for the Project sheet."""
-    kind: Literal["added", "removed", "changed"]
+    kind: RowChangeKind
     cells: Sequence[CellChange]
+
+
+class CheckKey(NamedTuple):
+    item: str
+    check: str
 
 
 class CheckChange(NamedTuple):
@@ -37,6 +43,14 @@ class CheckChange(NamedTuple):
     causes: Sequence[str] = ()
 
     @property
+    def key(self) -> CheckKey:
+        return CheckKey(self.item, self.check)
+
+    @property
+    def verdict_changed(self) -> bool:
+        return self.old_verdict != self.new_verdict
+
+    @property
     def is_lost(self) -> bool:
         """It was checked, and now is not."""
         return self.old_verdict in ("pass", "fail") and self.new_verdict in (None, "not checked")
@@ -47,14 +61,10 @@ class CheckChange(NamedTuple):
 
     @property
     def severity(self) -> tuple[bool, bool, bool, float]:
-        shift = abs((self.new_utilisation or 0) - (self.old_utilisation or 0))
-        changed = self.old_verdict != self.new_verdict
-        return (
-            self.is_worse,
-            changed and self.new_verdict == "fail",
-            changed,
-            (self.new_utilisation or 0) if changed else shift,
-        )
+        """A sorting key: what got worse is highest, then new failures, then other new verdicts, then mere moves."""
+        if self.verdict_changed:
+            return self.is_worse, self.new_verdict == "fail", True, self.new_utilisation or 0
+        return self.is_worse, False, False, abs((self.new_utilisation or 0) - (self.old_utilisation or 0))
 
     def row(self) -> dict[str, Any]:
         fields = {key: value for key, value in self._asdict().items() if key != "title"}
@@ -110,11 +120,11 @@ class Changes:
 
     @property
     def verdicts(self) -> list[CheckChange]:
-        return [change for change in self.checks if change.old_verdict != change.new_verdict]
+        return [change for change in self.checks if change.verdict_changed]
 
     @property
     def moved(self) -> list[CheckChange]:
-        return [change for change in self.checks if change.old_verdict == change.new_verdict]
+        return [change for change in self.checks if not change.verdict_changed]
 
     @property
     def summary(self) -> Text:

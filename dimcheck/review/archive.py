@@ -75,7 +75,8 @@ def open_archive(content: bytes, name: str) -> Archive:
             zlib_maximum_output_length=_MOST_ATTACHMENT_BYTES, maximum_declared_stream_length=_MOST_ATTACHMENT_BYTES
         ):
             attachments = PdfReader(BytesIO(content)).attachments
-            (workbook,), (stored,) = attachments[WORKBOOK_ATTACHMENT], attachments[RESULTS_ATTACHMENT]
+            (workbook,) = attachments[WORKBOOK_ATTACHMENT]
+            (stored,) = attachments[RESULTS_ATTACHMENT]
         results = json.loads(stored)
         is_newer = results["format"] > FORMAT
     except Exception as error:  # a foreign or damaged file can make pypdf raise anything

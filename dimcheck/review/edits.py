@@ -2,22 +2,35 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from dimcheck.model.columns import Record, fields_of
+from dimcheck.model.columns import Field, Record, fields_of
 from dimcheck.model.network import Bus, Element, ScenarioStep
 from dimcheck.model.project import Project
 from dimcheck.model.sheets import ITEM_SHEETS
 from dimcheck.model.sources import Source
 from dimcheck.model.study import Study, stated_values
-from dimcheck.report.changes import CellChange, RowChange
+from dimcheck.report.changes import CellChange, RowChange, RowChangeKind
 
 _WORDS_ONLY = (
     "description", "type", "title", "document_number", "revision", "date", "client", "site",
     "prepared_by", "checked_by", "approved_by", "language", "warn_above_percent",
 )  # fmt: skip
-Name = tuple[str, str]
-"""A name space, and a name in it."""
+_SPACE_OF_RECORD = ((Bus, "bus"), (Element, "element"), (ITEM_SHEETS, "item"), (ScenarioStep, "scenario"))
+_SPACES_REFERRED_TO = {
+    "bus": ("bus",),
+    "device": ("item",),
+    "element or bus": ("element", "bus"),
+    "scenario": ("scenario",),
+}
+_NAMING_ORDER = (Source, Element, Bus)
+
+
+class Name(NamedTuple):
+    """A bus, an element and a rated item may have the same name, so each kind has a name space of its own."""
+
+    space: str
+    label: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +48,16 @@ class Edit:
     @property
     def label(self) -> str:
         """The name under which it is given as a cause."""
+        if self.record is Project:
+            return self.setting.header
         row = self.new or self.old
-        return (
-            self.change.cells[0].field.header
-            if self.record is Project
-            else row.scenario
-            if self.record is ScenarioStep
-            else row.name
-        )
+        return str(row.scenario if self.record is ScenarioStep else row.name)
+
+    @property
+    def setting(self) -> Field:
+        """Of an edit to the Project sheet, which is always of one cell."""
+        (cell,) = self.change.cells
+        return cell.field
 
     @property
     def can_matter(self) -> bool:
@@ -52,55 +67,56 @@ class Edit:
 
     @property
     def name(self) -> Name:
-        spaces = ((Bus, "bus"), (Element, "element"), (ITEM_SHEETS, "item"), (ScenarioStep, "scenario"))
-        return next((space for kind, space in spaces if issubclass(self.record, kind)), "other"), self.label
+        space = next((space for kind, space in _SPACE_OF_RECORD if issubclass(self.record, kind)), "other")
+        return Name(space, self.label)
 
     @property
-    def weight(self) -> int:
+    def naming_order(self) -> int:
         """Among edits that go as one, sources are named first, then branches, then buses."""
-        return next((rank for rank, kind in enumerate((Source, Element, Bus)) if issubclass(self.record, kind)), 3)
+        ranks = (rank for rank, kind in enumerate(_NAMING_ORDER) if issubclass(self.record, kind))
+        return next(ranks, len(_NAMING_ORDER))
 
     def references(self) -> Iterator[Name]:
-        spaces = {"bus": ("bus",), "device": ("item",), "element or bus": ("element", "bus"), "scenario": ("scenario",)}
+        """The other rows that this one names, before or after the edit."""
         for key, field in fields_of(self.record).items():
-            if field.column.refers_to not in (None, "type", "buses"):
-                names = {getattr(row, key, None) for row in (self.old, self.new)} - {None}
-                yield from (
-                    (space, str(name))
-                    for name in names
-                    for space in spaces.get(field.column.refers_to or "", ("element",))
-                )
+            refers_to = field.column.refers_to
+            if refers_to is None or refers_to in ("type", "buses"):
+                continue
+            for label in {getattr(row, key, None) for row in (self.old, self.new)} - {None}:
+                for space in _SPACES_REFERRED_TO.get(refers_to, ("element",)):
+                    yield Name(space, str(label))
 
 
 def edits_between(old: Study, new: Study) -> list[Edit]:
-    found = [
-        Edit(old.project, new.project, RowChange(Project, None, "changed", [cell]))
+    edits = [
+        Edit(old.project, new.project, RowChange(record=Project, name=None, kind="changed", cells=[cell]))
         for cell in _cells(Project, old.project, new.project)
     ]
-    for record in (record for record in old.tables if record is not Project):
-        before, after = ({_key(row): row for row in study.rows(record)} for study in (old, new))
-        for key in {**after, **before}:
-            was, now = before.get(key), after.get(key)
-            if cells := _cells(record, was, now):
-                found.append(
-                    Edit(
-                        was,
-                        now,
-                        RowChange(
-                            record, key[0], "added" if was is None else "removed" if now is None else "changed", cells
-                        ),
-                    )
-                )
-    return found
+    for record in old.tables:
+        if record is not Project:
+            edits += _edits_of_sheet(record, old, new)
+    return edits
+
+
+def _edits_of_sheet(record: type[Record], old: Study, new: Study) -> Iterator[Edit]:
+    before = {_key(row): row for row in old.rows(record)}
+    after = {_key(row): row for row in new.rows(record)}
+    for key in {**after, **before}:
+        old_row = before.get(key)
+        new_row = after.get(key)
+        if cells := _cells(record, old_row, new_row):
+            kind: RowChangeKind = "added" if old_row is None else "removed" if new_row is None else "changed"
+            yield Edit(old_row, new_row, RowChange(record=record, name=key.name, kind=kind, cells=cells))
 
 
 def applied(study: Study, edits: Iterable[Edit], *, undo: bool = False) -> Study:
     """The study with these edits made, or taken back. Raises `InvalidWorkbook` if they make no sense alone."""
-    project, tables = study.project, dict[type[Record], dict[Any, Record]]()
+    project = study.project
+    tables: dict[type[Record], dict[_RowKey, Record]] = {}
     for edit in edits:
         row = edit.old if undo else edit.new
         if edit.record is Project:
-            key = edit.change.cells[0].field.key
+            key = edit.setting.key
             project = project.model_copy(update={key: getattr(row, key)})
             continue
         if edit.record not in tables:
@@ -113,11 +129,18 @@ def applied(study: Study, edits: Iterable[Edit], *, undo: bool = False) -> Study
     return study.with_resolved_rows(project=project, **changed)
 
 
-def _key(row: Any) -> tuple[Any, ...]:
-    """What makes it the same row in another revision; the name comes first."""
+class _RowKey(NamedTuple):
+    """What makes it the same row in another revision. A row of Scenarios needs more than its name."""
+
+    name: str
+    element: str | None = None
+    is_in_or_out: bool = False
+
+
+def _key(row: Any) -> _RowKey:
     if isinstance(row, ScenarioStep):
-        return row.scenario, row.element, row.state in ("in", "out")
-    return (row.name,)
+        return _RowKey(row.scenario, row.element, is_in_or_out=row.state in ("in", "out"))
+    return _RowKey(row.name)
 
 
 def _cells(record: type[Record], old: Record | None, new: Record | None) -> Sequence[CellChange]:
