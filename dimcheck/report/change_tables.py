@@ -6,7 +6,7 @@ from typing import TypeVar
 from dimcheck.language import Language, Listing, Text, worded
 from dimcheck.report import figures
 from dimcheck.report.changes import CellChange, Changes, CheckChange, CurrentChange, RowChange
-from dimcheck.report.tables import Heading, Table, lines, within, words
+from dimcheck.report.tables import Heading, Table, first_that_fit, line_count, text_heading
 
 T = TypeVar("T")
 _KINDS = {"added": Text("added"), "removed": Text("removed"), "changed": Text("changed")}
@@ -53,12 +53,12 @@ class _Tables:
                 Listing(change.causes, most=_MOST_CAUSES).render(self._language),
             ]
 
-        return self._table(title, [words(self._say(label), width) for label, width in headings], changes, row)
+        return self._table(title, [text_heading(self._say(label), width) for label, width in headings], changes, row)
 
     def moved(self, changes: Sequence[CheckChange]) -> Table:
         headings = [
-            words(self._say(Text("Item")), 2),
-            words(self._say(Text("Check")), 3),
+            text_heading(self._say(Text("Item")), 2),
+            text_heading(self._say(Text("Check")), 3),
             *(Heading(self._say(t)) for t in (Text("Before"), Text("Now"))),
         ]
 
@@ -83,18 +83,20 @@ class _Tables:
                 cells,
             ]
 
-        return self._table(Text("Inputs"), [words(self._say(label), width) for label, width in headings], changes, row)
+        return self._table(
+            Text("Inputs"), [text_heading(self._say(label), width) for label, width in headings], changes, row
+        )
 
     def currents(self, title: Text | str, changes: Sequence[CurrentChange]) -> Table:
         labels = ((Text("Bus"), 1.6), (Text("Largest move"), 3.4))
         headings = [
-            *(words(self._say(label), width) for label, width in labels),
+            *(text_heading(self._say(label), width) for label, width in labels),
             *(Heading(self._say(t), "kA") for t in (Text("Before"), Text("Now"))),
         ]
 
         def row(change: CurrentChange) -> list[str]:
             parts = (
-                figures.SYMBOLS[change.quantity][0],
+                figures.SYMBOLS[change.quantity].label,
                 figures.FAULT_CODES[change.fault],
                 _CASES[change.case],
                 figures.scenario_name(change.scenario, self._language),
@@ -111,8 +113,8 @@ class _Tables:
         self, title: Text | str, headings: list[Heading], entries: Sequence[T], row: Callable[[T], list[str]]
     ) -> Table:
         letters = [round(100 * heading.width / sum(other.width for other in headings)) for heading in headings]
-        rows = within(map(row, entries), self._most_lines, lambda cells: max(map(lines, cells, letters)))
-        return Table(title, headings, rows, None, len(entries) - len(rows))
+        rows = first_that_fit(map(row, entries), self._most_lines, lambda cells: max(map(line_count, cells, letters)))
+        return Table(title, headings, rows, left_out=len(entries) - len(rows))
 
     def _say(self, value: object) -> str:
         return worded(value, self._language)

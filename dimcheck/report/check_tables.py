@@ -12,7 +12,7 @@ from dimcheck.model.sheets import ITEM_SHEETS
 from dimcheck.report import figures
 from dimcheck.report.diagram.lettering import FONT_MM, Style, wrapped
 from dimcheck.report.options import Options
-from dimcheck.report.tables import TEXT_WIDTH_MM, lines, within
+from dimcheck.report.tables import TEXT_WIDTH_MM, first_that_fit, line_count
 from dimcheck.run.result import Check, Result
 
 _PAGE_ONE_MM = 161
@@ -69,7 +69,7 @@ class Verdicts:
         self.ranked = result.ranked
 
     @cached_property
-    def _deserving(self) -> list[Check]:
+    def _to_work_out(self) -> list[Check]:
         """Every failed and close check, and the most stressed item of each kind of check."""
         shown = [check for check in self.ranked if check.outcome.show is not None and check.outcome.limit is not None]
         most_stressed = {id(check) for check in {check.rule: check for check in reversed(shown)}.values()}
@@ -81,15 +81,15 @@ class Verdicts:
 
     @cached_property
     def _worked_numbers(self) -> dict[int, int]:
-        return {id(check): number for number, check in enumerate(self._deserving[: self._limits.worked], 1)}
+        return {id(check): number for number, check in enumerate(self._to_work_out[: self._limits.worked], 1)}
 
     @property
     def worked(self) -> list[Worked]:
-        return [self._worked(check) for check in self._deserving[: self._limits.worked]]
+        return [self._worked(check) for check in self._to_work_out[: self._limits.worked]]
 
     @property
     def worked_left_out(self) -> int:
-        return len(self._deserving) - len(self._worked_numbers)
+        return len(self._to_work_out) - len(self._worked_numbers)
 
     def page_one(self, taken_mm: float = 0) -> dict[str, list[CheckRow]]:
         """The head of each verdict's list, as far as it fits. `taken_mm` is kept free for other things."""
@@ -106,7 +106,7 @@ class Verdicts:
         found = {}
         for verdict, checks in lists.items():
             room_mm = spare_mm + least_mm.get(verdict, _LIST_HEAD_MM) - _LIST_HEAD_MM
-            chosen = within(checks, room_mm, self._brief_mm)
+            chosen = first_that_fit(checks, room_mm, self._brief_mm)
             spare_mm = room_mm - sum(map(self._brief_mm, chosen))
             found[verdict] = [self._brief(check) for check in chosen]
         return found
@@ -141,7 +141,7 @@ class Verdicts:
 
     @property
     def tables(self) -> list[CheckTable]:
-        kept = {id(check) for check in within(self.ranked, self._limits.checks, self._lines)}
+        kept = {id(check) for check in first_that_fit(self.ranked, self._limits.checks, self._lines)}
         found = []
         for record in ITEM_SHEETS:
             checks = [check for check in self._result.records if type(check.item) is record]
@@ -153,26 +153,28 @@ class Verdicts:
         return found
 
     def _lines(self, check: Check) -> float:
-        case = lines(check.outcome.case.scenario, 14) if check.outcome.case else 1
-        return max(lines(check.item.name, 16) + 0.4, case) + bool(check.reason) + bool(check.remedy)
+        case = line_count(check.outcome.case.scenario, 14) if check.outcome.case else 1
+        return max(line_count(check.item.name, 16) + 0.4, case) + bool(check.reason) + bool(check.remedy)
 
     def _row(self, check: Check) -> CheckRow:
         item, language, utilisation = check.item, self._language, check.utilisation
         place = [getattr(item, key, None) for key in ("bus", "element", "line")]
+        demand, limit = figures.demand_and_limit(check.outcome.demand, check.outcome.limit, language)
         return CheckRow(
-            item.name,
-            " · ".join(name for name in place if name),
-            check.rule.title,
-            *figures.demand_and_limit(check.outcome.demand, check.outcome.limit, language),
-            check.rule.unit,
-            figures.percent(utilisation, language),
-            None if utilisation is None else round(100 * min(utilisation, 1), 1),
-            figures.governing_case(check, language),
-            check.verdict,
-            self._result.is_close(check),
-            check.reason,
-            check.remedy,
-            self._worked_numbers.get(id(check)),
+            item=item.name,
+            place=" · ".join(name for name in place if name),
+            title=check.rule.title,
+            demand=demand,
+            limit=limit,
+            unit=check.rule.unit,
+            percent=figures.percent(utilisation, language),
+            bar_percent=None if utilisation is None else round(100 * min(utilisation, 1), 1),
+            case=figures.governing_case(check, language),
+            verdict=check.verdict,
+            is_close=self._result.is_close(check),
+            reason=check.reason,
+            remedy=check.remedy,
+            worked=self._worked_numbers.get(id(check)),
         )
 
     def _worked(self, check: Check) -> Worked:
@@ -184,12 +186,15 @@ class Verdicts:
             bus=case.bus,
         )
         return Worked(
-            self._row(check), check.rule.clause, where, [_worked_step(step, self._language) for step in check.steps]
+            row=self._row(check),
+            clause=check.rule.clause,
+            case=where,
+            steps=[_worked_step(step, self._language) for step in check.steps],
         )
 
 
 def _printed_lines(text: str, width_mm: float, points: float, style: Style = "plain") -> int:
-    """By the font's own widths, for where `lines` is too rough."""
+    """By the font's own widths, for where `line_count` is too rough."""
     return len(wrapped(text, style, width_mm * FONT_MM / (points * 25.4 / 72), len(text) + 2))
 
 
@@ -213,4 +218,4 @@ def _worked_step(step: Step, language: Language) -> WorkedStep:
         else:
             found.append(f"= {part}")
     found[-1] = found[-1].removesuffix(stated)
-    return WorkedStep(step.symbol, found, stated, step.note)
+    return WorkedStep(symbol=step.symbol, lines=found, result=stated, note=step.note)

@@ -1,7 +1,9 @@
 """The tables of currents, contributions, headroom and impedances."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,22 +14,43 @@ from dimcheck.language import Text, number, worded
 from dimcheck.numerics import Floats
 from dimcheck.report import figures
 from dimcheck.report.options import Options
-from dimcheck.report.tables import Heading, Table, lines, within, words
+from dimcheck.report.tables import Heading, Table, first_that_fit, line_count, text_heading
 from dimcheck.run.result import Result
 
-_THREE_PHASE = [("3ph", key) for key in figures.SYMBOLS if key != "ie_ka"]
+
+class _Column(NamedTuple):
+    fault: str
+    quantity: str
+
+    @property
+    def is_impedance(self) -> bool:
+        return self.quantity.endswith("ohm")
+
+
+class _Row(NamedTuple):
+    """Positions in the study's buses and scenarios."""
+
+    bus: int
+    scenario: int
+
+
+def _columns(fault: str, *quantities: str) -> list[_Column]:
+    return [_Column(fault, quantity) for quantity in quantities]
+
+
+_NORMAL = 0
+"""The position of the normal scenario."""
+_THREE_PHASE = [_Column("3ph", quantity) for quantity in figures.SYMBOLS if quantity != "ie_ka"]
 _UNBALANCED = [
-    *(("2ph", key) for key in ("ikss_ka", "ip_ka", "ith_ka")),
-    *(("2ph-e", key) for key in ("ikss_ka", "ie_ka", "ip_ka", "ith_ka")),
-    *(("1ph", key) for key in ("ikss_ka", "ip_ka", "ith_ka")),
+    *_columns("2ph", "ikss_ka", "ip_ka", "ith_ka"),
+    *_columns("2ph-e", "ikss_ka", "ie_ka", "ip_ka", "ith_ka"),
+    *_columns("1ph", "ikss_ka", "ip_ka", "ith_ka"),
 ]
 _MINIMUM = [
-    ("3ph", "ikss_ka"),
-    ("3ph", "ik_ka"),
-    ("2ph", "ikss_ka"),
-    ("2ph-e", "ikss_ka"),
-    ("2ph-e", "ie_ka"),
-    ("1ph", "ikss_ka"),
+    *_columns("3ph", "ikss_ka", "ik_ka"),
+    *_columns("2ph", "ikss_ka"),
+    *_columns("2ph-e", "ikss_ka", "ie_ka"),
+    *_columns("1ph", "ikss_ka"),
 ]
 _PAIRS = {"HV-MV": Text("HV-MV"), "HV-LV": Text("HV-LV"), "MV-LV": Text("MV-LV")}
 
@@ -57,8 +80,11 @@ class Interest:
 
 class CurrentTables:
     def __init__(self, result: Result, options: Options, interest: Interest) -> None:
-        self._result, self._study, self._interest = result, result.study, interest
-        self._language, self._limits = options.language, options.limits
+        self._result = result
+        self._study = result.study
+        self._interest = interest
+        self._language = options.language
+        self._limits = options.limits
 
     @cached_property
     def _bus_order(self) -> list[int]:
@@ -73,68 +99,74 @@ class CurrentTables:
         )
         return [table for table in tables if table.rows]
 
-    def _at_buses(self, title: Text, case: str, columns: Sequence[tuple[str, str]]) -> Table:
+    def _at_buses(self, title: Text, case: str, columns: Sequence[_Column]) -> Table:
         """A row for each bus, and one more for each scenario that changes it."""
-        language, buses, scenarios = self._language, self._study.buses, self._study.scenario_names
-        values: Floats = np.array(
-            [self._result.grid(key)[:, CASES.index(case), FAULTS.index(fault)] for fault, key in columns]
+        values: Floats = np.array(  # [column, scenario, bus]
+            [bus_values(self._result, column.quantity, fault=column.fault, case=case) for column in columns]
         )
         if np.isnan(values).all():
-            return Table(title, (), ())
-        differs = ~np.all(np.isclose(values, values[:, :1], rtol=5e-4, atol=1e-9, equal_nan=True), axis=0)
-        differs[0] = True
-        pairs = ((bus, scenario) for bus in self._bus_order for scenario in np.flatnonzero(differs[:, bus]).tolist())
-        kept = within(
-            pairs,
-            self._limits.currents,
-            lambda pair: max(lines(buses[pair[0]].name, 14), lines(scenarios[pair[1]], 12)),
+            return Table(title, headings=(), rows=())
+        as_normal = np.isclose(values, values[:, [_NORMAL]], rtol=5e-4, atol=1e-9, equal_nan=True)
+        has_row = ~np.all(as_normal, axis=0)  # [scenario, bus]
+        has_row[_NORMAL] = True
+        ranked = (
+            _Row(bus, scenario) for bus in self._bus_order for scenario in np.flatnonzero(has_row[:, bus]).tolist()
+        )
+        kept = sorted(first_that_fit(ranked, self._limits.currents, self._line_count))
+        rows = [
+            [*self._row_labels(row), *map(self._figure, columns, values[:, row.scenario, row.bus].tolist())]
+            for row in kept
+        ]
+        labels = self._label_headings()
+        return Table(
+            title,
+            headings=[*labels, *_figure_headings(columns)],
+            rows=rows,
+            left_out=int(has_row.sum()) - len(kept),
+            groups=_fault_groups(columns, label_count=len(labels)),
         )
 
-        def figure(column: tuple[str, str], value: float) -> str:
-            return (
-                figures.significant(value, language) if column[1].endswith("ohm") else figures.current(value, language)
-            )
+    @property
+    def _has_scenarios(self) -> bool:
+        return len(self._study.scenario_names) > 1
 
-        rows = [
-            [
-                "" if scenario else buses[bus].name,
-                *([figures.scenario_name(scenarios[scenario], language)] if scenarios[1:] else []),
-                *map(figure, columns, values[:, scenario, bus].tolist()),
-            ]
-            for bus, scenario in sorted(kept)
-        ]
-        labels = [
-            words(Text("Bus").render(language), 1.8),
-            *([words(Text("Scenario").render(language), 1.6)] if scenarios[1:] else []),
-        ]
-        faults = [fault for fault, _ in columns]
-        groups: list[tuple[Text | str, int]] = [
-            ("", len(labels)),
-            *((figures.FAULT_NAMES[fault], faults.count(fault)) for fault in dict.fromkeys(faults)),
-        ]
-        headings = [
-            *labels,
-            # A column that is alone under its fault's name needs the room for that name.
-            *(
-                Heading(*figures.SYMBOLS[key], 1.35 if key.endswith("ohm") or faults.count(fault) == 1 else 1)
-                for fault, key in columns
-            ),
-        ]
-        return Table(title, headings, rows, None, int(differs.sum()) - len(kept), groups if groups[2:] else ())
+    def _line_count(self, row: _Row) -> int:
+        return max(
+            line_count(self._study.buses[row.bus].name, per_line=14),
+            line_count(self._study.scenario_names[row.scenario], per_line=12),
+        )
+
+    def _label_headings(self) -> list[Heading]:
+        headings = [text_heading(Text("Bus").render(self._language), 1.8)]
+        if self._has_scenarios:
+            headings.append(text_heading(Text("Scenario").render(self._language), 1.6))
+        return headings
+
+    def _row_labels(self, row: _Row) -> list[str]:
+        labels = [self._study.buses[row.bus].name if row.scenario == _NORMAL else ""]
+        if self._has_scenarios:
+            labels.append(figures.scenario_name(self._study.scenario_names[row.scenario], self._language))
+        return labels
+
+    def _figure(self, column: _Column, value: float) -> str:
+        show = figures.significant if column.is_impedance else figures.current
+        return show(value, self._language)
 
     @property
     def contributions(self) -> Table:
         columns, language = self._result.contribution_columns, self._language
         by_bus: dict[str, list[int]] = {}
-        normal = np.flatnonzero((columns["scenario"] == self._study.scenario_names[0]) & (columns["ikss_ka"] != 0))
+        normal = np.flatnonzero(
+            (columns["scenario"] == self._study.scenario_names[_NORMAL]) & (columns["ikss_ka"] != 0)
+        )
         for row in normal.tolist():
             by_bus.setdefault(columns["bus"][row], []).append(row)
         ranked = (row for bus in self._bus_order for row in by_bus.get(self._study.buses[bus].name, ()))
         kept = sorted(
-            within(
+            first_that_fit(
                 ranked,
                 self._limits.contributions,
-                lambda row: lines(max(columns["bus"][row], columns["element"][row], key=len), 28),
+                lambda row: line_count(max(columns["bus"][row], columns["element"][row], key=len), 28),
             )
         )
         rows = [
@@ -146,13 +178,12 @@ class CurrentTables:
             ]
             for row in kept
         ]
-        labels = (words(text.render(language), 45) for text in (Text("Bus"), Text("Element")))
+        labels = (text_heading(text.render(language), 45) for text in (Text("Bus"), Text("Element")))
         return Table(
             "",
             [*labels, Heading("Ik″", "kA", 18), Heading(Text("Angle").render(language), "°", 18)],
             rows,
-            None,
-            len(normal) - len(kept),
+            left_out=len(normal) - len(kept),
             fills_width=False,
         )
 
@@ -171,28 +202,28 @@ class CurrentTables:
             for row in ranked
         ]
         headings = [
-            words(Text("Feeder").render(language), 1.5),
+            text_heading(Text("Feeder").render(language), 1.5),
             Heading(Text("Present Ik″").render(language), "kA"),
             Heading(Text("Holds up to").render(language), "kA"),
-            words(Text("First to fail").render(language), 1.5),
-            words(Text("Check").render(language), 2),
+            text_heading(Text("First to fail").render(language), 1.5),
+            text_heading(Text("Check").render(language), 2),
         ]
-        return Table("", headings, rows, None, len(found) - len(ranked))
+        return Table("", headings, rows, left_out=len(found) - len(ranked))
 
     @property
     def impedances(self) -> Table:
         language, found = self._language, self._result.impedances
         ranked = sorted(range(len(found)), key=lambda row: self._interest.elements[found[row].element])
-        kept = sorted(within(ranked, self._limits.impedances, lambda row: lines(found[row].element, 28)))
+        kept = sorted(first_that_fit(ranked, self._limits.impedances, lambda row: line_count(found[row].element, 28)))
         headings = [
-            words(Text("Element").render(language), 2.2),
-            words(Text("Sheet").render(language), 1.8),
+            text_heading(Text("Element").render(language), 2.2),
+            text_heading(Text("Sheet").render(language), 1.8),
             Heading(Text("Referred to").render(language), "kV", 1.2),
             Heading("R", "Ω"),
             Heading("X", "Ω"),
-            words(Text("Correction").render(language), 1.4),
+            text_heading(Text("Correction").render(language), 1.4),
         ]
-        return Table("", headings, list(self._impedance_rows(kept)), None, len(found) - len(kept))
+        return Table("", headings, list(self._impedance_rows(kept)), left_out=len(found) - len(kept))
 
     def _impedance_rows(self, kept: list[int]) -> Iterator[list[str]]:
         language = self._language
@@ -204,3 +235,20 @@ class CurrentTables:
                 *(figures.significant(ohm, language, 5) for ohm in (row.r_ohm, row.x_ohm)),
                 "" if row.factor is None else f"{row.symbol} = {figures.fixed(row.factor, language, 4)}",
             ]
+
+
+def _figure_headings(columns: Sequence[_Column]) -> Iterator[Heading]:
+    per_fault = Counter(column.fault for column in columns)
+    for column in columns:
+        symbol = figures.SYMBOLS[column.quantity]
+        # A column that is alone under its fault's name needs the room for that name.
+        is_wide = column.is_impedance or per_fault[column.fault] == 1
+        yield Heading(symbol.label, symbol.unit, width=1.35 if is_wide else 1)
+
+
+def _fault_groups(columns: Sequence[_Column], label_count: int) -> Sequence[tuple[Text | str, int]]:
+    """The names of the faults above their columns, unless there is only one."""
+    per_fault = Counter(column.fault for column in columns)
+    if len(per_fault) == 1:
+        return ()
+    return [("", label_count), *((figures.FAULT_NAMES[fault], count) for fault, count in per_fault.items())]

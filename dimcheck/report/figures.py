@@ -1,6 +1,7 @@
 """Numbers and verdicts as a reader sees them. Rounding never makes a failure look like a pass."""
 
 import math
+from typing import NamedTuple
 
 from dimcheck.language import Language, Text, localised, number, worded
 from dimcheck.model.columns import Field
@@ -23,11 +24,26 @@ FAULT_NAMES = {
 FAULT_CODES = {"3ph": Text("3ph"), "2ph": Text("2ph"), "2ph-e": Text("2ph-e"), "1ph": Text("1ph")}
 ROLE_NAMES = {"prepared": Text("Prepared by"), "checked": Text("Checked by"), "approved": Text("Approved by")}
 """By the name of their signature field."""
+
+
+class Symbol(NamedTuple):
+    label: str
+    unit: str
+
+
 SYMBOLS = {
-    "ikss_ka": ("Ik″", "kA"), "skss_mva": ("Sk″", "MVA"), "ip_ka": ("ip", "kA"), "ib_ka": ("Ib", "kA"),
-    "ik_ka": ("Ik", "kA"), "idc_ka": ("idc", "kA"), "ith_ka": ("Ith", "kA"), "ie_ka": ("IE", "kA"),
-    "kappa": ("κ", ""), "r_ohm": ("R1", "Ω"), "x_ohm": ("X1", "Ω"),
-}  # fmt: skip
+    "ikss_ka": Symbol("Ik″", "kA"),
+    "skss_mva": Symbol("Sk″", "MVA"),
+    "ip_ka": Symbol("ip", "kA"),
+    "ib_ka": Symbol("Ib", "kA"),
+    "ik_ka": Symbol("Ik", "kA"),
+    "idc_ka": Symbol("idc", "kA"),
+    "ith_ka": Symbol("Ith", "kA"),
+    "ie_ka": Symbol("IE", "kA"),
+    "kappa": Symbol("κ", ""),
+    "r_ohm": Symbol("R1", "Ω"),
+    "x_ohm": Symbol("X1", "Ω"),
+}
 
 
 def entered(field: Field, value: object, language: Language) -> str:

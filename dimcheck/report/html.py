@@ -82,20 +82,20 @@ def image_uri(path: Path) -> str:
         raise Refusal(
             Text("The picture '{path}' cannot be read: {cause}.", path=str(path), cause=error.strerror)
         ) from None
-    kind = (
-        "png"
-        if content.startswith(b"\x89PNG")
-        else "jpeg"
-        if content.startswith(b"\xff\xd8")
-        else "svg+xml"
-        if b"<svg" in content[:4096]
-        else None
-    )
+    kind = _image_kind(content)
     if kind is None or len(content) > _MOST_IMAGE_BYTES or not _decodes(content, kind):
         raise Refusal(
             Text("'{path}' is not a PNG, JPEG or SVG picture of up to 20 MB. Save it as one.", path=str(path))
         )
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _image_kind(content: bytes) -> str | None:
+    if content.startswith(b"\x89PNG"):
+        return "png"
+    if content.startswith(b"\xff\xd8"):
+        return "jpeg"
+    return "svg+xml" if b"<svg" in content[:4096] else None
 
 
 def _decodes(content: bytes, kind: str) -> bool:
@@ -118,14 +118,15 @@ def _context(result: Result, options: Options) -> dict[str, Any]:
     verdicts = Verdicts(result, options)
     interest = Interest(result)
     problems = study.problems(language, result.findings)
-    studies: tuple[Sequence[object], int] = (), 0
+    sections: Sequence[object] = ()
+    sections_left_out = 0
     if result.studies is not None:
         from dimcheck.report.study_sections import study_sections  # matplotlib is slow to load
 
-        studies = study_sections(result.studies, options)
+        sections, sections_left_out = study_sections(result.studies, options)
     return {
-        "studies": studies[0],
-        "studies_left_out": studies[1],
+        "studies": sections,
+        "studies_left_out": sections_left_out,
         "language": language,
         "version": __version__,
         "created": creation_time(),

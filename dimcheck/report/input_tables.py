@@ -12,9 +12,12 @@ from dimcheck.report.current_tables import Interest
 from dimcheck.report.diagram.lettering import FONT_MM, Run
 from dimcheck.report.figures import entered
 from dimcheck.report.options import Options
-from dimcheck.report.tables import TEXT_WIDTH_MM, Heading, Muted, Table, lines, within, words
+from dimcheck.report.tables import TEXT_WIDTH_MM, Heading, Muted, Table, first_that_fit, line_count, text_heading
 
-_FONT_MM, _PADDING_MM, _WIDEST_LETTERS = 2.61, 2.6, 26
+_FONT_MM = 2.61
+_PADDING_MM = 2.6
+_WIDEST_LETTERS = 26
+_HEADING_LINES = 2
 _TITLE_BLOCK = (
     "title",
     "document_number",
@@ -31,23 +34,26 @@ _TITLE_BLOCK = (
 
 def input_tables(study: Study, options: Options, interest: Interest) -> list[Table]:
     sheets = {record: rows for record, rows in study.tables.items() if rows and record is not Project}
-    found, room = [], options.limits.inputs
+    tables_of: dict[type[Record], list[Table]] = {}
+    room = options.limits.inputs
     # The small sheets are printed whole, and the large ones share what is left.
-    for left, record in zip(
-        range(len(sheets), 0, -1), sorted(sheets, key=lambda record: len(sheets[record])), strict=True
-    ):
-        tables = list(_tables(record, sheets[record], room // left, options.language, interest))
-        room -= sum(len(table.rows) + 2 for table in tables)
-        found.append((list(sheets).index(record), tables))
-    return [_settings(study.project, options.language), *(table for _, tables in sorted(found) for table in tables)]
+    for record in sorted(sheets, key=lambda record: len(sheets[record])):
+        share = room // (len(sheets) - len(tables_of))
+        tables = _tables(record, sheets[record], most_lines=share, language=options.language, interest=interest)
+        tables_of[record] = list(tables)
+        room -= sum(len(table.rows) + _HEADING_LINES for table in tables_of[record])
+    return [_settings(study.project, options.language), *(table for record in sheets for table in tables_of[record])]
 
 
 def _cell(row: Record, field: Field, language: Language) -> str:
     text = entered(field, getattr(row, field.key), language)
     if not (text and row.is_blank(field.key)):
         return text
-    bears = field.column.affects_result
-    return Muted(text) if isinstance(row, Project) or (bears(row) if callable(bears) else bears) else ""
+    # A blank cell shows its default only where that affects a result.
+    affects_result = field.column.affects_result
+    if isinstance(row, Project) or (affects_result(row) if callable(affects_result) else affects_result):
+        return Muted(text)
+    return ""
 
 
 def _settings(project: Project, language: Language) -> Table:
@@ -58,42 +64,54 @@ def _settings(project: Project, language: Language) -> Table:
     ]
     return Table(
         Project.sheet.render(language),
-        [words(text.render(language), width_mm) for text, width_mm in ((Text("Setting"), 70), (Text("Value"), 30))],
+        [
+            text_heading(text.render(language), width_mm)
+            for text, width_mm in ((Text("Setting"), 70), (Text("Value"), 30))
+        ],
         rows,
         fills_width=False,
     )
 
 
 def _tables(
-    record: type[Record], rows: Sequence[Any], most_lines: int, language: Language, interest: Interest
+    record: type[Record], rows: Sequence[Any], *, most_lines: int, language: Language, interest: Interest
 ) -> Iterator[Table]:
     """A sheet as one table or, if it is too wide, as several that each begin with the name."""
-    ranks = interest.buses if record is Bus else interest.elements if issubclass(record, Element) else interest.items
-    ranked = sorted(range(len(rows)), key=lambda row: ranks.get(getattr(rows[row], "name", ""), len(ranks) * 10))[
-        : max(most_lines, 1)
-    ]
+    ranked = _ranked_rows(record, rows, interest)[: max(most_lines, 1)]
     fields = [field for key, field in fields_of(record).items() if any(not rows[row].is_blank(key) for row in ranked)]
     cells = {row: [_cell(rows[row], field, language) for field in fields] for row in ranked}
     headings = [
         _heading(field, [row[column] for row in cells.values()], language) for column, field in enumerate(fields)
     ]
     parts = _side_by_side([heading.width for heading in headings])
-    kept = sorted(
-        within(
-            ranked,
-            most_lines,
-            lambda row: sum(max(lines(cells[row][c], _WIDEST_LETTERS) for c in part) for part in parts),
-        )
-    )
+
+    def lines_in_all_parts(row: int) -> int:
+        return sum(max(line_count(cells[row][column], _WIDEST_LETTERS) for column in part) for part in parts)
+
+    kept = sorted(first_that_fit(ranked, most_lines, lines_in_all_parts))
     for index, part in enumerate(parts):
         body = [[cells[row][column] for column in part] for row in kept]
-        spare_mm = TEXT_WIDTH_MM - sum(headings[column].width for column in part)
-        padded = [
-            headings[column]._replace(width=headings[column].width + min(spare_mm / len(part), 8)) for column in part
-        ]
-        title = Text("{sheet}, continued", sheet=record.sheet) if index else record.sheet.render(language)
-        left_out = len(rows) - len(kept) if index == len(parts) - 1 else 0
-        yield Table(title, padded, [row for row in body if any(row[1:])], None, left_out, fills_width=False)
+        yield Table(
+            title=Text("{sheet}, continued", sheet=record.sheet) if index else record.sheet.render(language),
+            headings=_widened([headings[column] for column in part]),
+            rows=[[name, *values] for name, *values in body if any(values)],
+            left_out=len(rows) - len(kept) if index == len(parts) - 1 else 0,
+            fills_width=False,
+        )
+
+
+def _ranked_rows(record: type[Record], rows: Sequence[Any], interest: Interest) -> list[int]:
+    """The positions of the rows, the most interesting first."""
+    ranks = interest.buses if record is Bus else interest.elements if issubclass(record, Element) else interest.items
+    unranked = len(ranks) * 10
+    return sorted(range(len(rows)), key=lambda row: ranks.get(getattr(rows[row], "name", ""), unranked))
+
+
+def _widened(headings: Sequence[Heading]) -> list[Heading]:
+    """With some of the page's spare width."""
+    spare_mm = TEXT_WIDTH_MM - sum(heading.width for heading in headings)
+    extra_mm = min(spare_mm / len(headings), 8)
+    return [heading._replace(width=heading.width + extra_mm) for heading in headings]
 
 
 def _heading(field: Field, texts: list[str], language: Language) -> Heading:

@@ -19,9 +19,14 @@ from dimcheck.report.writing import PangoMissing
 from dimcheck.run.result import Result
 from dimcheck.workbook.writer import workbook_of
 
-WORKBOOK_ATTACHMENT, RESULTS_ATTACHMENT = "study.xlsx", "results.json"
+WORKBOOK_ATTACHMENT = "study.xlsx"
+RESULTS_ATTACHMENT = "results.json"
 _FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSans-Oblique.ttf")
 _POINTS_PER_PIXEL = 0.75
+_TOKENS_PER_REFERENCE = 3
+"""pydyf lists each page as its object number, its generation and the letter R."""
+_PRINTED = 4
+"""The flag of an annotation that shows on paper."""
 
 
 def font_file(name: str) -> Path:
@@ -36,32 +41,36 @@ def render_pdf(result: Result, options: Options) -> bytes:
     from weasyprint.text.fonts import FontConfiguration
 
     options.progress(Text("Laying out the report"))
-    source, now = render_html(result, options, for_pdf=True), creation_time()
-    attached = (
-        (
-            RESULTS_ATTACHMENT,
-            as_json(results_of(result, options.language, changes=options.changes)),
-            Text("The results, in full"),
-            "Data",
-        ),
-        (WORKBOOK_ATTACHMENT, workbook_of(result.study), Text("The workbook that was checked"), "Source"),
-    )
-    attachments = [
-        weasyprint.Attachment(
-            file_obj=BytesIO(content),
-            name=name,
-            description=about.render(options.language),
-            created=now,
-            modified=now,
-            relationship=relation,
-        )
-        for name, content, about, relation in attached
-    ]
+    source = render_html(result, options, for_pdf=True)
+    attachments = _attachments(weasyprint, result, options)
     with _page_progress(options.progress):
         page = weasyprint.HTML(string=source, url_fetcher=_fetcher(), base_url="asset:/")
         return page.write_pdf(  # type: ignore[no-any-return]
             font_config=FontConfiguration(), pdf_variant="pdf/a-3b", attachments=attachments, finisher=_finish
         )
+
+
+def _attachments(weasyprint: Any, result: Result, options: Options) -> list[Any]:
+    now = creation_time()
+
+    def attachment(content: bytes, *, name: str, about: Text, relationship: str) -> Any:
+        return weasyprint.Attachment(
+            file_obj=BytesIO(content),
+            name=name,
+            description=about.render(options.language),
+            created=now,
+            modified=now,
+            relationship=relationship,
+        )
+
+    results = as_json(results_of(result, options.language, changes=options.changes))
+    workbook = workbook_of(result.study)
+    return [
+        attachment(results, name=RESULTS_ATTACHMENT, about=Text("The results, in full"), relationship="Data"),
+        attachment(
+            workbook, name=WORKBOOK_ATTACHMENT, about=Text("The workbook that was checked"), relationship="Source"
+        ),
+    ]
 
 
 def _weasyprint() -> Any:
@@ -121,7 +130,8 @@ def _page_progress(progress: Progress) -> Iterator[None]:
                 progress(Text("Laying out page {number}", number=record.args[0]))
 
     logger, handler = logging.getLogger("weasyprint.progress"), Pages()
-    before = logger.level, logger.propagate
+    earlier_level = logger.level
+    earlier_propagate = logger.propagate
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     logger.propagate = False
@@ -129,8 +139,8 @@ def _page_progress(progress: Progress) -> Iterator[None]:
         yield
     finally:
         logger.removeHandler(handler)
-        logger.setLevel(before[0])
-        logger.propagate = before[1]
+        logger.setLevel(earlier_level)
+        logger.propagate = earlier_propagate
 
 
 def _finish(document: Any, pdf: Any) -> None:
@@ -153,40 +163,44 @@ def _add_signature_fields(document: Any, pdf: Any) -> None:
     """An empty field over each box of the sign-off block. All must exist before the first is signed."""
     import pydyf
 
-    fields = pydyf.Array()
-    for role in ROLE_NAMES:
-        number = next((number for number, page in enumerate(document.pages) if f"sign-{role}" in page.anchors), None)
-        # A firm's template may have no sign-off block; its fields are then invisible.
-        page, target = document.pages[number or 0], pdf.objects[pdf.pages["Kids"][3 * (number or 0)]]
-        left, top, right, bottom = (
-            _POINTS_PER_PIXEL * value for value in page.anchors.get(f"sign-{role}", (0, 0, 0, 0))
-        )
-        height = _POINTS_PER_PIXEL * page.height
-        blank = pydyf.Stream(
-            [],
-            {
-                "Type": "/XObject",
-                "Subtype": "/Form",
-                "BBox": pydyf.Array([0, 0, right - left, bottom - top]),
-                "Resources": pydyf.Dictionary(),
-            },
-        )
-        pdf.add_object(blank)
-        widget = pydyf.Dictionary(
-            {
-                "Type": "/Annot",
-                "Subtype": "/Widget",
-                "FT": "/Sig",
-                "T": pydyf.String(role),
-                "F": 4,
-                "P": target.reference,
-                "Rect": pydyf.Array([left, height - bottom, right, height - top]),
-                "AP": pydyf.Dictionary({"N": blank.reference}),
-            }
-        )
-        pdf.add_object(widget)
-        target.setdefault("Annots", pydyf.Array()).append(widget.reference)
-        fields.append(widget.reference)
+    fields = pydyf.Array([_add_signature_field(document, pdf, role) for role in ROLE_NAMES])
     form = pydyf.Dictionary({"Fields": fields})
     pdf.add_object(form)
     pdf.catalog["AcroForm"] = form.reference
+
+
+def _add_signature_field(document: Any, pdf: Any, role: str) -> Any:
+    """Gives its reference. A firm's template may have no sign-off block; the field is then invisible, on page one."""
+    import pydyf
+
+    anchor = f"sign-{role}"
+    number = next((number for number, page in enumerate(document.pages) if anchor in page.anchors), 0)
+    page = document.pages[number]
+    page_object = pdf.objects[pdf.pages["Kids"][_TOKENS_PER_REFERENCE * number]]
+    left, top, right, bottom = (_POINTS_PER_PIXEL * value for value in page.anchors.get(anchor, (0, 0, 0, 0)))
+    page_height = _POINTS_PER_PIXEL * page.height
+    blank = pydyf.Stream(
+        [],
+        {
+            "Type": "/XObject",
+            "Subtype": "/Form",
+            "BBox": pydyf.Array([0, 0, right - left, bottom - top]),
+            "Resources": pydyf.Dictionary(),
+        },
+    )
+    pdf.add_object(blank)
+    widget = pydyf.Dictionary(
+        {
+            "Type": "/Annot",
+            "Subtype": "/Widget",
+            "FT": "/Sig",
+            "T": pydyf.String(role),
+            "F": _PRINTED,
+            "P": page_object.reference,
+            "Rect": pydyf.Array([left, page_height - bottom, right, page_height - top]),
+            "AP": pydyf.Dictionary({"N": blank.reference}),
+        }
+    )
+    pdf.add_object(widget)
+    page_object.setdefault("Annots", pydyf.Array()).append(widget.reference)
+    return widget.reference

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from dimcheck.iec60909.dc_component import dc_component
 from dimcheck.iec60909.faults import phases
 from dimcheck.language import Language, Text, number
 from dimcheck.numerics import SQRT2, Complexes
@@ -39,6 +40,9 @@ class Plots:
     def fault(self, result: FaultResult) -> list[str]:
         if result.sequence_currents_ka is None:
             return []
+        return [*self._phasor_rows(result, result.sequence_currents_ka), *self._sweep_row(result)]
+
+    def _phasor_rows(self, result: FaultResult, sequence_currents_ka: Complexes) -> list[str]:
         found: list[str] = []
         known = [(bus, values) for bus, values in result.sequence_voltages_pu.items() if np.isfinite(values).all()]
         diagrams = [
@@ -46,16 +50,21 @@ class Plots:
             for bus, values in known[: _MOST_PHASORS - 1]
         ]
         if result.transient:
-            diagrams.insert(0, (Text("Fault current [kA]"), result.sequence_currents_ka, 0.0))
+            diagrams.insert(0, (Text("Fault current [kA]"), sequence_currents_ka, 0.0))
         for first in range(0, len(diagrams), _PHASORS_PER_ROW):
             row = diagrams[first : first + _PHASORS_PER_ROW]
-            with self._row(found, max(len(row), 3), 50) as axes:
+            with self._row(found, count=max(len(row), 3), height_mm=50) as axes:
                 for own, diagram in zip(axes, row, strict=False):
                     self._phasors(own, *diagram)
                 for unused in axes[len(row) :]:
                     unused.set_visible(False)
+        return found
+
+    def _sweep_row(self, result: FaultResult) -> list[str]:
+        """The current and the voltages against the fault resistance, and the current against time."""
+        found: list[str] = []
         if result.sweep and result.transient:
-            with self._row(found, 3, 52) as (current, voltage, wave):
+            with self._row(found, count=3, height_mm=52) as (current, voltage, wave):
                 current.plot(result.sweep.rf_ohm, result.sweep.current_ka, color=_MAIN)
                 self._point(current, result.row.rf_ohm, max(value or 0 for value in result.i_ka))
                 self._label(current, Text("Largest phase current"), "Rf [Ω]", "kA", from_zero=True)
@@ -77,7 +86,7 @@ class Plots:
             curves.append(
                 (Text("Neutral voltage from the potential rise"), "kV", result.neutral_curve_kv, result.present_kv or 0)
             )
-        with self._row(found, len(curves), 58) as axes:
+        with self._row(found, count=len(curves), height_mm=58) as axes:
             for own, (title, unit, curve, present) in zip(axes, curves, strict=True):
                 own.plot(100 * detuning, curve(detuning), color=_MAIN)
                 if result.detuning is not None and abs(result.detuning) <= reach:
@@ -87,7 +96,7 @@ class Plots:
 
     def generator(self, result: GeneratorResult) -> list[str]:
         found: list[str] = []
-        with self._row(found, 1, 56) as (wave,):
+        with self._row(found, count=1, height_mm=56) as (wave,):
             for values, (name, colour, dashes) in zip(result.phases_ka, _PHASES, strict=True):
                 wave.plot(1000 * result.times_s, values, dashes, color=colour, label=name)
             self._label(wave, Text("Phase currents"), "t [ms]", "kA")
@@ -97,7 +106,7 @@ class Plots:
             (result.by_cos_phi, "cos φ", result.cos_phi),
         )
         for symbol, key, iec_ka in (("ip", "ip_ka", result.iec_ip_ka), ("Ith", "ith_ka", result.iec_ith_ka)):
-            with self._row(found, 2, 46) as axes:
+            with self._row(found, count=2, height_mm=46) as axes:
                 for own, (curve, along, present) in zip(axes, curves, strict=True):
                     own.plot(
                         curve.along, getattr(curve, key), color=_MAIN, label=Text("Park's model").render(self._language)
@@ -107,11 +116,12 @@ class Plots:
                     self._point(own, present, getattr(result, key))
                     self._label(own, "", along, f"{symbol} [kA]")
                     own.margins(y=0.15)
-                axes[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
+                axes[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
         return found
 
     @contextmanager
-    def _row(self, found: list[str], count: int, height_mm: float) -> Iterator[list[Any]]:
+    def _row(self, found: list[str], *, count: int, height_mm: float) -> Iterator[list[Any]]:
+        """Gives `count` axes side by side, and adds the finished picture to `found`."""
         with mpl.rc_context({**mpl.rcParamsDefault, "backend": "svg", **_STYLE}):
             figure, buffer = Figure((TEXT_WIDTH_MM / 25.4, height_mm / 25.4), layout="constrained"), BytesIO()
             yield list(figure.subplots(1, count, squeeze=False)[0])
@@ -157,8 +167,13 @@ class Plots:
         transient = result.transient
         assert transient is not None
         times_s = np.linspace(0, max(5 / transient.frequency_hz, min(1.2 * transient.tmin_s, 0.3)), 500)
-        angle, crest_ka = 2 * np.pi * transient.frequency_hz * times_s, SQRT2 * max(value or 0 for value in result.i_ka)
-        direct_ka = SQRT2 * transient.without_converters_ka * np.exp(-transient.r_over_x * angle)
+        angle = 2 * np.pi * transient.frequency_hz * times_s
+        crest_ka = SQRT2 * max(value or 0 for value in result.i_ka)
+        direct_ka = dc_component(
+            ikss_ka=np.array(transient.without_converters_ka),
+            r_over_x=np.array(transient.r_over_x),
+            cycles=transient.frequency_hz * times_s,
+        )
         axes.plot(1000 * times_s, direct_ka - crest_ka * np.cos(angle), color=_MAIN)
         for offset_ka, dashes in ((crest_ka, "--"), (0, ":"), (-crest_ka, "--")):
             axes.plot(1000 * times_s, direct_ka + offset_ka, dashes, color="#555555", linewidth=0.6)

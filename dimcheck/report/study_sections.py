@@ -12,7 +12,7 @@ from dimcheck.numerics import Complexes
 from dimcheck.report import figures
 from dimcheck.report.options import Options
 from dimcheck.report.plots import Plots
-from dimcheck.report.tables import Heading, Table, words
+from dimcheck.report.tables import Heading, Table, text_heading
 from dimcheck.studies.generator import GeneratorResult
 from dimcheck.studies.neutral import EarthingResult
 from dimcheck.studies.run import Studies
@@ -90,12 +90,12 @@ class _Writer:
                 [Text("Voltage at {bus} [pu]", bus=bus).render(self._language), before, *self._phasors(sequences)]
             )
         headings = [
-            words("", 2.05),
+            text_heading("", 2.05),
             Heading(Text("Before").render(self._language), "kV", 0.88),
             *(Heading(name, "", 1.25) for name in ("L1", "L2", "L3", "1", "2", "0")),
         ]
         groups: list[tuple[Text | str, int]] = [("", 2), (Text("phases"), 3), (Text("sequences"), 3)]
-        table = Table("", headings, rows, None, len(result.sequence_voltages_pu) + 1 - len(rows), groups)
+        table = Table("", headings, rows, left_out=len(result.sequence_voltages_pu) + 1 - len(rows), groups=groups)
         return StudySection(title, paragraphs, [figures_table, table], self._plots.fault(result))
 
     def _earthing(self, result: EarthingResult) -> StudySection:
@@ -132,7 +132,7 @@ class _Writer:
         )
         rows = [[label, *(figures.current(ka, language) for ka in values)] for label, *values in pairs]
         headings = [
-            words("", 40),
+            text_heading("", 40),
             Heading(Text("Park's model").render(language), "kA", 32),
             Heading("IEC 60909-0", "kA", 32),
         ]
@@ -149,9 +149,9 @@ class _Writer:
             if value is not None
         ]
         headings = [
-            words(Text("Quantity").render(language), 88),
+            text_heading(Text("Quantity").render(language), 88),
             Heading(Text("Value").render(language), "", 20),
-            words("", 14),
+            text_heading("", 14),
         ]
         return Table("", headings, rows, fills_width=False)
 

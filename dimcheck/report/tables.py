@@ -37,16 +37,16 @@ class Table(NamedTuple):
     """If not, the widths of its headings are in mm."""
 
 
-def words(label: str, width: float) -> Heading:
+def text_heading(label: str, width: float) -> Heading:
     return Heading(label, width=width, numeric=False)
 
 
-def lines(text: object, per_line: int) -> int:
+def line_count(text: object, per_line: int) -> int:
     return ceil(len(str(text)) / per_line) or 1
 
 
-def within(ranked: Iterable[T], room: float, cost: Callable[[T], float]) -> list[T]:
-    """As many of the first as fit."""
+def first_that_fit(ranked: Iterable[T], room: float, cost: Callable[[T], float]) -> list[T]:
+    """As many of the first as fit, and at least one."""
     kept: list[T] = []
     used = 0.0
     for entry in ranked:

@@ -69,7 +69,7 @@ def _painted(sheet: Sheet, sheet_of: Mapping[Node, int], incomplete: set[Node], 
     nodes = [node for panel in sheet for node in panel.nodes]
     rows = [row for panel in sheet for row in panel.rows]
     has_stubs = any(place.is_stub for row in rows for place in row.places)
-    legend = Legend(nodes, language, WIDTH_MM, has_stubs, lacks_parts=not incomplete.isdisjoint(nodes))
+    legend = Legend(nodes, language, WIDTH_MM, has_stubs=has_stubs, lacks_parts=not incomplete.isdisjoint(nodes))
     frame_mm = MARGIN_MM + BETWEEN_PANELS_MM * (len(sheet) - 1) + OVER_LEGEND_MM + legend.height_mm
     spare_mm = HEIGHT_MM - frame_mm - sum(panel.height_mm for panel in sheet)
     stretch_mm = min(max(spare_mm, 0.0) / len(rows), _MOST_STRETCH_MM)
@@ -81,12 +81,12 @@ def _painted(sheet: Sheet, sheet_of: Mapping[Node, int], incomplete: set[Node], 
     legend.paint(canvas, top_mm)
     height_mm = ceil(round(top_mm + legend.height_mm, 6))
     return DiagramSheet(
-        canvas.svg(WIDTH_MM, height_mm),
-        WIDTH_MM,
-        height_mm,
-        list(dict.fromkeys(node.bus.name for node in nodes)),
-        canvas.label_boxes,
-        canvas.symbol_boxes,
-        canvas.wire_boxes,
-        canvas.bar_boxes,
+        svg=canvas.svg(WIDTH_MM, height_mm),
+        width_mm=WIDTH_MM,
+        height_mm=height_mm,
+        buses=list(dict.fromkeys(node.bus.name for node in nodes)),
+        label_boxes=canvas.label_boxes,
+        symbol_boxes=canvas.symbol_boxes,
+        wire_boxes=canvas.wire_boxes,
+        bar_boxes=canvas.bar_boxes,
     )

@@ -16,7 +16,7 @@ from dimcheck.report.diagram.ordering import untangle
 from dimcheck.report.diagram.rows import Place, Wire, rows_of
 from dimcheck.report.diagram.scheme import Branch, Node
 from dimcheck.report.diagram.spacing import Spacing
-from dimcheck.report.diagram.symbols import FEEDER, SWITCH_MM, TERTIARY_TERMINAL, symbol_of
+from dimcheck.report.diagram.symbols import FEEDER, SWITCH_MM, TERTIARY_ACROSS_MM, symbol_of
 
 BESIDE_MM = 1.5
 """Between a label and the wire or symbol that it names."""
@@ -93,7 +93,7 @@ class Panel:
 
     def feeder_lead_mm(self, feeder: Branch) -> float:
         """A feeder stands above the label of its bus, or that would read as the feeder's."""
-        return OVER_BAR_MM + self.captions.bus(feeder.ends[0]).height_mm + 1.8
+        return OVER_BAR_MM + self.captions.bus(feeder.upper_end).height_mm + 1.8
 
     def _bays(self, place: Place) -> list[Port]:
         """The ports below a place whose wires touch it."""
@@ -161,7 +161,7 @@ class Panel:
             return bearing, [port]
         # The third winding is on one side and the label on the other.
         side = self.tertiary_side[wire] = 1 if wire.tertiary and _bearing(wire.tertiary) >= bearing else -1
-        port.left_mm = TERTIARY_TERMINAL[0]
+        port.left_mm = TERTIARY_ACROSS_MM
         if side > 0:
             port.left_mm, port.right_mm = port.right_mm, port.left_mm
         if wire.tertiary is None:
@@ -214,11 +214,16 @@ class Panel:
             return not wire.is_loop, abs(end - start) if wire.is_loop else -start if end > start else start
 
         for wire in sorted(bent, key=precedence):
-            low, high = spans[wire]
-            taken = (track for other, track in row.tracks.items() if spans[other][0] < high and low < spans[other][1])
+            taken = (track for other, track in row.tracks.items() if _overlap(spans[wire], spans[other]))
             row.tracks[wire] = max(taken, default=-1) + 1
             self.spacing.pull(self.starts[wire].column, [self.ends[wire].column])
             self.spacing.pull(self.ends[wire].column, [self.starts[wire].column])
+
+
+def _overlap(span: Sequence[int], other: Sequence[int]) -> bool:
+    low, high = span
+    other_low, other_high = other
+    return other_low < high and low < other_high
 
 
 def _take_couplers(row: Row) -> None:

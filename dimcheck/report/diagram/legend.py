@@ -20,24 +20,26 @@ _PADDING_MM = 1.6
 
 class _Entry(NamedTuple):
     width_mm: float
-    draw: Callable[[Canvas, Point], None]
-    """Given the middle of its left edge."""
+    draw: Callable[[Canvas, float, float], None]
+    """Given x and y of the middle of its left edge."""
     text: Text
 
 
 def _lying(symbol: Symbol, text: Text) -> _Entry:
-    return _Entry(symbol.height_mm, lambda canvas, at: symbol.draw(Pen(canvas, at, False, lying=True)), text)
+    return _Entry(
+        symbol.height_mm, lambda canvas, x_mm, y_mm: symbol.draw(Pen(canvas, (x_mm, y_mm), False, lying=True)), text
+    )
 
 
 def _upright(symbol: Symbol, text: Text) -> _Entry:
-    def draw(canvas: Canvas, at: Point) -> None:
-        symbol.draw(Pen(canvas, (at[0] + symbol.half_width_mm, at[1] - symbol.height_mm / 2), False))
+    def draw(canvas: Canvas, x_mm: float, y_mm: float) -> None:
+        symbol.draw(Pen(canvas, (x_mm + symbol.half_width_mm, y_mm - symbol.height_mm / 2), False))
 
     return _Entry(2 * symbol.half_width_mm, draw, text)
 
 
 def _mark(mark: Label, text: Text) -> _Entry:
-    return _Entry(mark.width_mm, lambda canvas, at: canvas.label(at[0], at[1] - mark.height_mm / 2, mark), text)
+    return _Entry(mark.width_mm, lambda canvas, x_mm, y_mm: canvas.label(x_mm, y_mm - mark.height_mm / 2, mark), text)
 
 
 def _entries(nodes: Sequence[Node]) -> list[_Entry]:
@@ -58,7 +60,9 @@ def _entries(nodes: Sequence[Node]) -> list[_Entry]:
     entries = [entry(symbol, text) for symbol, entry, text in kinds if symbol in used]
     if any(thing.idle for things in (nodes, branches) for thing in things):
         dashes = _Entry(
-            6, lambda canvas, at: canvas.wire([at, (at[0] + 6, at[1])], True), Text("out of service or dead")
+            6,
+            lambda canvas, x_mm, y_mm: canvas.wire([(x_mm, y_mm), (x_mm + 6, y_mm)], True),
+            Text("out of service or dead"),
         )
         entries.append(dashes)
     if any(thing.failing for things in (nodes, branches) for thing in things):
@@ -106,6 +110,6 @@ class Legend:
     def paint(self, canvas: Canvas, top_mm: float) -> None:
         canvas.rule(self._width_mm, top_mm)
         for entry, words, (x_mm, y_mm) in self._placed:
-            entry.draw(canvas, (x_mm, top_mm + y_mm))
+            entry.draw(canvas, x_mm, top_mm + y_mm)
             canvas.label(x_mm + entry.width_mm + _BESIDE_MM, top_mm + y_mm - LINE_MM / 2, words)
         canvas.label(0, top_mm + self._notes_top_mm, self._notes)

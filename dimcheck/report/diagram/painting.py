@@ -17,7 +17,16 @@ from dimcheck.report.diagram.rows import Place, Wire
 from dimcheck.report.diagram.scheme import Branch, Node
 from dimcheck.report.diagram.sheets import MARGIN_MM
 from dimcheck.report.diagram.svg import Canvas, Point
-from dimcheck.report.diagram.symbols import ARROW_MM, FEEDER, SWITCH_MM, TERTIARY_TERMINAL, Pen, arrow, symbol_of
+from dimcheck.report.diagram.symbols import (
+    ARROW_MM,
+    FEEDER,
+    SWITCH_MM,
+    TERTIARY_ACROSS_MM,
+    TERTIARY_ALONG_MM,
+    Pen,
+    arrow,
+    symbol_of,
+)
 
 _AIRS_MM = (12.0, 9.0, 6.0, 4.0, 2.0, 1.0)
 """What is added to every distance, the most first, if the sheet has room for it."""
@@ -49,19 +58,22 @@ class Painter:
         return self.xs_mm[port.column]
 
     def _bars(self, row: Row) -> None:
-        spans_mm = {}
+        left_end_mm: dict[Place, float] = {}
+        right_end_mm: dict[Place, float] = {}
         for place in row.places:
             reaches = self.panel.reaches(place)
-            left_mm = min(self._x_mm(port) - port.left_mm for port in reaches)
-            spans_mm[place] = [left_mm, max(self._x_mm(port) + port.right_mm for port in reaches)]
+            left_end_mm[place] = min(self._x_mm(port) - port.left_mm for port in reaches)
+            right_end_mm[place] = max(self._x_mm(port) + port.right_mm for port in reaches)
         for left, right in pairwise(row.places):
             if coupler := row.couplers.get(left):
-                middle_mm, half_mm = (spans_mm[left][1] + spans_mm[right][0]) / 2, self.panel.coupler_mm(coupler) / 2
-                spans_mm[left][1], spans_mm[right][0] = middle_mm - half_mm, middle_mm + half_mm
+                middle_mm = (right_end_mm[left] + left_end_mm[right]) / 2
+                half_mm = self.panel.coupler_mm(coupler) / 2
+                right_end_mm[left] = middle_mm - half_mm
+                left_end_mm[right] = middle_mm + half_mm
                 self._coupler(coupler, (middle_mm, self.bar_y_mm[left]), half_mm)
-        for place, (left_mm, right_mm) in spans_mm.items():
+        for place in row.places:
             if place.node is not None and place.is_bus:
-                self.canvas.bar(left_mm, right_mm, self.bar_y_mm[place], place.node.idle)
+                self.canvas.bar(left_end_mm[place], right_end_mm[place], self.bar_y_mm[place], place.node.idle)
 
     def _coupler(self, branch: Branch, middle: Point, half_mm: float) -> None:
         (x_mm, y_mm), label = middle, self.panel.captions.element(branch)
@@ -85,7 +97,7 @@ class Painter:
         x_mm, foot_mm = self._x_mm(port), bar_y_mm - self.panel.feeder_lead_mm(branch)
         FEEDER.draw(Pen(self.canvas, (x_mm, foot_mm - FEEDER.height_mm), branch.idle))
         self.canvas.wire([(x_mm, foot_mm), (x_mm, bar_y_mm)], branch.idle)
-        self.canvas.dot((x_mm, bar_y_mm), branch.ends[0].idle)
+        self.canvas.dot((x_mm, bar_y_mm), branch.upper_end.idle)
         top_mm = foot_mm - (max(FEEDER.height_mm, label.height_mm) + label.height_mm) / 2
         self.canvas.label(x_mm + FEEDER.half_width_mm + BESIDE_MM, top_mm, label, branch.idle)
 
@@ -110,8 +122,9 @@ class Painter:
             start = pen.at(0, symbol.height_mm)
         self._onward(wire, row, [start], band_bottom_mm)
         if wire.tertiary is not None:
-            terminal = pen.at(*TERTIARY_TERMINAL)
-            corner = (self._x_mm(self.panel.starts[wire.tertiary]), terminal[1])
+            terminal = pen.at(TERTIARY_ACROSS_MM, TERTIARY_ALONG_MM)
+            _, terminal_y_mm = terminal
+            corner = (self._x_mm(self.panel.starts[wire.tertiary]), terminal_y_mm)
             self._onward(wire.tertiary, row, [terminal, corner], band_bottom_mm)
 
     def _onward(self, wire: Wire, row: Row, points: list[Point], channel_top_mm: float) -> None:
@@ -120,7 +133,8 @@ class Painter:
         x_mm = self._x_mm(self.panel.ends[wire])
         if wire in row.tracks:
             y_mm = channel_top_mm + TRACK_MM * (row.tracks[wire] + 0.7)
-            points = [*points, (points[-1][0], y_mm), (x_mm, y_mm)]
+            last_x_mm, _ = points[-1]
+            points = [*points, (last_x_mm, y_mm), (x_mm, y_mm)]
         self.canvas.wire([*points, self._terminal(wire.bottom, x_mm, wire.branch, downward=True)], wire.branch.idle)
 
     def _terminal(self, place: Place, x_mm: float, branch: Branch, downward: bool) -> Point:

@@ -33,7 +33,7 @@ def _parts(node: Node, captions: Captions) -> list[Node]:
         return [node]
     groups: list[list[Branch]] = [[]]
     room_mm = _BAYS_MM
-    for branch in sorted(node.branches, key=lambda branch: branch.ends[0] is node):
+    for branch in sorted(node.branches, key=lambda branch: branch.upper_end is node):
         width_mm = _bay_mm(branch, node, captions)
         if width_mm > room_mm:
             groups.append([])

@@ -98,7 +98,7 @@ def _joined(peers: list[Node]) -> list[list[Node]]:
 
 def _wire_up(branch: Branch, buses: dict[Node, Place], places: list[Place]) -> None:
     present = [end for end in branch.ends if end in buses]
-    head = branch.ends[0] if branch.ends[0].tier < present[0].tier else present[0]
+    head = branch.upper_end if branch.upper_end.tier < present[0].tier else present[0]
     if head in buses:
         top = buses[head]
     else:
@@ -115,10 +115,11 @@ def _wire_up(branch: Branch, buses: dict[Node, Place], places: list[Place]) -> N
             places.append(Place(top.row + 1, end, is_stub=True))
         legs.append(_leg(branch, top, buses.get(end) or places[-1], places))
     # Just above the bus that they feed, the transformers of one level stand in line.
-    legs[0][-1 if isinstance(branch.element, Transformer) else 0].has_symbol = True
-    if len(legs) == 2:
-        legs[0][0].tertiary = legs[1][0]
-        legs[1][0].is_tertiary = True
+    main, *tertiaries = legs
+    main[-1 if isinstance(branch.element, Transformer) else 0].has_symbol = True
+    for first_wire, *_ in tertiaries:
+        main[0].tertiary = first_wire
+        first_wire.is_tertiary = True
 
 
 def _leg(branch: Branch, top: Place, bottom: Place, places: list[Place]) -> list[Wire]:

@@ -52,6 +52,14 @@ class Branch:
     failing: list[str] = field(default_factory=list)
 
     @property
+    def upper_end(self) -> Node:
+        return self.ends[0]
+
+    @property
+    def lower_end(self) -> Node:
+        return self.ends[-1]
+
+    @property
     def conducts(self) -> bool:
         return not self.idle and not (isinstance(self.element, Switch) and not self.element.closed)
 
@@ -62,12 +70,14 @@ def scheme(result: Result, changed: Collection[str], changed_buses: Collection[s
     topology = Topology(arrays, NORMAL)
     changed, changed_buses = frozenset(changed), frozenset(changed_buses)
     live = dict(zip(arrays.bus_names, topology.energised[topology.node_of_bus].tolist(), strict=True))
-    nodes = {bus.name: Node(bus, not live[bus.name], bus.name in changed_buses) for bus in result.study.buses}
+    nodes = {
+        bus.name: Node(bus, idle=not live[bus.name], changed=bus.name in changed_buses) for bus in result.study.buses
+    }
     branches = {}
     for element, in_service in zip(arrays.rows, topology.in_service.tolist(), strict=True):
         ends = [nodes[name] for name in element.buses]
         idle = not in_service or all(end.idle for end in ends)
-        branches[element.name] = branch = Branch(element, ends, idle, element.name in changed)
+        branches[element.name] = branch = Branch(element, ends, idle=idle, changed=element.name in changed)
         for end in dict.fromkeys(ends):
             end.branches.append(branch)
     _note_depths(list(nodes.values()))
@@ -98,7 +108,7 @@ def _spread(nodes: list[Node], index: dict[Node, int], waiting: list[tuple[int, 
         for branch in node.branches:
             if isinstance(branch.element, Link):
                 step = 0 if isinstance(branch.element, Switch) else 1
-                far = branch.ends[branch.ends[0] is node]
+                far = branch.lower_end if branch.upper_end is node else branch.upper_end
                 if far.depth < 0:
                     heappush(waiting, (depth + (step if branch.conducts or far.idle else _DETOUR), index[far]))
 
@@ -106,7 +116,7 @@ def _spread(nodes: list[Node], index: dict[Node, int], waiting: list[tuple[int, 
 def _supply_rank(node: Node) -> int:
     """How fit a bus is to head its level: best under a feeder or a transformer, then at a generator."""
     others = [branch for branch in node.branches if not isinstance(branch.element, Link)]
-    if any(isinstance(branch.element, Feeder) or branch.ends[0] is not node for branch in others):
+    if any(isinstance(branch.element, Feeder) or branch.upper_end is not node for branch in others):
         return 0
     return 1 if any(isinstance(branch.element, Generator) for branch in others) else 2
 
@@ -128,7 +138,7 @@ def _note_checks(result: Result, nodes: dict[str, Node], branches: dict[str, Bra
     for check in result.records:
         item = check.item
         element = item.line if isinstance(item, Conductor) else item.element
-        node = nodes[item.bus] if item.bus is not None else branches[element or ""].ends[-1]
+        node = nodes[item.bus] if item.bus is not None else branches[element or ""].lower_end
         node.utilisation = max(node.utilisation, check.utilisation or 0.0)
         failing = node.failing if element is None else branches[element].failing
         if check.verdict == "fail" and item.name not in failing:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from math import ceil
+from typing import NamedTuple
 
 from dimcheck.report.diagram.captions import Captions
 from dimcheck.report.diagram.layout import Panel
@@ -61,6 +62,14 @@ def _on_one_sheet(nodes: list[Node], captions: Captions) -> Panel | None:
     return next((panel for panel in panels if _fits(panel, height_mm)), None)
 
 
+class _Urgency(NamedTuple):
+    """A sorting key: the lowest is drawn first."""
+
+    mark: int
+    minus_utilisation: float
+    tier: tuple[float, int]
+
+
 def _all_sheets(nodes: list[Node], captions: Captions, height_mm: float) -> Iterator[Sheet]:
     start = 0
     while start < len(nodes):
@@ -76,7 +85,7 @@ def _chosen_sheets(index: dict[Node, int], captions: Captions, height_mm: float,
     sheets: list[Sheet] = []
     while left and len(sheets) < count:
         # Where failures and changes outnumber the sheets, they share them and give up surroundings.
-        marked = [node for node in islice(left, count * _MOST_BUSES) if urgency[node][0] < _UNMARKED]
+        marked = [node for node in islice(left, count * _MOST_BUSES) if urgency[node].mark < _UNMARKED]
         due = marked[: ceil(len(marked) / (count - len(sheets)))]
         for reach in (_MOST_BUSES if len(due) <= 1 else max(_SHARED_BUSES // len(due), 1), 1):
             groups = (_surroundings(seed, left, urgency, reach) for seed in left)
@@ -89,17 +98,16 @@ def _chosen_sheets(index: dict[Node, int], captions: Captions, height_mm: float,
     return sheets
 
 
-def _urgency(node: Node) -> tuple[int, float, float, int]:
-    """The lowest is drawn first. An element counts at its lower end."""
-    own = [branch for branch in node.branches if branch.ends[-1] is node]
+def _urgency(node: Node) -> _Urgency:
+    """An element counts at its lower end."""
+    own = [branch for branch in node.branches if branch.lower_end is node]
     failing = node.failing or any(branch.failing for branch in own)
     changed = (node.changed and node.part == 1) or any(branch.changed for branch in own)
-    return _FAILING if failing else _CHANGED if changed else _UNMARKED, -node.utilisation, *node.tier
+    mark = _FAILING if failing else _CHANGED if changed else _UNMARKED
+    return _Urgency(mark=mark, minus_utilisation=-node.utilisation, tier=node.tier)
 
 
-def _surroundings(
-    seed: Node, left: dict[Node, None], urgency: dict[Node, tuple[int, float, float, int]], most: int
-) -> list[Node]:
+def _surroundings(seed: Node, left: dict[Node, None], urgency: dict[Node, _Urgency], most: int) -> list[Node]:
     """The seed and the buses nearest to it that are on no sheet yet."""
     found = [seed]
     for node in found:

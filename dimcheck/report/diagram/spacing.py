@@ -14,19 +14,21 @@ class Spacing:
         self._after: list[list[tuple[int, float]]] = []
         self._pulls: list[list[Sequence[int]]] = []
         self._facing: list[tuple[int, int]] = []
-        self._reaches_mm: list[tuple[float, float]] = []
+        self._left_reach_mm: list[float] = []
+        self._right_reach_mm: list[float] = []
 
     def column(self) -> int:
         self._before.append([])
         self._after.append([])
         self._pulls.append([])
-        self._reaches_mm.append((0.0, 0.0))
+        self._left_reach_mm.append(0.0)
+        self._right_reach_mm.append(0.0)
         return len(self._before) - 1
 
     def reach(self, column: int, left_mm: float, right_mm: float) -> None:
         """Something on the column needs this much room from the edges."""
-        known = self._reaches_mm[column]
-        self._reaches_mm[column] = (max(known[0], left_mm), max(known[1], right_mm))
+        self._left_reach_mm[column] = max(self._left_reach_mm[column], left_mm)
+        self._right_reach_mm[column] = max(self._right_reach_mm[column], right_mm)
 
     def keep(self, left: int, right: int, distance_mm: float) -> None:
         self._before[right].append((left, distance_mm))
@@ -42,12 +44,12 @@ class Spacing:
 
     def width_mm(self, air_mm: float = 0.0) -> float:
         """The least width, with `air_mm` added to every distance."""
-        return max(x + reach[1] for x, reach in zip(self._leftmost(air_mm), self._reaches_mm, strict=True))
+        return max(x + reach for x, reach in zip(self._leftmost(air_mm), self._right_reach_mm, strict=True))
 
     def positions_mm(self, air_mm: float) -> list[float]:
         """Within the least width. Every step keeps all distances, so stopping early does no harm."""
         order, width_mm = self._order(), self.width_mm(air_mm)
-        rightmost = [width_mm - reach[1] for reach in self._reaches_mm]
+        rightmost = [width_mm - reach for reach in self._right_reach_mm]
         for column in reversed(order):
             rightmost[column] = self._highest(column, rightmost, air_mm, width_mm)
         xs = [(low + high) / 2 for low, high in zip(self._leftmost(air_mm), rightmost, strict=True)]
@@ -75,10 +77,10 @@ class Spacing:
                     xs[column], group_of[column] = x_mm, group
 
     def _lowest(self, column: int, xs: list[float], air_mm: float) -> float:
-        return max([self._reaches_mm[column][0], *[xs[left] + mm + air_mm for left, mm in self._before[column]]])
+        return max([self._left_reach_mm[column], *[xs[left] + mm + air_mm for left, mm in self._before[column]]])
 
     def _highest(self, column: int, xs: list[float], air_mm: float, width_mm: float) -> float:
-        edge_mm = width_mm - self._reaches_mm[column][1]
+        edge_mm = width_mm - self._right_reach_mm[column]
         return min([edge_mm, *[xs[right] - mm - air_mm for right, mm in self._after[column]]])
 
     def _leftmost(self, air_mm: float) -> list[float]:

@@ -61,7 +61,8 @@ class Canvas:
     def letter(self, centre: Point, text: str, idle: bool) -> None:
         """A letter that is part of a symbol."""
         run = Run(text, "bold")
-        self._text(centre[0] - run.width_mm / 2, centre[1] + 0.365 * FONT_MM, run, _colour(idle))
+        x_mm, y_mm = centre
+        self._text(x_mm - run.width_mm / 2, y_mm + 0.365 * FONT_MM, run, _colour(idle))
 
     def label(self, left_mm: float, top_mm: float, label: Label, idle: bool = False, flush_right: bool = False) -> None:
         right_mm = left_mm + label.width_mm
@@ -118,7 +119,8 @@ def _stroke(idle: bool) -> str:
 
 
 def _circle(centre: Point, radius_mm: float) -> str:
-    return f'cx="{_units(centre[0])}" cy="{_units(centre[1])}" r="{_units(radius_mm)}"'
+    x_mm, y_mm = centre
+    return f'cx="{_units(x_mm)}" cy="{_units(y_mm)}" r="{_units(radius_mm)}"'
 
 
 def _around(points: Sequence[Point], margin_mm: float) -> Box:

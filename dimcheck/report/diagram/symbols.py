@@ -60,7 +60,7 @@ def _transformer(pen: Pen) -> None:
 
 def _transformer_3w(pen: Pen) -> None:
     _transformer(pen)
-    pen.circle(_TERTIARY_OFFSET_MM, TERTIARY_TERMINAL[1])
+    pen.circle(_TERTIARY_OFFSET_MM, TERTIARY_ALONG_MM)
 
 
 def _reactor(pen: Pen) -> None:
@@ -102,7 +102,8 @@ def arrow(pen: Pen, downward: bool) -> None:
     pen.stroke((0, 0), (0.8, 0), (0, ARROW_MM if downward else -ARROW_MM), (-0.8, 0), (0, 0), filled=True)
 
 
-TERTIARY_TERMINAL = (_TERTIARY_OFFSET_MM + _RADIUS_MM, _RADIUS_MM + _WINDING_STEP_MM / 2)
+TERTIARY_ACROSS_MM = _TERTIARY_OFFSET_MM + _RADIUS_MM
+TERTIARY_ALONG_MM = _RADIUS_MM + _WINDING_STEP_MM / 2
 """Where the wire of the third winding starts, across and along."""
 
 LINE = Symbol(0.0, 0.0, lambda _: None)
