@@ -1,4 +1,7 @@
-"""A study as arrays. This is the part that no scenario changes."""
+"""A study as arrays. This is the part that no scenario changes.
+
+Buses are numbered as their rows. Elements are numbered through all their sheets, one sheet after another.
+"""
 
 from functools import cached_property
 from itertools import repeat
@@ -13,7 +16,7 @@ from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transform
 from dimcheck.model.sheets import ELEMENT_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.study import Study
-from dimcheck.network.terminals import ENDS
+from dimcheck.network.terminals import ENDS, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, floats, ints
 
 
@@ -30,21 +33,23 @@ class StudyArrays:
         self.un_kv = self.column(Bus, "un_kv")
         cmax = maximum_voltage_factor(self.un_kv, project.lv_tolerance_percent)
         cmin = minimum_voltage_factor(self.un_kv, project.lv_tolerance_percent)
-        self.cmax, self.cmin = filled(self.column(Bus, "cmax"), cmax), filled(self.column(Bus, "cmin"), cmin)
+        self.cmax = filled(self.column(Bus, "cmax"), cmax)
+        self.cmin = filled(self.column(Bus, "cmin"), cmin)
         self.tk_s = filled(self.column(Bus, "tk_s"), project.duration_s)
         self.tmin_s = filled(self.column(Bus, "tmin_s"), project.tmin_s)
 
         self.elements: dict[type[Element], Ints] = {}
         """The element numbers of each sheet's rows."""
         self.count = 0
+        """The number of elements."""
         for record in ELEMENT_SHEETS:
             self.elements[record] = self.count + np.arange(len(study.rows(record)))
             self.count += len(study.rows(record))
         self.bus_of: Ints = np.full((self.count, ENDS), GROUND)
-        """The bus at each terminal."""
+        """[element, end]; `GROUND` at an end that the element does not have."""
         for record, elements in self.elements.items():
-            for slot, key in enumerate(record.bus_keys):
-                self.bus_of[elements, slot] = ints(map(self.bus_index.get, self.values(record, key), repeat(GROUND)))
+            for end, key in enumerate(record.bus_keys):
+                self.bus_of[elements, end] = ints(map(self.bus_index.get, self.values(record, key), repeat(GROUND)))
         self.ratio = self._ratios()
         """Un over the winding's rated voltage at each terminal; 0 in the spare last entry, for earth."""
 
@@ -61,10 +66,12 @@ class StudyArrays:
         return np.array([found == value for found in self.values(record, key)], dtype=bool)
 
     def bus(self, record: type[Element], slot: int = 0) -> Ints:
+        """The bus at one end of each row of a sheet: 0 is From or HV."""
         return self.bus_of[self.elements[record], slot]  # type: ignore[no-any-return]
 
     def terminals(self, record: type[Element], slot: int = 0) -> Ints:
-        return ENDS * self.elements[record] + slot
+        """The terminal at that end."""
+        return terminal_of(self.elements[record], slot)
 
     def is_one_of(self, *records: type[Element]) -> Bools:
         """A flag for each element."""
@@ -107,7 +114,7 @@ class StudyArrays:
 
     def terminal(self, element: str, bus: str) -> int:
         index = self.element_index[element]
-        return ENDS * index + self.rows[index].buses.index(bus)
+        return terminal_of(index, self.rows[index].buses.index(bus))
 
     def place(self, element: int) -> tuple[type[Element], int]:
         """The sheet and row of an element."""
@@ -117,7 +124,7 @@ class StudyArrays:
     def _ratios(self) -> Floats:
         ratio = np.append(np.ones(self.count * ENDS), 0.0)
         for record, sides in ((Transformer, ("hv", "lv")), (Transformer3W, SIDES)):
-            for slot, side in enumerate(sides):
+            for end, side in enumerate(sides):
                 rated_kv = self.column(record, f"ur_{side}_kv")
-                ratio[self.terminals(record, slot)] = self.un_kv[self.bus(record, slot)] / rated_kv
+                ratio[self.terminals(record, end)] = self.un_kv[self.bus(record, end)] / rated_kv
         return ratio

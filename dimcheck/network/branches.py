@@ -19,30 +19,40 @@ class NetworkModel(NamedTuple):
     frequency_ratio: float = 1.0
     """fc/f, by which every reactance is multiplied."""
     fictitious_resistance: bool = False
+    """Generators take RGf, even where their RG is given."""
     motors: bool = True
     drives: bool = False
+    """Reversible drives feed the fault."""
 
 
 class Branches(NamedTuple):
-    """A branch draws y·a·(a·V - a'·V') at a terminal of ratio a. Its `start` is never on earth."""
+    """A branch is an admittance between two ideal transformers. Each field has an entry for each branch.
+
+        start ●──(a : 1)──[ y ]──(1 : a')──● end
+
+    It draws y·a·(a·V − a'·V') at its start, where a is the `StudyArrays.ratio` of that terminal.
+    """
 
     start: Ints
+    """A terminal."""
     end: Ints
+    """A terminal, or `GROUND`."""
     y: Complexes
     unknown: Bools
     """Where y only stands in for a figure that the study lacks."""
 
     def where(self, kept: Bools) -> "Branches":
-        return Branches(self.start[kept], self.end[kept], self.y[kept], self.unknown[kept])
+        return Branches(start=self.start[kept], end=self.end[kept], y=self.y[kept], unknown=self.unknown[kept])
 
 
 def series(start: Ints, end: Ints, z: Complexes) -> Branches:
     """Branches of impedance z, which is NaN where unknown."""
     unknown = np.isnan(z)
-    return Branches(start, end, 1 / np.where(unknown, 1j, z), unknown)
+    return Branches(start=start, end=end, y=1 / np.where(unknown, 1j, z), unknown=unknown)
 
 
 def shunt(start: Ints, z: Complexes) -> Branches:
+    """Branches to earth."""
     return series(start, np.full(len(start), GROUND), z)
 
 
@@ -50,15 +60,10 @@ def joined(parts: Iterable[Branches]) -> Branches:
     return Branches(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
-def star_legs(hv_mv: Complexes, hv_lv: Complexes, mv_lv: Complexes) -> Complexes:
-    """The star of a three-winding transformer, from its pairs (6.3.2)."""
-    return np.array([hv_mv + hv_lv - mv_lv, hv_mv + mv_lv - hv_lv, hv_lv + mv_lv - hv_mv]) / 2  # type: ignore[no-any-return]
-
-
 def star(ends: Ints, legs: Complexes, closed: Bools) -> Branches:
     """Stars as their equivalent triangles, which need no star point and so allow a leg of zero or less.
 
-    Each argument has a row for each leg. A leg ends on a terminal or on earth, unless it is not `closed`.
+    Each argument is [leg, star]. A leg ends on a terminal or on earth, unless it is not `closed`.
     """
     products = legs[0] * legs[1] + legs[0] * legs[2] + legs[1] * legs[2]
     # No real transformer gives zero here; the solver reports the near-singular network that this leaves.
@@ -67,10 +72,9 @@ def star(ends: Ints, legs: Complexes, closed: Bools) -> Branches:
     for first, second in combinations(range(3), 2):
         third = 3 - first - second
         y = np.where(closed[third], legs[third] / products, 1 / (legs[first] + legs[second]))
-        start, end = np.maximum(ends[first], ends[second]), np.minimum(ends[first], ends[second])
-        parts.append(
-            Branches(start, end, y, np.zeros(len(y), dtype=bool)).where(
-                closed[first] & closed[second] & (start != GROUND)
-            )
-        )
+        # GROUND is negative, so this puts earth at the end.
+        start = np.maximum(ends[first], ends[second])
+        end = np.minimum(ends[first], ends[second])
+        side = Branches(start=start, end=end, y=y, unknown=np.zeros(len(y), dtype=bool))
+        parts.append(side.where(closed[first] & closed[second] & (start != GROUND)))
     return joined(parts)

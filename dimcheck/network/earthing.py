@@ -8,9 +8,10 @@ from dimcheck.model.network import LOW_VOLTAGE_KV, SIDES, Line, Reactor, Transfo
 from dimcheck.model.sources import Generator
 from dimcheck.network.graph import components
 from dimcheck.network.sequence_networks import Network
-from dimcheck.network.terminals import ENDS, element_at
+from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, Bools, Complexes, Ints, any_by
+from dimcheck.network.zero_sequence import neutral_impedance_ohm
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, any_by
 
 _SURELY_SOLID, _MAYBE_SOLID = 5, 10
 """The highest |Z0/Z1| at an earthing point."""
@@ -25,8 +26,9 @@ class Solidity(NamedTuple):
 
 def zones(topology: Topology) -> Ints:
     """A label for each node, shared by those that lines and reactors join."""
-    galvanic = topology.arrays.is_one_of(Line, Reactor)[topology.link_elements]
-    return components(topology.size, topology.link_starts[galvanic], topology.link_ends[galvanic])
+    links = topology.links
+    galvanic = topology.arrays.is_one_of(Line, Reactor)[links.element]
+    return components(topology.size, links.start[galvanic], links.end[galvanic])
 
 
 def earthing_terminals(network: Network) -> Ints:
@@ -41,30 +43,39 @@ def earthing_terminals(network: Network) -> Ints:
 def neutral_impedances_ohm(network: Network) -> Complexes:
     """ZN at each terminal; NaN for those that have no such column."""
     arrays = network.arrays
-    found = np.full(ENDS * arrays.count, np.nan, dtype=complex)
-    for record, sides in (
-        (Generator, ("",)),
-        (Transformer, ("_hv", "_lv")),
-        (Transformer3W, tuple(f"_{side}" for side in SIDES)),
-    ):
-        for slot, side in enumerate(sides):
-            found[arrays.terminals(record, slot)] = arrays.column(record, f"rn{side}_ohm") + 1j * arrays.column(
-                record, f"xn{side}_ohm"
-            )
+    found = np.full(len(network.topology.connected), np.nan, dtype=complex)
+    for record, sides in ((Generator, ("",)), (Transformer, ("hv", "lv")), (Transformer3W, SIDES)):
+        for end, side in enumerate(sides):
+            found[arrays.terminals(record, end)] = neutral_impedance_ohm(arrays, record, side)
     return found
 
 
 def solidity(network: Network) -> Solidity:
+    """A zone is as solidly earthed as the firmest of its earthing points."""
     topology = network.topology
-    terminals, zone = earthing_terminals(network), zones(topology)
+    terminals = earthing_terminals(network)
     node = topology.node_of[terminals]
-    y0, y1 = np.abs(network.zero_admittance()[node]), np.abs(network.solution().admittance[node])
+    y0 = np.abs(network.zero_admittance()[node])
+    y1 = np.abs(network.solution().admittance[node])
     # An unknown figure elsewhere in the zone does not loosen what a winding's own branch earths.
-    branches, own = network.zero_branches, np.zeros(len(topology.node_of))
-    to_earth = (branches.end == GROUND) & ~branches.unknown
-    own[branches.start[to_earth]] = np.abs(branches.y[to_earth]) * network.arrays.ratio[branches.start[to_earth]] ** 2
-    at_least = np.where(np.isnan(y0), own[terminals], y0)
-    direct = neutral_impedances_ohm(network)[terminals] == 0
-    maybe = direct | ~(y1 > _MAYBE_SOLID * y0)
-    surely = (y1 <= _SURELY_SOLID * at_least) | (maybe & (topology.un_kv[node] <= LOW_VOLTAGE_KV))
-    return Solidity(*(any_by(zone[node], flags, topology.size)[zone] for flags in (surely, maybe)))
+    least_y0 = np.where(np.isnan(y0), _own_admittance_to_earth(network)[terminals], y0)
+
+    directly_earthed = neutral_impedances_ohm(network)[terminals] == 0
+    surely_loose = y1 > _MAYBE_SOLID * y0
+    maybe = directly_earthed | ~surely_loose
+    surely = (y1 <= _SURELY_SOLID * least_y0) | (maybe & (topology.un_kv[node] <= LOW_VOLTAGE_KV))
+
+    zone = zones(topology)
+    return Solidity(
+        surely=any_by(zone[node], surely, topology.size)[zone],
+        maybe=any_by(zone[node], maybe, topology.size)[zone],
+    )
+
+
+def _own_admittance_to_earth(network: Network) -> Floats:
+    """|Y0| of each terminal's own branch to earth; zero where it has none that is known."""
+    branches = network.zero_branches
+    to_earth = branches.where((branches.end == GROUND) & ~branches.unknown)
+    found = np.zeros(len(network.topology.node_of))
+    found[to_earth.start] = np.abs(to_earth.y) * network.arrays.ratio[to_earth.start] ** 2
+    return found

@@ -1,6 +1,6 @@
 """The phase shift of every node, from the transformers' clock numbers."""
 
-from collections import deque
+from collections import defaultdict, deque
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from dimcheck.model.network import Transformer, Transformer3W
 from dimcheck.model.vector_group import windings
 from dimcheck.network.earthing import zones
-from dimcheck.network.terminals import ENDS
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import GROUND, Ints
 
@@ -22,28 +21,59 @@ class PhaseShifts(NamedTuple):
     """The transformers that close a loop with another shift than the rest of it."""
 
 
+class _Crossing(NamedTuple):
+    """The way through a transformer, from one zone into another."""
+
+    transformer: int
+    to_zone: int
+    lag: int
+
+
 def phase_shifts(topology: Topology) -> PhaseShifts:
-    arrays, zone = topology.arrays, zones(topology)
-    zone_at = np.where(topology.node_of == GROUND, GROUND, zone[topology.node_of]).tolist()
-    neighbours: dict[int, list[tuple[int, int, int]]] = {}
-    for element in np.concatenate([arrays.elements[Transformer], arrays.elements[Transformer3W]]).tolist():
-        group = windings(getattr(arrays.rows[element], "vector_group", None))
-        sides = [(zone_at[ENDS * element + slot], w.clock) for slot, w in enumerate(group) if w.clock is not None]
-        sides = [side for side in sides if side[0] != GROUND]
-        for other, clock in sides[1:]:
-            neighbours.setdefault(sides[0][0], []).append((other, clock - sides[0][1], element))
-            neighbours.setdefault(other, []).append((sides[0][0], sides[0][1] - clock, element))
-    lag, frame, seen, at_odds = np.zeros(topology.size, dtype=np.intp), np.arange(topology.size), set(), set()
-    for start in neighbours:
-        waiting = deque([] if start in seen else [start])
+    """Walks from zone to zone through the transformers, and adds up their clock numbers."""
+    zone = zones(topology)
+    crossings = _crossings(topology, zone)
+    lag = np.zeros(topology.size, dtype=np.intp)  # by zone, as is `frame`
+    frame = np.arange(topology.size)
+    seen: set[int] = set()
+    at_odds: set[int] = set()
+    for start in crossings:
+        if start in seen:
+            continue
         seen.add(start)
+        waiting = deque([start])
         while waiting:
             here = waiting.popleft()
-            for other, step, element in neighbours[here]:
-                if other not in seen:
-                    seen.add(other)
-                    lag[other], frame[other] = (lag[here] + step) % 12, start
-                    waiting.append(other)
-                elif (lag[here] + step - lag[other]) % 12:
-                    at_odds.add(element)
-    return PhaseShifts(lag[zone], frame[zone], sorted(at_odds))
+            for crossing in crossings[here]:
+                lag_beyond = (lag[here] + crossing.lag) % 12
+                if crossing.to_zone not in seen:
+                    seen.add(crossing.to_zone)
+                    waiting.append(crossing.to_zone)
+                    lag[crossing.to_zone] = lag_beyond
+                    frame[crossing.to_zone] = start
+                elif lag[crossing.to_zone] != lag_beyond:
+                    at_odds.add(crossing.transformer)
+    return PhaseShifts(lag=lag[zone], frame=frame[zone], at_odds=sorted(at_odds))
+
+
+def _crossings(topology: Topology, zone: Ints) -> dict[int, list[_Crossing]]:
+    """The ways out of each zone, through windings that are connected and have a clock number."""
+    arrays = topology.arrays
+    transformers = np.concatenate([arrays.elements[Transformer], arrays.elements[Transformer3W]])
+    nodes = topology.nodes_of_element[transformers]
+    zones_at_ends = np.where(nodes == GROUND, GROUND, zone[nodes])
+    crossings = defaultdict(list)
+    for element, own_zones in zip(transformers.tolist(), zones_at_ends.tolist(), strict=True):
+        group = windings(getattr(arrays.rows[element], "vector_group", None))
+        sides = [
+            (own_zone, winding.clock)
+            for own_zone, winding in zip(own_zones, group, strict=False)
+            if own_zone != GROUND and winding.clock is not None
+        ]
+        if not sides:
+            continue
+        (first_zone, first_clock), *others = sides
+        for other_zone, clock in others:
+            crossings[first_zone].append(_Crossing(element, to_zone=other_zone, lag=clock - first_clock))
+            crossings[other_zone].append(_Crossing(element, to_zone=first_zone, lag=first_clock - clock))
+    return crossings

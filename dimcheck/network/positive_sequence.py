@@ -1,24 +1,23 @@
-"""The positive- and negative-sequence impedance of every element (clause 6)."""
+"""The positive- and negative-sequence impedance of every element, by the formulas of `iec60909.impedances`.
+
+Each function gives one figure for each row of its sheet: in per unit, and before any correction factor.
+"""
 
 import numpy as np
 
-from dimcheck.iec60909.impedances import fictitious_r_over_x, hot_resistance_factor, motor_r_over_x
+from dimcheck.iec60909 import impedances
 from dimcheck.model.network import PAIRS, Element, Line, Reactor, Transformer, Transformer3W
 from dimcheck.model.ratings import core_temperatures_c
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.network.branches import Branches, NetworkModel, joined, series, shunt, star, star_legs
-from dimcheck.network.power_stations import CorrectionFactors, relative_impedance
-from dimcheck.network.terminals import ENDS
+from dimcheck.network.branches import Branches, NetworkModel, joined, series, shunt, star
+from dimcheck.network.correction_factors import CorrectionFactors
+from dimcheck.network.terminals import terminals_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import SQRT2, SQRT3, Complexes, Floats, filled, floats
+from dimcheck.network.transformer_ratings import transformer_ratings
+from dimcheck.numerics import SQRT3, Complexes, Floats, filled, floats
 
 DEFAULT_END_TEMPERATURE_C = 80.0
-DRIVE_ILR_OVER_IR, DRIVE_R_OVER_X = 3.0, 0.1
-
-
-def _split(magnitude: Floats, r_over_x: Floats | float) -> Complexes:
-    return magnitude * (r_over_x + 1j) / np.hypot(1, r_over_x)  # type: ignore[no-any-return]
 
 
 def base_ohm(arrays: StudyArrays, record: type[Element]) -> Floats:
@@ -33,78 +32,130 @@ def feeder_power_mva(arrays: StudyArrays, case: str) -> Floats:
 
 
 def feeders(arrays: StudyArrays, case: str) -> Complexes:
-    """ZQ, with the c of the feeder's own bus, so that this bus gives back the entered current (6.2)."""
-    c = (arrays.cmax if case == "max" else arrays.cmin)[arrays.bus(Feeder)]
-    return _split(c / feeder_power_mva(arrays, case), arrays.column(Feeder, "r_over_x"))
+    """ZQ, with the c of the feeder's own bus, so that this bus gives back the entered current."""
+    return impedances.feeder_impedance(
+        c=(arrays.cmax if case == "max" else arrays.cmin)[arrays.bus(Feeder)],
+        un_kv=1.0,  # UnQ is the base of the per unit
+        skss_mva=feeder_power_mva(arrays, case),
+        r_over_x=arrays.column(Feeder, "r_over_x"),
+    )
 
 
 def transformers(arrays: StudyArrays, pair: str = "") -> Complexes:
-    """ZT at the rated voltages, before correction (6.3.1)."""
-    rated_mva = arrays.column(Transformer3W, f"sr_{pair}_mva") if pair else arrays.column(Transformer, "sr_mva")
-    return relative_impedance(arrays, pair) / rated_mva
+    """ZT of the two-winding transformers, or of one pair of the three-winding ones.
+
+    It is referred to a winding of 1 kV. `StudyArrays.ratio` leads from there to the bus on each side.
+    """
+    rated = transformer_ratings(arrays, pair)
+    return impedances.transformer_impedance(
+        uk_percent=rated.uk_percent, ur_percent=rated.ur_percent, ur_kv=1.0, sr_mva=rated.sr_mva
+    )
 
 
 def line_end_temperatures_c(arrays: StudyArrays) -> Floats:
-    finals: dict[str | None, float] = {}
+    """The line's own figure; else the highest that one of its conductors may reach; else the default."""
+    hottest_c: dict[str | None, float] = {}
     for row in arrays.study.conductors:
-        finals[row.line] = max(finals.get(row.line, 20.0), core_temperatures_c(row, row.cross_section_mm2)[1])
-    by_conductor = floats(finals.get(name, DEFAULT_END_TEMPERATURE_C) for name in arrays.values(Line, "name"))
+        _, final_c = core_temperatures_c(row, row.cross_section_mm2)
+        hottest_c[row.line] = max(hottest_c.get(row.line, 20.0), final_c)
+    by_conductor = floats(hottest_c.get(name, DEFAULT_END_TEMPERATURE_C) for name in arrays.values(Line, "name"))
     return filled(arrays.column(Line, "end_temperature_c"), by_conductor)
 
 
 def lines(arrays: StudyArrays, case: str, sequence: str = "") -> Complexes:
-    """ZL of all circuits together; `sequence` is "0" for the zero sequence (6.4)."""
-    r, x = arrays.column(Line, f"r{sequence}_ohm_per_km"), arrays.column(Line, f"x{sequence}_ohm_per_km")
+    """ZL of all circuits together; `sequence` is "0" for the zero sequence."""
+    r_ohm_per_km = arrays.column(Line, f"r{sequence}_ohm_per_km")
     if case == "min":
-        r = r * hot_resistance_factor(line_end_temperatures_c(arrays))
-    return (r + 1j * x) * (arrays.column(Line, "length_km") / arrays.column(Line, "parallel") / base_ohm(arrays, Line))
+        r_ohm_per_km = r_ohm_per_km * impedances.hot_resistance_factor(line_end_temperatures_c(arrays))
+    z_ohm = impedances.line_impedance(
+        r_ohm_per_km=r_ohm_per_km,
+        x_ohm_per_km=arrays.column(Line, f"x{sequence}_ohm_per_km"),
+        length_km=arrays.column(Line, "length_km"),
+        circuits=arrays.column(Line, "parallel"),
+    )
+    return _per_unit(z_ohm, arrays, Line)
 
 
 def reactors(arrays: StudyArrays) -> Complexes:
-    """ZR, the same in all sequences (6.5)."""
-    uk, ur_kv, ir_ka = (arrays.column(Reactor, key) for key in ("uk_percent", "ur_kv", "ir_ka"))
-    return (arrays.column(Reactor, "r_over_x") + 1j) * uk / 100 * ur_kv / (SQRT3 * ir_ka) / base_ohm(arrays, Reactor)
+    """ZR, the same in all sequences."""
+    z_ohm = impedances.reactor_impedance(
+        uk_percent=arrays.column(Reactor, "uk_percent"),
+        ur_kv=arrays.column(Reactor, "ur_kv"),
+        ir_ka=arrays.column(Reactor, "ir_ka"),
+        r_over_x=arrays.column(Reactor, "r_over_x"),
+    )
+    return _per_unit(z_ohm, arrays, Reactor)
+
+
+def generator_resistance_ohm(arrays: StudyArrays, *, fictitious: bool = False) -> Floats:
+    """RG where it is given, and RGf elsewhere. With `fictitious`, RGf everywhere."""
+    rgf_ohm = impedances.fictitious_resistance(
+        xdss_pu=arrays.column(Generator, "xdss_pu"),
+        ur_kv=arrays.column(Generator, "ur_kv"),
+        sr_mva=arrays.column(Generator, "sr_mva"),
+    )
+    return rgf_ohm if fictitious else filled(arrays.column(Generator, "rg_ohm"), rgf_ohm)
 
 
 def generators(arrays: StudyArrays, x_pu: Floats, *, fictitious: bool = False) -> Complexes:
-    """RG + jX for a reactance in the machine's own per unit, before correction (6.6.1)."""
-    ur_kv, sr_mva = arrays.column(Generator, "ur_kv"), arrays.column(Generator, "sr_mva")
-    rated_ohm = ur_kv**2 / sr_mva
-    rgf_ohm = fictitious_r_over_x(ur_kv, sr_mva) * arrays.column(Generator, "xdss_pu") * rated_ohm
-    r_ohm = rgf_ohm if fictitious else filled(arrays.column(Generator, "rg_ohm"), rgf_ohm)
-    return (r_ohm + 1j * x_pu * rated_ohm) / base_ohm(arrays, Generator)
+    """ZG, for a reactance in the machine's own per unit."""
+    z_ohm = impedances.generator_impedance(
+        rg_ohm=generator_resistance_ohm(arrays, fictitious=fictitious),
+        x_pu=x_pu,
+        ur_kv=arrays.column(Generator, "ur_kv"),
+        sr_mva=arrays.column(Generator, "sr_mva"),
+    )
+    return _per_unit(z_ohm, arrays, Generator)
 
 
 def motor_power_mva(arrays: StudyArrays) -> Floats:
-    shaft_mw = arrays.column(Motor, "count") * arrays.column(Motor, "pr_mw")
-    return shaft_mw / (arrays.column(Motor, "efficiency_percent") / 100 * arrays.column(Motor, "cos_phi"))
+    """SrM of all the motors of a row together."""
+    return impedances.motor_apparent_power(
+        pr_mw=arrays.column(Motor, "count") * arrays.column(Motor, "pr_mw"),
+        efficiency_percent=arrays.column(Motor, "efficiency_percent"),
+        cos_phi=arrays.column(Motor, "cos_phi"),
+    )
 
 
 def motors(arrays: StudyArrays) -> Complexes:
-    """ZM (6.10)."""
+    """ZM, with the standard's R/X where none is given."""
     ur_kv = arrays.column(Motor, "ur_kv")
-    z_ohm = ur_kv**2 / (motor_power_mva(arrays) * arrays.column(Motor, "ilr_over_ir"))
-    usual = motor_r_over_x(ur_kv, floats(row.mw_per_pole_pair for row in arrays.study.motors))
-    return _split(z_ohm / base_ohm(arrays, Motor), filled(arrays.column(Motor, "r_over_x"), usual))
+    usual_r_over_x = impedances.motor_r_over_x(
+        ur_kv=ur_kv, mw_per_pole_pair=floats(row.mw_per_pole_pair for row in arrays.study.motors)
+    )
+    z_ohm = impedances.motor_impedance(
+        ilr_over_ir=arrays.column(Motor, "ilr_over_ir"),
+        ur_kv=ur_kv,
+        sr_mva=motor_power_mva(arrays),
+        r_over_x=filled(arrays.column(Motor, "r_over_x"), usual_r_over_x),
+    )
+    return _per_unit(z_ohm, arrays, Motor)
 
 
 def converters(arrays: StudyArrays, model: NetworkModel) -> Complexes:
-    """Doubly fed units (6.8), reversible drives (6.11) and the negative sequence of full converters (6.9).
+    """ZWD of doubly fed units, ZM of reversible drives, and Z2 of full converters, all rated at their bus's Un.
 
     NaN stands for no path in this network.
     """
-    sr_mva, un_kv = arrays.column(Converter, "sr_mva"), arrays.un_kv[arrays.bus(Converter)]
-    doubly_fed = SQRT2 * arrays.column(Converter, "kappa_wd") / (SQRT3 * un_kv * arrays.column(Converter, "iwd_max_ka"))
-    by_kind = {"doubly fed": _split(doubly_fed, arrays.column(Converter, "r_over_x"))}
+    sr_mva = arrays.column(Converter, "sr_mva")
+    un_kv = arrays.un_kv[arrays.bus(Converter)]
+    ohm_by_kind = {
+        "doubly fed": impedances.doubly_fed_impedance(
+            kappa_wd=arrays.column(Converter, "kappa_wd"),
+            iwd_max_ka=arrays.column(Converter, "iwd_max_ka"),
+            ur_kv=un_kv,
+            r_over_x=arrays.column(Converter, "r_over_x"),
+        )
+    }
     if model.drives:
-        by_kind["reversible drive"] = _split(1 / (DRIVE_ILR_OVER_IR * sr_mva), DRIVE_R_OVER_X)
+        ohm_by_kind["reversible drive"] = impedances.drive_impedance(ur_kv=un_kv, sr_mva=sr_mva)
     if model.sequence == 2:
-        by_kind["full converter"] = 1j * arrays.column(Converter, "x2_pu") / sr_mva
-    z = np.full(len(sr_mva), np.nan, dtype=complex)
-    for kind, values in by_kind.items():
+        ohm_by_kind["full converter"] = 1j * arrays.column(Converter, "x2_pu") * un_kv**2 / sr_mva
+    z_ohm = np.full(len(sr_mva), np.nan, dtype=complex)
+    for kind, values in ohm_by_kind.items():
         rows = arrays.converters(kind)
-        z[rows] = values[rows]
-    return z
+        z_ohm[rows] = values[rows]
+    return _per_unit(z_ohm, arrays, Converter)
 
 
 def balanced_branches(
@@ -112,17 +163,14 @@ def balanced_branches(
 ) -> Branches:
     """The positive or the negative sequence, with the branches of elements that are out of service still in it."""
     arrays = topology.arrays
-
-    def scaled(z: Complexes) -> Complexes:
-        return z if model.frequency_ratio == 1 else z.real + 1j * model.frequency_ratio * z.imag
+    study = arrays.study
 
     def between(record: type[Element], z: Complexes) -> Branches:
-        return series(arrays.terminals(record), arrays.terminals(record, 1), scaled(z))
+        return series(arrays.terminals(record), arrays.terminals(record, 1), _at_frequency(z, model))
 
     def to_earth(record: type[Element], z: Complexes) -> Branches:
-        return shunt(arrays.terminals(record), scaled(z))
+        return shunt(arrays.terminals(record), _at_frequency(z, model))
 
-    study = arrays.study
     parts = [
         to_earth(Feeder, feeders(arrays, model.case) * feeder_scale),
         between(Transformer, factors.transformers * transformers(arrays)),
@@ -131,20 +179,36 @@ def balanced_branches(
     if study.reactors:
         parts.append(between(Reactor, reactors(arrays)))
     if study.transformers_3w:
-        legs = star_legs(
-            *(scaled(k * transformers(arrays, pair)) for k, pair in zip(factors.pairs, PAIRS, strict=True))
-        )
-        ends = np.array([arrays.terminals(Transformer3W, slot) for slot in range(ENDS)])
-        parts.append(star(ends, legs, topology.connected[ends]))
+        parts.append(_three_windings(topology, model, factors))
     if study.generators:
-        xdss = arrays.column(Generator, "xdss_pu")
-        x_pu = filled(arrays.column(Generator, "x2_pu"), xdss) if model.sequence == 2 else xdss
-        parts.append(
-            to_earth(Generator, factors.generators * generators(arrays, x_pu, fictitious=model.fictitious_resistance))
-        )
+        x_pu = arrays.column(Generator, "xdss_pu")
+        if model.sequence == 2:
+            x_pu = filled(arrays.column(Generator, "x2_pu"), x_pu)
+        zg = generators(arrays, x_pu, fictitious=model.fictitious_resistance)
+        parts.append(to_earth(Generator, factors.generators * zg))
     if study.motors and model.motors:
         parts.append(to_earth(Motor, motors(arrays)))
     if study.converters and model.case == "max":
         branches = to_earth(Converter, converters(arrays, model))
         parts.append(branches.where(~branches.unknown))
     return joined(parts)
+
+
+def _three_windings(topology: Topology, model: NetworkModel, factors: CorrectionFactors) -> Branches:
+    arrays = topology.arrays
+    corrected = {
+        pair: _at_frequency(kt * transformers(arrays, pair), model)
+        for pair, kt in zip(PAIRS, factors.pairs, strict=True)
+    }
+    legs = np.array(impedances.three_winding_star(**corrected))
+    terminals = terminals_of(arrays.elements[Transformer3W]).T  # [winding, transformer]
+    return star(terminals, legs, closed=topology.connected[terminals])
+
+
+def _at_frequency(z: Complexes, model: NetworkModel) -> Complexes:
+    return z if model.frequency_ratio == 1 else z.real + 1j * model.frequency_ratio * z.imag
+
+
+def _per_unit(z_ohm: Complexes, arrays: StudyArrays, record: type[Element]) -> Complexes:
+    # Dividing a complex NaN would warn, and NaN is how a blank figure travels.
+    return z_ohm * (1 / base_ohm(arrays, record))

@@ -9,8 +9,10 @@ import numpy as np
 from dimcheck.model.sources import Converter, Feeder, Generator
 from dimcheck.network import positive_sequence
 from dimcheck.network.branches import Branches, Case, NetworkModel
+from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.graph import Cuts
-from dimcheck.network.power_stations import CorrectionFactors, PowerStationUnits
+from dimcheck.network.inside_units import InsideAdmittances
+from dimcheck.network.power_stations import PowerStationUnits
 from dimcheck.network.solution import Solution
 from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
@@ -29,10 +31,21 @@ class Earthing(NamedTuple):
     """A branch on such a path lacks a figure."""
 
 
+class _Features(NamedTuple):
+    """What a study has that makes one `NetworkModel` differ from another."""
+
+    negative_sequence: bool
+    fictitious_resistance: bool
+    motors: bool
+    drives: bool
+
+
 class Network:
     def __init__(self, topology: Topology, case: Case = "max", feeder_scale: Floats | None = None) -> None:
         """`feeder_scale` multiplies the impedance of each feeder."""
-        self.topology, self.arrays, self.case = topology, topology.arrays, case
+        self.topology = topology
+        self.arrays = topology.arrays
+        self.case = case
         self.feeder_scale = np.ones(len(self.arrays.study.feeders)) if feeder_scale is None else feeder_scale
         self.units = PowerStationUnits(topology)
         self.factors = self.units.outside if case == "max" else CorrectionFactors.none(self.arrays)
@@ -48,13 +61,16 @@ class Network:
     @cached_property
     def source_pu(self) -> Floats:
         """The equivalent source at each bus: c, on the generator's rated voltage at a unit's terminals (7.2.2)."""
-        topology, arrays, units = self.topology, self.arrays, self.units
-        voltage = np.ones(topology.size)
-        rated_pu = arrays.column(Generator, "ur_kv")[units.generators] / topology.un_kv[units.lv_node]
+        units = self.units
+        rated_pu = self.arrays.column(Generator, "ur_kv")[units.generators] / self.topology.un_kv[units.lv_node]
         terminals = np.concatenate([units.generator_node, units.lv_node])
-        voltage[terminals] = np.nan
-        (np.fmax if self.case == "max" else np.fmin).at(voltage, terminals, np.tile(rated_pu, 2))
-        return (arrays.cmax if self.case == "max" else arrays.cmin) * voltage[topology.node_of_bus]
+        voltage_pu = np.ones(self.topology.size)
+        # Where units share their terminals, the maximum takes the highest UrG and the minimum the lowest.
+        extreme = np.fmax if self.case == "max" else np.fmin
+        voltage_pu[terminals] = np.nan
+        extreme.at(voltage_pu, terminals, np.tile(rated_pu, 2))
+        c = self.arrays.cmax if self.case == "max" else self.arrays.cmin
+        return c * voltage_pu[self.topology.node_of_bus]
 
     @cached_property
     def feeders_without_minimum(self) -> Ints:
@@ -76,17 +92,16 @@ class Network:
 
     def zero_admittance(self, *, through: bool = False) -> Complexes:
         """1/Z0 at each node: zero without a path to earth, NaN where a missing figure could change it."""
-        earthed, unknown = self.earthing
-        y = (
-            self.solution(sequence=0, through=through).admittance
-            if earthed.any()
-            else np.zeros(len(earthed), dtype=complex)
-        )
-        return np.where(unknown | ~self.computed, np.nan, np.where(earthed, y, 0))
+        has_path = self.earthing.has_path
+        y0 = np.zeros(len(has_path), dtype=complex)
+        if has_path.any():
+            y0 = np.where(has_path, self.solution(sequence=0, through=through).admittance, 0)
+        return np.where(self.earthing.unknown | ~self.computed, np.nan, y0)
 
     @cached_property
     def earthing(self) -> Earthing:
-        branches, earth = self.zero_branches, self.topology.size
+        branches = self.zero_branches
+        earth = self.topology.size
         cuts = self.paths_to_earth(branches)
         has_path = cuts.root[:earth] == earth
         return Earthing(has_path=has_path, unknown=has_path & cuts.passes(branches.unknown)[:earth])
@@ -95,13 +110,10 @@ class Network:
     def elements_without_zero_sequence(self) -> Ints:
         """Those whose missing figure leaves some earth fault unknown."""
         branches = self.zero_branches
-        nodes = self.topology.node_of
-        matters = (
-            branches.unknown
-            & self.earthing.unknown[nodes[branches.start]]
-            & (nodes[branches.start] != nodes[branches.end])
-        )
-        matters |= branches.unknown & (branches.end != GROUND) & self.earthing.unknown[nodes[branches.end]]
+        start, end = self.topology.node_of[branches.start], self.topology.node_of[branches.end]
+        unknown_at_start = self.earthing.unknown[start] & (start != end)
+        unknown_at_end = self.earthing.unknown[end] & (branches.end != GROUND)
+        matters = branches.unknown & (unknown_at_start | unknown_at_end)
         return np.unique(element_at(branches.start[matters]))
 
     @property
@@ -114,8 +126,9 @@ class Network:
 
     def paths_to_earth(self, branches: Branches) -> Cuts:
         """The graph of these branches, rooted at earth, which is its last vertex."""
-        size, nodes = self.topology.size, self.topology.node_of
-        return Cuts(size + 1, nodes[branches.start], np.where(branches.end == GROUND, size, nodes[branches.end]))
+        earth = self.topology.size
+        nodes = self.topology.node_of
+        return Cuts(earth + 1, nodes[branches.start], np.where(branches.end == GROUND, earth, nodes[branches.end]))
 
     def branches(self, model: NetworkModel, factors: CorrectionFactors) -> Branches:
         """The branches that can carry current."""
@@ -127,51 +140,60 @@ class Network:
 
     @cached_property
     def zero_branches(self) -> Branches:
-        return self.branches(NetworkModel(self.case, 0), self.factors)
+        return self.branches(NetworkModel(self.case, sequence=0), self.factors)
 
     @property
     def _has_inside(self) -> bool:
+        """Whether a fault inside a unit sees other factors. Minimum currents take none at all."""
         return self.case == "max" and len(self.units) > 0
 
     def _simplest(self, model: NetworkModel) -> NetworkModel:
         """The plainest model with the same branches, so that equal networks are solved once."""
         if model.sequence == 0:
-            return NetworkModel(self.case, 0)
-        has_x2, has_rg, has_motors, has_drives = self._features
+            return NetworkModel(self.case, sequence=0)
+        has = self._features
         return model._replace(
-            sequence=model.sequence if has_x2 else 1,
-            fictitious_resistance=model.fictitious_resistance and has_rg,
-            motors=model.motors and has_motors,
-            drives=model.drives and has_drives,
+            sequence=model.sequence if has.negative_sequence else 1,
+            fictitious_resistance=model.fictitious_resistance and has.fictitious_resistance,
+            motors=model.motors and has.motors,
+            drives=model.drives and has.drives,
         )
 
     @cached_property
-    def _features(self) -> tuple[bool, bool, bool, bool]:
-        arrays, maximum = self.arrays, self.case == "max"
+    def _features(self) -> _Features:
+        arrays = self.arrays
+        is_maximum = self.case == "max"
+        takes_rgf = arrays.study.project.generator_resistance == "fictitious"
 
         def given(record: type[Generator] | type[Converter], key: str) -> bool:
             return not np.isnan(arrays.column(record, key)).all()
 
-        return (
-            given(Generator, "x2_pu") or given(Converter, "x2_pu"),
-            given(Generator, "rg_ohm") and arrays.study.project.generator_resistance == "fictitious",
-            maximum and bool(arrays.study.motors),
-            maximum and len(arrays.converters("reversible drive")) > 0,
+        return _Features(
+            negative_sequence=given(Generator, "x2_pu") or given(Converter, "x2_pu"),
+            fictitious_resistance=takes_rgf and given(Generator, "rg_ohm"),
+            motors=is_maximum and bool(arrays.study.motors),
+            drives=is_maximum and len(arrays.converters("reversible drive")) > 0,
         )
 
     def _solve(self, model: NetworkModel, through: bool) -> Solution:
-        branches = self.zero_branches if model.sequence == 0 else self.branches(model, self.factors)
-        # A zone without earth has no solution, and needs none.
-        kept = (
-            self.earthing.has_path[self.topology.node_of[branches.start]]
-            if model.sequence == 0
-            else np.ones(len(branches.y), dtype=bool)
-        )
+        if model.sequence == 0:
+            branches = self.zero_branches
+            # A zone without earth has no solution, and needs none.
+            kept = self.earthing.has_path[self.topology.node_of[branches.start]]
+        else:
+            branches = self.branches(model, self.factors)
+            kept = np.ones(len(branches.y), dtype=bool)
+        branches = branches.where(kept)
         if not self._has_inside:
-            return Solution(self.topology, branches.where(kept), self.units)
-        inside = self.branches(model, self.units.inside).y[kept]
+            return Solution(self.topology, branches, self.units)
+
+        y_inside = self.branches(model, self.units.inside).y[kept]
         if not through:
-            return Solution(self.topology, branches.where(kept), self.units, (inside, inside))
-        at_terminals = self.branches(model, self.units.at_terminals).y[kept]
-        shared = self.solution(**{key: value for key, value in model._asdict().items() if key != "case"}).inverse
-        return Solution(self.topology, branches.where(kept), self.units, (inside, at_terminals), shared)
+            inside = InsideAdmittances(elsewhere=y_inside, at_terminals=y_inside)
+            return Solution(self.topology, branches, self.units, inside=inside)
+
+        y_at_terminals = self.branches(model, self.units.at_terminals).y[kept]
+        inside = InsideAdmittances(elsewhere=y_inside, at_terminals=y_at_terminals)
+        # From outside the units it is the same network as without `through`, so the two share one factorisation.
+        options = {key: value for key, value in model._asdict().items() if key != "case"}
+        return Solution(self.topology, branches, self.units, inside=inside, inverse=self.solution(**options).inverse)

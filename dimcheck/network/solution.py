@@ -1,7 +1,7 @@
 """One sequence network, solved, as a fault at each node sees it.
 
-A fault inside a power station unit sees other correction factors on that unit. That is a change of low rank, so it
-is applied to the one factorisation by Woodbury's identity: Z' = Z - W·M·Wᵀ.
+Most questions name the faulted node, because a fault inside a power station unit sees a slightly different network.
+`inside_units` works out that difference.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from dimcheck.network.branches import Branches
-from dimcheck.network.power_stations import OUTSIDE, PowerStationUnits
+from dimcheck.network.inside_units import InsideAdmittances, InsideUnits
+from dimcheck.network.power_stations import PowerStationUnits
 from dimcheck.network.solver import BLOCK_ENTRIES, Inverse, assemble
 from dimcheck.network.terminals import ENDS, element_at
 from dimcheck.network.topology import Topology
@@ -26,18 +27,18 @@ class Solution:
         topology: Topology,
         branches: Branches,
         units: PowerStationUnits,
-        inside: tuple[Complexes, Complexes] | None = None,
+        inside: InsideAdmittances | None = None,
         inverse: Inverse | None = None,
     ) -> None:
-        """`inside` gives the admittances that a fault sees on its own unit: anywhere inside, and at its terminals."""
-        self.topology, self.branches, self._units, self._inside = topology, branches, units, inside
+        """`inside` is given where units take other factors from inside; `inverse` where these branches are solved."""
+        self.topology = topology
+        self.branches = branches
         ratio = topology.arrays.ratio
+        # Each of these has an entry for each branch.
         self.start_node, self.end_node = topology.node_of[branches.start], topology.node_of[branches.end]
         self.start_ratio, self.end_ratio = ratio[branches.start], ratio[branches.end]
-        self.inverse = inverse or Inverse(
-            topology.pattern,
-            assemble(topology.pattern, self.start_node, self.end_node, branches.y, self.start_ratio, self.end_ratio),
-        )
+        self.inverse = inverse or self._inverted()
+        self._inside = None if inside is None else InsideUnits(topology, units, branches, inside, self.inverse)
 
     @cached_property
     def solved(self) -> Bools:
@@ -62,14 +63,10 @@ class Solution:
         return np.where(on_earth, 0, self.inverse.values[places] - self._correction(fault, first, second))
 
     def branch_admittance(self, fault: Ints, branch: Ints) -> Complexes:
-        y = self.branches.y[branch]
+        """The admittance of each branch, for a fault at the node that goes with it."""
         if self._inside is None:
-            return y
-        units = self._units
-        unit = units.unit_of_element[element_at(self.branches.start[branch])]
-        own = (unit != OUTSIDE) & (units.region[unit] == units.region_of_node[fault])
-        within, at_terminals = self._inside
-        return np.where(own, np.where(units.is_terminal(fault, unit), at_terminals[branch], within[branch]), y)
+            return self.branches.y[branch]
+        return self._inside.branch_admittance(fault, branch)
 
     def branch_of(self, terminals: Ints) -> Ints:
         """The one branch of each of these sources; -1 where it is not in this network."""
@@ -81,7 +78,8 @@ class Solution:
         """The first, second and third branch of these elements: the places of those that have one, and the branch."""
         owner = element_at(self.branches.start)
         order = np.argsort(owner, kind="stable")
-        first, last = np.searchsorted(owner[order], elements), np.searchsorted(owner[order], elements + 1)
+        first = np.searchsorted(owner[order], elements)
+        last = np.searchsorted(owner[order], elements + 1)
         for position in range(ENDS):
             places = np.flatnonzero(first + position < last)
             yield places, order[first[places] + position]
@@ -104,30 +102,46 @@ class Solution:
         """For each terminal, the part of a fault current at its own node that flows in through it."""
         branch, terminal = self.ends
         fault = self.topology.node_of[terminal]
-        dips = (self.impedance(fault, fault, nodes[branch]) for nodes in (self.start_node, self.end_node))
-        return sum_by(terminal, self.inflow(fault, branch, terminal, *dips), len(self.topology.connected))
+        start_dip = self.impedance(fault, fault, self.start_node[branch])
+        end_dip = self.impedance(fault, fault, self.end_node[branch])
+        inflow = self.inflow(fault, branch, terminal, start_dip=start_dip, end_dip=end_dip)
+        return sum_by(terminal, inflow, len(self.topology.connected))
 
     def transfers(self, nodes: Ints, rows: int = 0) -> Iterator[tuple[slice, Transfer]]:
         """Columns of Z at the nodes of sources, in blocks of bounded memory for up to so many rows."""
-        width = max(1, BLOCK_ENTRIES // max(self.topology.size, rows))
-        for first in range(0, len(nodes), width):
-            block = slice(first, first + width)
+        for block in self._blocks(columns=len(nodes), rows=rows):
             yield block, self._transfer(nodes[block])
 
     def between(self, fault: Ints, sources: Ints) -> Iterator[tuple[slice, slice, Complexes]]:
-        """Z between faulted nodes and the nodes of sources, in blocks. It is symmetric, so the fewer are solved for."""
+        """Z[fault, source] in blocks, each with its slice of the faulted nodes and its slice of the sources' nodes.
+
+        Z is symmetric, so only the fewer of the two are solved for.
+        """
         if len(sources) <= len(fault):
             for block, transfer in self.transfers(sources, len(fault)):
                 yield slice(None), block, transfer(fault, fault)
             return
-        width = max(1, BLOCK_ENTRIES // max(self.topology.size, len(sources)))
-        for block in (slice(first, first + width) for first in range(0, len(fault), width)):
-            own = fault[block, None]
-            yield (
-                block,
-                slice(None),
-                self.inverse.columns(fault[block])[sources].T - self._correction(own, own, sources[None]),
-            )
+        for block in self._blocks(columns=len(fault), rows=len(sources)):
+            faulted = fault[block, None]
+            z = self.inverse.columns(fault[block])[sources].T
+            yield block, slice(None), z - self._correction(faulted, faulted, sources[None])
+
+    def _inverted(self) -> Inverse:
+        pattern = self.topology.pattern
+        matrix = assemble(
+            pattern,
+            start=self.start_node,
+            end=self.end_node,
+            y=self.branches.y,
+            start_ratio=self.start_ratio,
+            end_ratio=self.end_ratio,
+        )
+        return Inverse(pattern, matrix)
+
+    def _blocks(self, *, columns: int, rows: int) -> Iterator[slice]:
+        """Slices of so many columns, each narrow enough for `BLOCK_ENTRIES`."""
+        width = max(1, BLOCK_ENTRIES // max(self.topology.size, rows))
+        return (slice(first, first + width) for first in range(0, columns, width))
 
     def _transfer(self, nodes: Ints) -> Transfer:
         distinct, position = np.unique(nodes, return_inverse=True)
@@ -136,63 +150,11 @@ class Solution:
         def at(fault: Ints, rows: Ints) -> Complexes:
             z = columns[rows]
             if self._inside is not None:
-                inside = self._units.region_of_node[fault] != OUTSIDE
+                inside = self._inside.is_inside[fault]
                 z[inside] -= self._correction(fault[inside, None], rows[inside, None], distinct[None, :])
             return z if np.array_equal(distinct, nodes) else z[:, position]
 
         return at
 
     def _correction(self, fault: Ints, first: Ints, second: Ints) -> Complexes | float:
-        if self._inside is None:
-            return 0.0
-        group_of_node, members, middle, row_of_node, w = self._update
-        fault, first, second = np.broadcast_arrays(fault, first, second)
-        inside = group_of_node[fault] != OUTSIDE
-        group = group_of_node[fault[inside]]
-        left, right = (w[row_of_node[nodes[inside]][:, None], members[group]] for nodes in (first, second))
-        correction = np.zeros(fault.shape, dtype=complex)
-        correction[inside] = np.einsum("fa,fab,fb->f", left, middle[group], right)
-        return correction
-
-    @cached_property
-    def _update(self) -> tuple[Ints, Ints, Complexes, Ints, Complexes]:
-        """Nodes that see the same network form a group, with its changed branches and its M; W serves them all."""
-        topology, units = self.topology, self._units
-        unit = units.unit_of_element[element_at(self.branches.start)]
-        changed = np.flatnonzero(unit != OUTSIDE)
-        start, end = self.start_node[changed], self.end_node[changed]
-        start_ratio, end_ratio = self.start_ratio[changed], self.end_ratio[changed]
-
-        # W is kept only where it is read: inside the units, one element beyond, and at the sources.
-        inside = np.append(units.region_of_node != OUTSIDE, False)
-        nodes = topology.node_of[:-1].reshape(-1, ENDS)
-        kept = np.union1d(nodes[inside[nodes].any(1) | (topology.arrays.bus_of[:, 1] == GROUND)], [GROUND])
-        row_of_node = np.zeros(topology.size + 1, dtype=np.intp)
-        row_of_node[kept] = np.arange(len(kept))
-        w = np.zeros((len(kept), len(changed) + 1), dtype=complex)
-        for column in range(len(changed)):
-            injected = np.zeros(topology.size + 1, dtype=complex)
-            injected[start[column]] += start_ratio[column]
-            injected[end[column]] -= end_ratio[column]
-            w[:, column] = np.append(self.inverse.solve(injected[:-1]), 0)[kept]
-
-        label = units.region_of_node.copy()
-        for terminal_nodes in (units.generator_node, units.lv_node):
-            label[terminal_nodes] = topology.size + terminal_nodes
-        _, examples, groups = np.unique(label[inside[:-1]], return_index=True, return_inverse=True)
-        group_of_node = np.full(topology.size, OUTSIDE)
-        group_of_node[inside[:-1]] = groups
-        region = units.region[unit[changed]]
-        rank = int(np.bincount(region, minlength=1).max())
-        members = np.full((len(examples), rank), len(changed))
-        middle = np.zeros((len(examples), rank, rank), dtype=complex)
-        for group, node in enumerate(np.flatnonzero(inside)[examples]):
-            own = np.flatnonzero(region == units.region_of_node[node])
-            change = np.diag(
-                self.branch_admittance(np.full(len(own), node), changed[own]) - self.branches.y[changed[own]]
-            )
-            at_start, at_end = (w[np.ix_(row_of_node[ends[own]], own)] for ends in (start, end))
-            across = start_ratio[own, None] * at_start - end_ratio[own, None] * at_end
-            members[group, : len(own)] = own
-            middle[group, : len(own), : len(own)] = np.linalg.solve(np.eye(len(own)) + change @ across, change)
-        return group_of_node, members, middle, row_of_node, w
+        return 0.0 if self._inside is None else self._inside.correction(fault, first, second)

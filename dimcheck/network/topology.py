@@ -1,50 +1,76 @@
-"""One switching state: what is in service, which buses are one node, and which are live."""
+"""One switching state: what is in service, which buses are one node, and which are live.
+
+bus A ──(closed switch)── bus B ──(line)── bus C ──(open switch)── bus D
+└────────── one node ─────────┘            a node                  a node
+└──────────────────── one island ───────────────┘                  another island
+"""
 
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from dimcheck.model.network import Bus, Switch, Transformer3W
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.graph import Cuts, components
-from dimcheck.network.solver import Pattern
-from dimcheck.network.terminals import ENDS, element_at
+from dimcheck.network.pattern import Pattern
+from dimcheck.network.terminals import ENDS, element_at, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by
+
+
+class Links(NamedTuple):
+    """An entry for each pair of nodes that an element joins. A three-winding transformer has up to three."""
+
+    element: Ints
+    start: Ints
+    end: Ints
 
 
 class Topology:
     def __init__(self, arrays: StudyArrays, scenario: str) -> None:
-        self.arrays, self.scenario = arrays, scenario
-        bus_in_service, self.in_service, closed = _states(arrays, scenario)
-        used = arrays.bus_of != GROUND
-        reachable = used & bus_in_service[arrays.bus_of]
+        self.arrays = arrays
+        self.scenario = scenario
+        states = _states(arrays, scenario)
+        has_bus = arrays.bus_of != GROUND  # [element, end]
+        bus_is_in = has_bus & states.bus_in_service[arrays.bus_of]
         # A bus out of service takes its elements with it, but a three-winding transformer only loses that winding.
-        self.in_service &= np.where(arrays.is_one_of(Transformer3W), reachable.any(1), (reachable == used).all(1))
-        self.active: Bools = self.in_service & closed
+        keeps_its_buses = np.where(
+            arrays.is_one_of(Transformer3W), bus_is_in.any(axis=1), (bus_is_in == has_bus).all(axis=1)
+        )
+        self.in_service: Bools = states.element_in_service & keeps_its_buses
+        self.active: Bools = self.in_service & states.closed
         """The elements that are in service and, if they are switches, closed."""
-        self.connected: Bools = (reachable & self.active[:, None]).ravel()
+        self.connected: Bools = (bus_is_in & self.active[:, None]).ravel()
         """The terminals through which current can flow."""
 
         switches = arrays.elements[Switch]
         self.closed_switches = switches[self.active[switches]]
-        ends = arrays.bus_of[self.closed_switches]
-        self.node_of_bus = components(len(arrays.un_kv), ends[:, 0], ends[:, 1])
+        from_bus, to_bus, _ = arrays.bus_of[self.closed_switches].T
+        self.node_of_bus = components(len(arrays.un_kv), from_bus, to_bus)
         self.size = int(self.node_of_bus.max()) + 1
+        """The number of nodes."""
         self.node_of: Ints = np.append(
             np.where(self.connected, self.node_of_bus[arrays.bus_of.ravel()], GROUND), GROUND
         )
-        """The node at each terminal."""
+        """The node at each terminal; `GROUND` where it is not connected, and in the spare last entry."""
         self.un_kv: Floats = np.empty(self.size)
+        """Of each node."""
         self.un_kv[self.node_of_bus] = arrays.un_kv
 
-        self.link_elements, self.link_starts, self.link_ends = self._links()
-        self.island = components(self.size, self.link_starts, self.link_ends)
+        self.links = self._links()
+        self.island = components(self.size, self.links.start, self.links.end)
+        """A label for each node, shared by those that are joined."""
         self.energised = self.in_island_of(np.flatnonzero(arrays.energises))
+
+    @property
+    def nodes_of_element(self) -> Ints:
+        """`node_of` as [element, end]."""
+        return self.node_of[:-1].reshape(-1, ENDS)
 
     def in_island_of(self, sources: Ints) -> Bools:
         """The nodes that are joined to one of these one-terminal elements."""
-        nodes = self.node_of[ENDS * sources]
+        nodes = self.node_of[terminal_of(sources)]
         return any_by(self.island[nodes], nodes != GROUND, self.size)[self.island]
 
     def is_live(self, terminals: Ints) -> Bools:
@@ -53,7 +79,7 @@ class Topology:
 
     @cached_property
     def pattern(self) -> Pattern:
-        return Pattern(self.size, self.link_starts, self.link_ends)
+        return Pattern(self.size, self.links.start, self.links.end)
 
     @cached_property
     def node_cuts(self) -> Cuts:
@@ -69,37 +95,44 @@ class Topology:
     @cached_property
     def switch_cuts(self) -> Cuts:
         """The same with no elements but the closed switches."""
-        return self._bus_graph(np.concatenate([ENDS * self.closed_switches, ENDS * self.closed_switches + 1]))
+        return self._bus_graph(np.concatenate([terminal_of(self.closed_switches, end) for end in (0, 1)]))
 
     def _bus_graph(self, terminals: Ints) -> Cuts:
         buses = len(self.node_of_bus)
         return Cuts(buses + self.arrays.count, self.arrays.bus_of.ravel()[terminals], buses + element_at(terminals))
 
-    def _links(self) -> tuple[Ints, Ints, Ints]:
-        """The element and both nodes of every pair of terminals that an element joins."""
-        nodes = self.node_of[:-1].reshape(-1, ENDS)
+    def _links(self) -> Links:
+        nodes = self.nodes_of_element
         found = []
         for first, second in combinations(range(ENDS), 2):
             start, end = nodes[:, first], nodes[:, second]
             elements = np.flatnonzero((start != GROUND) & (end != GROUND) & (start != end))
-            found.append((elements, start[elements], end[elements]))
-        elements, starts, ends = (np.concatenate(part) for part in zip(*found, strict=True))
-        return elements, starts, ends
+            found.append(Links(element=elements, start=start[elements], end=end[elements]))
+        return Links(*(np.concatenate(field) for field in zip(*found, strict=True)))
 
 
-def _states(arrays: StudyArrays, scenario: str) -> tuple[Bools, Bools, Bools]:
-    """Which buses and elements are in service, and which elements are not open switches."""
-    buses = arrays.column(Bus, "in_service") > 0
-    in_service = np.concatenate([arrays.column(record, "in_service") for record in arrays.elements]) > 0
-    closed = np.ones(arrays.count, dtype=bool)
-    closed[arrays.elements[Switch]] = arrays.column(Switch, "closed") > 0
+class _States(NamedTuple):
+    bus_in_service: Bools
+    element_in_service: Bools
+    closed: Bools
+    """For each element: anything but an open switch."""
+
+
+def _states(arrays: StudyArrays, scenario: str) -> _States:
+    """What the sheets say, and then what the scenario changes."""
+    states = _States(
+        bus_in_service=arrays.column(Bus, "in_service") > 0,
+        element_in_service=np.concatenate([arrays.column(record, "in_service") for record in arrays.elements]) > 0,
+        closed=np.ones(arrays.count, dtype=bool),
+    )
+    states.closed[arrays.elements[Switch]] = arrays.column(Switch, "closed") > 0
     for step in arrays.study.scenarios:
         if step.scenario != scenario:
             continue
         if step.element not in arrays.element_index:
-            buses[arrays.bus_index[step.element]] = step.state == "in"
+            states.bus_in_service[arrays.bus_index[step.element]] = step.state == "in"
         elif step.state in ("in", "out"):
-            in_service[arrays.element_index[step.element]] = step.state == "in"
+            states.element_in_service[arrays.element_index[step.element]] = step.state == "in"
         else:
-            closed[arrays.element_index[step.element]] = step.state == "closed"
-    return buses, in_service, closed
+            states.closed[arrays.element_index[step.element]] = step.state == "closed"
+    return states

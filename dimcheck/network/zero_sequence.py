@@ -1,19 +1,21 @@
 """The zero-sequence network. A figure that the study lacks gives a branch that is marked unknown, never a zero."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from dimcheck.iec60909.impedances import feeder_zero_sequence_reactance, three_winding_star
 from dimcheck.model.network import LOW_VOLTAGE_KV, PAIRS, SIDES, Element, Line, Reactor, Transformer, Transformer3W
 from dimcheck.model.sources import Feeder, Generator
 from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
 from dimcheck.network import positive_sequence
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.network.branches import Branches, Case, joined, series, shunt, star, star_legs
-from dimcheck.network.power_stations import CorrectionFactors
-from dimcheck.network.terminals import ENDS
+from dimcheck.network.branches import Branches, Case, joined, series, shunt, star
+from dimcheck.network.correction_factors import CorrectionFactors
+from dimcheck.network.terminals import terminals_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, SQRT3, Bools, Complexes, Floats, filled
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, filled
 
 
 def zero_sequence_branches(
@@ -50,101 +52,149 @@ def capacitance_uf(arrays: StudyArrays) -> Floats:
     return arrays.column(Line, "c0_uf_per_km") * arrays.column(Line, "length_km") * arrays.column(Line, "parallel")
 
 
-def _neutral(arrays: StudyArrays, record: type[Element], side: str = "") -> Complexes:
-    """3·ZN in ohms. No correction factor applies to it."""
-    return 3 * (arrays.column(record, f"rn{side}_ohm") + 1j * arrays.column(record, f"xn{side}_ohm"))
+def neutral_impedance_ohm(arrays: StudyArrays, record: type[Element], side: str = "") -> Complexes:
+    """ZN between a star point and earth. It counts three times in Z0, and no correction factor applies to it."""
+    suffix = f"_{side}" if side else ""
+    return arrays.column(record, f"rn{suffix}_ohm") + 1j * arrays.column(record, f"xn{suffix}_ohm")
 
 
 def _feeders(arrays: StudyArrays, case: Case, scale: Floats) -> Branches:
-    z1, bus = positive_sequence.feeders(arrays, "max"), arrays.bus(Feeder)
-    direction = filled(arrays.column(Feeder, "r0_over_x0"), arrays.column(Feeder, "r_over_x")) + 1j
-    # X0 from Ik1'' = √3·c·Un/|2·Z1 + Z0|, a quadratic.
-    loop = SQRT3 * arrays.cmax[bus] / (arrays.un_kv[bus] * arrays.column(Feeder, "ik1_max_ka"))
-    a, b, c = np.abs(direction) ** 2, (2 * z1 * direction.conj()).real, loop**2 - np.abs(2 * z1) ** 2
-    x0_over_x = filled(arrays.column(Feeder, "x0_over_x"), c / (b + np.sqrt(b**2 + a * c)) / z1.imag)
-    x1 = filled(
-        positive_sequence.feeders(arrays, case).imag, z1.imag
-    )  # an unknown minimum voids its whole island anyway
-    branches = shunt(arrays.terminals(Feeder), direction * x0_over_x * x1 * scale)
-    return branches.where(~arrays.flags(Feeder, "neutral", "isolated"))
+    """X0/X is entered or follows from the maximum Ik1″, and serves both cases."""
+    bus = arrays.bus(Feeder)
+    base_ohm = positive_sequence.base_ohm(arrays, Feeder)
+    z1_max = positive_sequence.feeders(arrays, "max")
+    r0_over_x0 = filled(arrays.column(Feeder, "r0_over_x0"), arrays.column(Feeder, "r_over_x"))
+    x0_from_current_ohm = feeder_zero_sequence_reactance(
+        c=arrays.cmax[bus],
+        un_kv=arrays.un_kv[bus],
+        ik1ss_ka=arrays.column(Feeder, "ik1_max_ka"),
+        z1_ohm=z1_max * base_ohm,
+        r0_over_x0=r0_over_x0,
+    )
+    x0_over_x = filled(arrays.column(Feeder, "x0_over_x"), x0_from_current_ohm / base_ohm / z1_max.imag)
+    # The maximum stands in for an unknown minimum, which voids its whole island anyway.
+    x1 = z1_max.imag if case == "max" else filled(positive_sequence.feeders(arrays, case).imag, z1_max.imag)
+    z0 = (r0_over_x0 + 1j) * x0_over_x * x1 * scale
+    return shunt(arrays.terminals(Feeder), z0).where(~arrays.flags(Feeder, "neutral", "isolated"))
 
 
 def _lines(arrays: StudyArrays, case: Case) -> Iterator[Branches]:
+    """Z0 in series, and half of the capacitance to earth at each end."""
     yield series(arrays.terminals(Line), arrays.terminals(Line, 1), positive_sequence.lines(arrays, case, "0"))
     half_siemens = np.pi * arrays.study.project.frequency_hz * capacitance_uf(arrays) * 1e-6
-    charged = half_siemens > 1e-30
-    z = -1j / (half_siemens * positive_sequence.base_ohm(arrays, Line))[charged]
-    for slot in (0, 1):
-        yield shunt(arrays.terminals(Line, slot)[charged], z)
+    has_capacitance = half_siemens > 1e-30
+    z = -1j / (half_siemens * positive_sequence.base_ohm(arrays, Line))[has_capacitance]
+    for end in (0, 1):
+        yield shunt(arrays.terminals(Line, end)[has_capacitance], z)
 
 
 def _generators(arrays: StudyArrays, factors: CorrectionFactors) -> Branches:
+    """A blank neutral is unknown at low voltage, and isolated above it."""
     earthed = arrays.flags(Generator, "neutral", "earthed")
     in_doubt = arrays.flags(Generator, "neutral", None) & (arrays.un_kv[arrays.bus(Generator)] <= LOW_VOLTAGE_KV)
-    z = factors.generators * positive_sequence.generators(
-        arrays, np.where(earthed, arrays.column(Generator, "x0_pu"), 1)
+    x0_pu = np.where(earthed, arrays.column(Generator, "x0_pu"), 1)
+    neutral = 3 * neutral_impedance_ohm(arrays, Generator) / positive_sequence.base_ohm(arrays, Generator)
+    z0 = factors.generators * positive_sequence.generators(arrays, x0_pu) + neutral
+    return shunt(arrays.terminals(Generator), np.where(earthed, z0, np.nan)).where(earthed | in_doubt)
+
+
+class _VectorGroups(NamedTuple):
+    """Of one sheet of transformers. The first three flags are [winding, row], and the others [row]."""
+
+    earthed_star: Bools
+    earthed_zigzag: Bools
+    delta: Bools
+    unknown: Bools
+    needs_measured_z0: Bools
+
+
+def _vector_groups(arrays: StudyArrays, record: type[Transformer] | type[Transformer3W]) -> _VectorGroups:
+    # A sheet has few distinct groups, so each is read once.
+    names = arrays.values(record, "vector_group")
+    number_of = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    groups = [windings(name) for name in number_of]
+    group_of_row = np.array([number_of[name] for name in names], dtype=np.intp)
+
+    def is_wound(connection: str, *, earthed: bool) -> Bools:
+        flags = np.zeros((len(record.bus_keys), len(groups)), dtype=bool)
+        for number, group in enumerate(groups):
+            for end, winding in enumerate(group[: len(flags)]):
+                flags[end, number] = winding.connection == connection and winding.earthed == earthed
+        return flags[:, group_of_row]
+
+    needs_measured_z0 = np.array([needs_measured_zero_sequence(group) for group in groups], dtype=bool)
+    return _VectorGroups(
+        earthed_star=is_wound("y", earthed=True),
+        earthed_zigzag=is_wound("z", earthed=True),
+        delta=is_wound("d", earthed=False),
+        unknown=np.array([not group for group in groups], dtype=bool)[group_of_row],
+        needs_measured_z0=needs_measured_z0[group_of_row],
     )
-    z += _neutral(arrays, Generator) / positive_sequence.base_ohm(arrays, Generator)
-    return shunt(arrays.terminals(Generator), np.where(earthed, z, np.nan)).where(earthed | in_doubt)
 
 
-class _Groups:
-    """The vector groups of one sheet. Each flag has a row for each winding."""
-
-    def __init__(self, arrays: StudyArrays, record: type[Transformer] | type[Transformer3W]) -> None:
-        names = arrays.values(record, "vector_group")
-        kinds = {name: position for position, name in enumerate(dict.fromkeys(names))}
-        groups, kind = [windings(name) for name in kinds], np.array([kinds[name] for name in names], dtype=np.intp)
-        slots = range(len(record.bus_keys))
-
-        def flags(connection: str, earthed: bool) -> Bools:
-            table = [[bool(group) and group[slot][:2] == (connection, earthed) for group in groups] for slot in slots]
-            return np.array(table, dtype=bool).reshape(len(slots), -1)[:, kind]
-
-        self.star, self.zigzag, self.delta = flags("y", True), flags("z", True), flags("d", False)
-        self.unknown = np.array([not group for group in groups], dtype=bool)[kind]
-        self.measured = np.array([needs_measured_zero_sequence(group) for group in groups], dtype=bool)[kind]
-
-
-def _transformer_z0(arrays: StudyArrays, pair: str, default_x0_over_x: Floats | float) -> Complexes:
-    record, suffix = (Transformer3W, f"_{pair}") if pair else (Transformer, "")
+def _transformer_z0(arrays: StudyArrays, *, pair: str = "", default_x0_over_x: Floats | float) -> Complexes:
+    record = Transformer3W if pair else Transformer
+    suffix = f"_{pair}" if pair else ""
     z1 = positive_sequence.transformers(arrays, pair)
+    r0_over_r = arrays.column(record, f"r0_over_r{suffix}")
     x0_over_x = filled(arrays.column(record, f"x0_over_x{suffix}"), default_x0_over_x)
-    return z1.real * arrays.column(record, f"r0_over_r{suffix}") + 1j * z1.imag * x0_over_x  # type: ignore[no-any-return]
+    return np.asarray(z1.real * r0_over_r + 1j * z1.imag * x0_over_x)
 
 
 def _winding_neutrals(arrays: StudyArrays, record: type[Element], sides: tuple[str, ...]) -> Complexes:
+    """3·ZN, referred to a winding of 1 kV as ZT is: [winding, row]."""
     return np.array(
-        [_neutral(arrays, record, f"_{side}") / arrays.column(record, f"ur_{side}_kv") ** 2 for side in sides]
+        [
+            3 * neutral_impedance_ohm(arrays, record, side) / arrays.column(record, f"ur_{side}_kv") ** 2
+            for side in sides
+        ]
     )
 
 
 def _two_windings(arrays: StudyArrays, factors: CorrectionFactors) -> Iterator[Branches]:
-    groups, neutrals = _Groups(arrays, Transformer), _winding_neutrals(arrays, Transformer, ("hv", "lv"))
-    z = factors.transformers * _transformer_z0(arrays, "", np.where(groups.measured, np.nan, 1.0))
-    z[groups.unknown] = np.nan
-    through = groups.star[0] & groups.star[1]
-    yield series(arrays.terminals(Transformer), arrays.terminals(Transformer, 1), z + neutrals.sum(0)).where(through)
-    for slot in (0, 1):
-        earths = (groups.star[slot] & ~through) | groups.zigzag[slot] | groups.unknown
-        yield shunt(arrays.terminals(Transformer, slot), z + neutrals[slot]).where(earths)
+    """Two earthed stars pass the current on. Any other earthed winding leads it to earth on its own side.
+
+    YNyn    HV ●──[ Z0 + 3·ZN,HV + 3·ZN,LV ]──● LV
+    Dyn     HV ●      earth ──[ Z0 + 3·ZN,LV ]──● LV
+    """
+    groups = _vector_groups(arrays, Transformer)
+    neutrals = _winding_neutrals(arrays, Transformer, ("hv", "lv"))
+    default_x0_over_x = np.where(groups.needs_measured_z0, np.nan, 1.0)
+    z0 = factors.transformers * _transformer_z0(arrays, default_x0_over_x=default_x0_over_x)
+    z0[groups.unknown] = np.nan
+
+    passes_on = groups.earthed_star[0] & groups.earthed_star[1]
+    between = series(arrays.terminals(Transformer), arrays.terminals(Transformer, 1), z0 + neutrals.sum(axis=0))
+    yield between.where(passes_on)
+    for end in (0, 1):
+        earths = (groups.earthed_star[end] & ~passes_on) | groups.earthed_zigzag[end] | groups.unknown
+        yield shunt(arrays.terminals(Transformer, end), z0 + neutrals[end]).where(earths)
 
 
 def _three_windings(topology: Topology, factors: CorrectionFactors) -> Iterator[Branches]:
+    """A star of three legs. That of an earthed star winding ends on its bus, and that of a delta on earth."""
     arrays = topology.arrays
     if not arrays.study.transformers_3w:
         return
-    groups, neutrals = _Groups(arrays, Transformer3W), _winding_neutrals(arrays, Transformer3W, SIDES)
-    terminals = np.array([arrays.terminals(Transformer3W, slot) for slot in range(ENDS)])
+    groups = _vector_groups(arrays, Transformer3W)
+    neutrals = _winding_neutrals(arrays, Transformer3W, SIDES)
+    terminals = terminals_of(arrays.elements[Transformer3W]).T  # [winding, row]
 
-    def pairs(default: float) -> list[Complexes]:
-        return [k * _transformer_z0(arrays, pair, default) for k, pair in zip(factors.pairs, PAIRS, strict=True)]
+    def z0_of_pairs(default_x0_over_x: float) -> dict[str, Complexes]:
+        return {
+            pair: kt * _transformer_z0(arrays, pair=pair, default_x0_over_x=default_x0_over_x)
+            for pair, kt in zip(PAIRS, factors.pairs, strict=True)
+        }
 
-    closed = groups.delta | (groups.star & topology.connected[terminals])
-    yield star(np.where(groups.delta, GROUND, terminals), star_legs(*pairs(1.0)) + neutrals, closed)
+    yield star(
+        ends=np.where(groups.delta, GROUND, terminals),
+        legs=np.array(three_winding_star(**z0_of_pairs(default_x0_over_x=1.0))) + neutrals,
+        closed=groups.delta | (groups.earthed_star & topology.connected[terminals]),
+    )
     # A zigzag, or a star that nothing balances, has only its measured impedance: that of its first pair.
-    lone_star = (groups.star.sum(0) == 1) & ~groups.delta.any(0)
-    hv_mv, hv_lv, _ = pairs(np.nan)
-    for slot, z in enumerate((hv_mv, hv_mv, hv_lv)):
-        earths = groups.zigzag[slot] | (groups.star[slot] & lone_star) | groups.unknown
-        yield shunt(terminals[slot], np.where(groups.unknown, np.nan, z + neutrals[slot])).where(earths)
+    lone_star = (groups.earthed_star.sum(axis=0) == 1) & ~groups.delta.any(axis=0)
+    measured = z0_of_pairs(default_x0_over_x=np.nan)
+    for end, first_pair in enumerate(("hv_mv", "hv_mv", "hv_lv")):
+        earths = groups.earthed_zigzag[end] | (groups.earthed_star[end] & lone_star) | groups.unknown
+        z0 = np.where(groups.unknown, np.nan, measured[first_pair] + neutrals[end])
+        yield shunt(terminals[end], z0).where(earths)

@@ -14,7 +14,7 @@ from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.branches import NetworkModel
-from dimcheck.network.power_stations import CorrectionFactors
+from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Bools, Complexes, Floats, filled, sum_by

@@ -8,7 +8,7 @@ from dimcheck.currents.converters import FullConverters
 from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, sequence_currents
 from dimcheck.model.sources import Converter
 from dimcheck.network.branches import Branches, NetworkModel
-from dimcheck.network.power_stations import CorrectionFactors
+from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
 from dimcheck.network.terminals import element_at

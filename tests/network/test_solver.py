@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from dimcheck.network import solver
 from dimcheck.network.graph import Cuts, components
-from dimcheck.network.solver import Inverse, Pattern, assemble
+from dimcheck.network.pattern import Pattern
+from dimcheck.network.solver import Inverse, assemble
 
 
 def solve(size, start, end, y):
@@ -43,8 +43,8 @@ def test_random_mesh_agrees_with_a_dense_inverse(seed):
 
 
 def test_a_plan_too_large_to_keep_is_worked_in_chunks(monkeypatch):
-    monkeypatch.setattr(solver, "_CHUNK_PAIRS", 50)
-    monkeypatch.setattr(solver, "_KEPT_PAIRS", 10)
+    monkeypatch.setattr("dimcheck.network.pattern._CHUNK_PRODUCTS", 50)
+    monkeypatch.setattr("dimcheck.network.pattern._KEPT_PRODUCTS", 10)
     assert_is_inverse(*solve(*random_mesh(np.random.default_rng(1), 80, 200)))
 
 
