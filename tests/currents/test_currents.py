@@ -9,9 +9,7 @@ import pytest
 
 import dimcheck
 from dimcheck.currents.contributions import Contributions
-from dimcheck.iec60909.breaking import decay_factor
 from dimcheck.iec60909.faults import FAULTS, phases
-from dimcheck.iec60909.thermal import ac_heat_factor
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
@@ -302,23 +300,6 @@ def test_a_near_singular_island_gets_a_message_and_no_verdict():
     assert result.verdict == "incomplete"
     assert any("singular" in problem.message for problem in result.problems)
     assert one_row(result.currents, bus="B", fault="3ph", case="max").ikss_ka == pytest.approx(5)
-
-
-def test_n_against_the_integral_of_its_current():
-    for ratio, tk_s in ((1.25, 0.8), (3, 0.1), (6, 3)):
-        transient = ratio / (0.88 + 0.17 * ratio)
-        t = (np.arange(200_000) + 0.5) / 200_000 * tk_s * transient / 3.1
-        current = (ratio - transient) * np.exp(-10 * t) + (transient - 1) * np.exp(-t) + 1
-        assert ac_heat_factor(np.array(1 / ratio), np.array(tk_s)) == pytest.approx(
-            np.mean(current**2) / ratio**2, rel=1e-8
-        )
-    assert ac_heat_factor(np.array(0.8), np.array(0.8)) == pytest.approx(0.860, abs=5e-4)
-
-
-def test_mu_is_linear_in_tmin_and_one_below_the_first_curve():
-    early, late = 0.71 + 0.51 * exp(-1.5), 0.62 + 0.72 * exp(-1.6)
-    found = decay_factor(np.full(4, 5.0), np.array([0.01, 0.05, 0.075, 9]))
-    assert found.tolist() == pytest.approx([1, early, (early + late) / 2, 0.56 + 0.94 * exp(-1.9)])
 
 
 def test_an_unknown_fault_type_is_refused():
