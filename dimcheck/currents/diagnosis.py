@@ -8,7 +8,6 @@ from dimcheck.language import Text
 from dimcheck.model.columns import column_of
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding
-from dimcheck.model.sources import Feeder
 from dimcheck.network.phase_shifts import phase_shifts
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.zero_sequence import missing_figure
@@ -34,22 +33,44 @@ class Diagnosis:
 
 
 def _findings(network: Network) -> Iterator[Finding]:
-    arrays, topology = network.arrays, network.topology
+    yield from _missing_minimums(network)
+    yield from _missing_zero_sequences(network)
+    if network.case == "max":  # the minimum has the same transformers
+        yield from _clocks_at_odds(network)
+    yield from _near_singular_islands(network)
+
+
+def _missing_minimums(network: Network) -> Iterator[Finding]:
     for element in network.feeders_without_minimum.tolist():
         text = Text("This feeder has no minimum, so minimum currents are not computed. Enter Ik min or Sk min.")
-        yield Finding("warning", Feeder, arrays.place(element)[1], "ik_min_ka", text)
+        record, row = network.arrays.place(element)
+        yield Finding("warning", record, row, "ik_min_ka", text)
+
+
+def _missing_zero_sequences(network: Network) -> Iterator[Finding]:
     for element in network.elements_without_zero_sequence.tolist():
-        (record, row), key = arrays.place(element), missing_figure(arrays.rows[element])
+        record, row = network.arrays.place(element)
+        key = missing_figure(network.arrays.rows[element])
         text = Text(
             "{column} is blank, so the earth faults that depend on it are not computed. Fill it in.",
             column=column_of(record, key),
         )
         yield Finding("warning", record, row, key, text)
-    for element in phase_shifts(topology).at_odds if network.case == "max" else ():
+
+
+def _clocks_at_odds(network: Network) -> Iterator[Finding]:
+    for element in phase_shifts(network.topology).at_odds:
         text = Text("Its clock number disagrees with the others in its loop. Check the vector group.")
-        yield Finding("warning", *arrays.place(element), "vector_group", text)
+        record, row = network.arrays.place(element)
+        yield Finding("warning", record, row, "vector_group", text)
+
+
+def _near_singular_islands(network: Network) -> Iterator[Finding]:
+    """One warning for each island, at the first of its buses that has no result."""
+    topology = network.topology
     buses = np.flatnonzero(network.unreliable[topology.node_of_bus])
-    for row in buses[np.unique(topology.island[topology.node_of_bus[buses]], return_index=True)[1]].tolist():
+    _, first_of_island = np.unique(topology.island[topology.node_of_bus[buses]], return_index=True)
+    for row in buses[first_of_island].tolist():
         text = Text(
             "Some currents in the network of this bus are not computed, as it is too near to singular. "
             "Look for an impedance near zero, which should be a switch, or for a coil tuned without losses."

@@ -1,7 +1,7 @@
 """A sequence network of one island, for studies that need its voltages everywhere."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,29 +10,58 @@ from dimcheck.network.branches import Branches
 from dimcheck.network.graph import components
 from dimcheck.network.solver import Inverse, assemble
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, Bools, Complexes, Ints
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints
+
+
+class _NodeBranches(NamedTuple):
+    """As `Branches`, but between nodes."""
+
+    start: Ints
+    end: Ints
+    y: Complexes
+    start_ratio: Floats
+    end_ratio: Floats
+
+    def where(self, kept: Bools) -> "_NodeBranches":
+        return _NodeBranches(*(field[kept] for field in self))  # type: ignore[arg-type]
+
+    def with_shunts(self, nodes: Ints, y: Complexes) -> "_NodeBranches":
+        return _NodeBranches(
+            start=np.append(self.start, nodes),
+            end=np.append(self.end, np.full(len(nodes), GROUND)),
+            y=np.append(self.y, y),
+            start_ratio=np.append(self.start_ratio, np.ones(len(nodes))),
+            end_ratio=np.append(self.end_ratio, np.zeros(len(nodes))),
+        )
 
 
 class Circuit:
     """The branches that are joined to `node`, and further admittances to earth at each node."""
 
     def __init__(self, topology: Topology, branches: Branches, node: int, shunts: Complexes | None = None) -> None:
-        self._topology, self._branches, self.node = topology, branches, node
-        start, end = topology.node_of[branches.start], topology.node_of[branches.end]
-        part = components(topology.size, start[end != GROUND], end[end != GROUND])
+        self._topology = topology
+        self._branches = branches
+        self.node = node
+        every = _NodeBranches(
+            start=topology.node_of[branches.start],
+            end=topology.node_of[branches.end],
+            y=branches.y,
+            start_ratio=topology.arrays.ratio[branches.start],
+            end_ratio=topology.arrays.ratio[branches.end],
+        )
+        in_series = every.end != GROUND
+        part = components(topology.size, every.start[in_series], every.end[in_series])
         self.nodes: Bools = part == part[node]
-        own, ratio = self.nodes[start], topology.arrays.ratio
-        extra = np.flatnonzero(self.nodes & (shunts != 0)) if shunts is not None else np.zeros(0, dtype=np.intp)
-        self._start: Ints = np.concatenate([start[own], extra])
-        self._end: Ints = np.concatenate([end[own], np.full(len(extra), GROUND)])
-        self._y = np.concatenate([branches.y[own], [] if shunts is None else shunts[extra]])
-        self._start_ratio = np.concatenate([ratio[branches.start[own]], np.ones(len(extra))])
-        self._end_ratio = np.concatenate([ratio[branches.end[own]], np.zeros(len(extra))])
+        """Whether each node belongs to the circuit."""
+        self._own = every.where(self.nodes[every.start])
+        if shunts is not None:
+            shunted = np.flatnonzero(self.nodes & (shunts != 0))
+            self._own = self._own.with_shunts(shunted, shunts[shunted])
 
     @cached_property
     def _inverse(self) -> Inverse:
         pattern = self._topology.pattern
-        return Inverse(pattern, assemble(pattern, self._start, self._end, self._y, self._start_ratio, self._end_ratio))
+        return Inverse(pattern, assemble(pattern, **self._own._asdict()))
 
     def voltages(self, injected: Complexes) -> Complexes:
         """For currents into the nodes; NaN if the network is too near to singular."""
@@ -42,22 +71,28 @@ class Circuit:
     @cached_property
     def column(self) -> Complexes:
         """Z between `node` and every node."""
-        return self.voltages((np.arange(self._topology.size) == self.node) + 0j)
+        return self.voltages(self._only_at_node(1.0))
 
     @cached_property
     def no_load_profile(self) -> Complexes:
         """The voltage of every node, per unit of that at `node`, when no current leaves the network."""
-        held = (np.arange(self._topology.size) == self.node) * np.abs(self._y).sum().clip(min=1) + 0j
-        column = Circuit(self._topology, self._branches.where(self._branches.end != GROUND), self.node, held).column
-        return column / column[self.node]  # type: ignore[no-any-return]
+        in_series = self._branches.where(self._branches.end != GROUND)
+        # Any one path to earth makes it solvable. One of the network's own size keeps the rounding small.
+        path_to_earth = self._only_at_node(np.abs(self._own.y).sum().clip(min=1))
+        column = Circuit(self._topology, in_series, self.node, shunts=path_to_earth).column
+        return np.asarray(column / column[self.node])
 
     def series_matrix(self) -> Any:
         """Y of the branches between nodes alone."""
-        series, size = self._end != GROUND, self._topology.size
-        start, end, y, a, b = (
-            values[series] for values in (self._start, self._end, self._y, self._start_ratio, self._end_ratio)
-        )
-        places = np.concatenate([start, end, start, end]), np.concatenate([start, end, end, start])
-        return coo_array(
-            (np.concatenate([y * a * a, y * b * b, -y * a * b, -y * a * b]), places), shape=(size, size)
-        ).tocsr()
+        series = self._own.where(self._own.end != GROUND)
+        mutual = -series.y * series.start_ratio * series.end_ratio
+        values = np.concatenate([series.y * series.start_ratio**2, series.y * series.end_ratio**2, mutual, mutual])
+        rows = np.concatenate([series.start, series.end, series.start, series.end])
+        columns = np.concatenate([series.start, series.end, series.end, series.start])
+        size = self._topology.size
+        return coo_array((values, (rows, columns)), shape=(size, size)).tocsr()
+
+    def _only_at_node(self, value: float) -> Complexes:
+        values = np.zeros(self._topology.size, dtype=complex)
+        values[self.node] = value
+        return values

@@ -15,11 +15,13 @@ from dimcheck.network import positive_sequence
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import SQRT2, SQRT3, Floats
-from dimcheck.studies.park import Machine
+from dimcheck.numerics import SQRT2, SQRT3, Floats, Ints
+from dimcheck.studies.park import Currents, Machine
 from dimcheck.studies.shared import known, row_named
 
-_SHOWN_CYCLES, _CURVE_POINTS = 10, 12
+_SHOWN_CYCLES = 10
+_POINTS_PER_CYCLE = 60
+_CURVE_POINTS = 12
 
 
 class Curve(NamedTuple):
@@ -41,6 +43,7 @@ class GeneratorResult:
     iec_ith_ka: float | None
     times_s: Floats
     phases_ka: Floats
+    """[phase, time]."""
     by_load_percent: Curve
     by_cos_phi: Curve
 
@@ -52,45 +55,65 @@ class GeneratorResult:
 def generator_study(study: Study, name: str) -> GeneratorResult:
     """One row of Generator dynamics."""
     _, row = row_named(study.generator_dynamics, name)
-    (index, generator), arrays = row_named(study.generators, row.generator), StudyArrays(study)
-    resistance_ohm = (
-        positive_sequence.generators(arrays, np.zeros(1)) * positive_sequence.base_ohm(arrays, Generator)
-    )[index].real
-    frequency_hz, tk_s = study.project.frequency_hz, float(arrays.tk_s[arrays.bus(Generator)[index]])
-    machine = Machine(row, generator.xdss_pu, resistance_ohm * generator.sr_mva / generator.ur_kv**2, frequency_hz)
+    index, generator = row_named(study.generators, row.generator)
+    arrays = StudyArrays(study)
+    frequency_hz = study.project.frequency_hz
+    tk_s = float(arrays.tk_s[arrays.bus(Generator)[index]])
+    ra_pu = positive_sequence.generator_resistance_ohm(arrays)[index] * generator.sr_mva / generator.ur_kv**2
+    machine = Machine(row, xdss_pu=generator.xdss_pu, ra_pu=ra_pu, frequency_hz=frequency_hz)
     rated_peak_ka = SQRT2 * generator.sr_mva / (SQRT3 * generator.ur_kv)
     cos_phi = generator.cos_phi if row.load_cos_phi is None else row.load_cos_phi
 
-    def figures(load_percent: float, power_factor: float) -> tuple[float, float]:
-        currents = machine.fault(load_percent / 100, power_factor)
-        return rated_peak_ka * currents.peak(), rated_peak_ka * currents.rms(tk_s)
+    def curve(along: Floats, faults: list[Currents]) -> Curve:
+        return Curve(
+            along=along,
+            ip_ka=rated_peak_ka * np.array([fault.peak() for fault in faults]),
+            ith_ka=rated_peak_ka * np.array([fault.rms(tk_s) for fault in faults]),
+        )
 
-    loads, factors = (
-        np.linspace(0, max(110, row.load_percent), _CURVE_POINTS),
-        np.sqrt(np.linspace(min(0.1, cos_phi**2), 1, _CURVE_POINTS)),
-    )
-    times_s = np.linspace(0, _SHOWN_CYCLES / frequency_hz, 60 * _SHOWN_CYCLES + 1)
+    load_pu = row.load_percent / 100
+    as_entered = machine.fault(load_pu=load_pu, cos_phi=cos_phi)
+    iec = _iec_figures(arrays, index)
+    times_s = np.linspace(0, _SHOWN_CYCLES / frequency_hz, _POINTS_PER_CYCLE * _SHOWN_CYCLES + 1)
+    loads_percent = np.linspace(0, max(110, row.load_percent), _CURVE_POINTS)
+    power_factors = np.sqrt(np.linspace(min(0.1, cos_phi**2), 1, _CURVE_POINTS))
+    by_load = [machine.fault(load_pu=percent / 100, cos_phi=cos_phi) for percent in loads_percent]
+    by_power_factor = [machine.fault(load_pu=load_pu, cos_phi=factor) for factor in power_factors]
     return GeneratorResult(
-        row,
-        cos_phi,
-        tk_s,
-        *figures(row.load_percent, cos_phi),
-        *_iec_figures(arrays, index),
-        times_s,
-        rated_peak_ka * machine.fault(row.load_percent / 100, cos_phi).at(times_s),
-        Curve(loads, *np.array([figures(load, cos_phi) for load in loads]).T),
-        Curve(factors, *np.array([figures(row.load_percent, factor) for factor in factors]).T),
+        row=row,
+        cos_phi=cos_phi,
+        tk_s=tk_s,
+        ip_ka=rated_peak_ka * as_entered.peak(),
+        ith_ka=rated_peak_ka * as_entered.rms(tk_s),
+        iec_ip_ka=iec.ip_ka,
+        iec_ith_ka=iec.ith_ka,
+        times_s=times_s,
+        phases_ka=rated_peak_ka * as_entered.at(times_s),
+        by_load_percent=curve(loads_percent, by_load),
+        by_cos_phi=curve(power_factors, by_power_factor),
     )
 
 
-def _iec_figures(arrays: StudyArrays, index: int) -> tuple[float | None, float | None]:
-    """ip and Ith through the generator's bay, in the first scenario in which it runs."""
-    terminal, bus = arrays.terminals(Generator)[[index]], arrays.bus(Generator)[[index]]
+class _IecFigures(NamedTuple):
+    ip_ka: float | None
+    ith_ka: float | None
+
+
+def _iec_figures(arrays: StudyArrays, index: int) -> _IecFigures:
+    """In the first scenario in which the generator runs."""
+    terminal = arrays.terminals(Generator)[[index]]
     for scenario in arrays.study.scenario_names:
         topology = Topology(arrays, scenario)
-        if topology.is_live(terminal)[0]:
-            network, tmin_s = Network(topology), arrays.tmin_s[bus]
-            through = ThroughCurrents(network, Bays(bus, terminal, np.zeros(1, dtype=bool), tmin_s))
-            flow = through.current("3ph", bus_current(network, "3ph", FaultPoints(bus, tmin_s))).at(Route.ELEMENT)
-            return known(flow.ip_ka[0]), known(flow.ith_ka(arrays.tk_s[bus], arrays.study.project.frequency_hz)[0])
-    return None, None
+        if topology.is_live(terminal).item():
+            return _through_bay(Network(topology), bus=arrays.bus(Generator)[[index]], terminal=terminal)
+    return _IecFigures(ip_ka=None, ith_ka=None)
+
+
+def _through_bay(network: Network, *, bus: Ints, terminal: Ints) -> _IecFigures:
+    """What the element at one terminal feeds into a three-phase fault on its bus."""
+    arrays = network.arrays
+    tmin_s = arrays.tmin_s[bus]
+    through = ThroughCurrents(network, Bays(bus, terminal, np.zeros(1, dtype=bool), tmin_s))
+    current = through.current("3ph", bus_current(network, "3ph", FaultPoints(bus, tmin_s))).at(Route.ELEMENT)
+    ith_ka = current.ith_ka(arrays.tk_s[bus], arrays.study.project.frequency_hz)
+    return _IecFigures(ip_ka=known(current.ip_ka[0]), ith_ka=known(ith_ka[0]))

@@ -29,7 +29,7 @@ class Studies(NamedTuple):
 def run_studies(study: Study, progress: Progress) -> Studies:
     progress(Text("Single-fault studies"))
     return Studies(
-        [fault_study(study, row.name) for row in study.fault_studies],
-        [earthing_study(study, row.name) for row in study.earthing_studies],
-        [generator_study(study, row.name) for row in study.generator_dynamics],
+        faults=[fault_study(study, row.name) for row in study.fault_studies],
+        earthing=[earthing_study(study, row.name) for row in study.earthing_studies],
+        generators=[generator_study(study, row.name) for row in study.generator_dynamics],
     )

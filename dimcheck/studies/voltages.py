@@ -8,7 +8,7 @@ import numpy as np
 
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.fault_current import FaultCurrent
-from dimcheck.iec60909.faults import EARTH_FAULTS, phases
+from dimcheck.iec60909.faults import EARTH_FAULTS, largest_phase, phases
 from dimcheck.language import Refusal, Text
 from dimcheck.model.problems import Finding, InvalidWorkbook
 from dimcheck.model.studies import FaultStudy
@@ -16,12 +16,11 @@ from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.phase_shifts import PhaseShifts, phase_shifts
 from dimcheck.network.sequence_networks import Network
-from dimcheck.network.terminals import ENDS
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import SQRT3, Complexes, Floats, Ints, ints
 from dimcheck.studies.operating_point import operating_point, tapped_network
 from dimcheck.studies.shared import known, row_named
-from dimcheck.studies.thevenin import Thevenin
+from dimcheck.studies.thevenin import FaultLoop, Thevenin
 
 _SWEEP_POINTS = 81
 _RESONANT_PU = 2.0
@@ -33,6 +32,7 @@ class Sweep(NamedTuple):
     rf_ohm: Floats
     current_ka: Floats
     voltages_pu: Floats
+    """[phase, fault resistance]."""
 
 
 class Transient(NamedTuple):
@@ -71,11 +71,17 @@ class FaultResult:
 
     @property
     def earth_fault_factor(self) -> float | None:
-        healthy = self.voltages[self.row.bus][1:] if self.row.fault == "1ph" else self.voltages[self.row.bus][:1]
-        return max(value or 0 for value in healthy) if self.row.fault in EARTH_FAULTS and None not in healthy else None
+        """The highest voltage of a healthy phase at an earth fault."""
+        if self.row.fault not in EARTH_FAULTS:
+            return None
+        l1, l2, l3 = self.voltages[self.row.bus]
+        healthy = [l2, l3] if self.row.fault == "1ph" else [l1]
+        return None if None in healthy else max(value or 0 for value in healthy)
 
     def as_results(self) -> dict[str, Any]:
-        row, transient, currents = self.row, self.transient, self.sequence_currents_ka
+        row = self.row
+        transient = self.transient
+        currents = self.sequence_currents_ka
         return {
             "name": row.name,
             "bus": row.bus,
@@ -104,50 +110,81 @@ def fault_study(study: Study, name: str) -> FaultResult:
     """One row of Fault studies. Raises `InvalidWorkbook` if clock numbers disagree around a loop of its island."""
     index, row = row_named(study.fault_studies, name)
     arrays = StudyArrays(study)
-    network, bus = Network(Topology(arrays, row.scenario)), arrays.bus_index[row.bus]
-    topology, node = network.topology, int(network.topology.node_of_bus[bus])
+    bus = arrays.bus_index[row.bus]
+    network = Network(Topology(arrays, row.scenario))
+    topology = network.topology
+    node = int(topology.node_of_bus[bus])
     shifts = _checked_clocks(topology, node, row)
-    flow = bus_current(network, row.fault, FaultPoints(np.array([bus]), arrays.tmin_s[[bus]]))
-    iec_ka = known(flow.ikss_ka[0])
+    iec = _iec_current(network, row, bus)
+    iec_ka = known(iec.ikss_ka[0])
 
     def warning(key: str, text: Text) -> Finding:
         return Finding("warning", FaultStudy, index, key, text)
 
     if iec_ka is None:
         text = Text("This study is not computed, as its bus is dead or has no known current. See the other warnings.")
-        return FaultResult(row, [warning("bus", text)])
+        return FaultResult(row, findings=[warning("bus", text)])
     point = None
     if row.method == "superposition":
         network = tapped_network(study, row.scenario)
         try:
             point = operating_point(network, node)
         except Refusal as refusal:
-            return FaultResult(row, [warning("method", refusal.text)], iec_ka)
-    thevenin, un_kv = Thevenin(network, bus, row.fault, point), float(arrays.un_kv[bus])
+            return FaultResult(row, findings=[warning("method", refusal.text)], iec_ka=iec_ka)
+
+    thevenin = Thevenin(network, bus, row.fault, point)
+    un_kv = float(arrays.un_kv[bus])
     names = list(dict.fromkeys((row.bus, *row.observed)))
     nodes = topology.node_of_bus[ints(arrays.bus_index[name] for name in names)]
-    faulted = thevenin.faulted(np.array([row.rf_ohm / un_kv**2]), nodes)
+    faulted = thevenin.faulted(rf_pu=np.array([row.rf_ohm / un_kv**2]), nodes=nodes)
     reference = np.exp(1j * np.angle(thevenin.before[node]))
-    current_ka = faulted.current[:, 0] / reference / (SQRT3 * un_kv)
+    current_ka = np.array(faulted.current.at(0)) / reference / (SQRT3 * un_kv)
     if not np.isfinite(current_ka).all():
-        return FaultResult(
-            row, [warning("bus", Text("This study is not computed, as its network is too near to singular."))], iec_ka
-        )
+        text = Text("This study is not computed, as its network is too near to singular.")
+        return FaultResult(row, findings=[warning("bus", text)], iec_ka=iec_ka)
 
-    joined = topology.island[nodes] == topology.island[node]
-    before = np.where(joined, np.abs(thevenin.before[nodes]), 1)
-    voltages = faulted.voltage[:, 0] / reference / before * _turns(shifts, nodes, node, balanced=row.fault == "3ph")
-    voltages[:, ~joined] = np.outer([0, 1, 0], np.where(topology.energised[nodes[~joined]], 1, np.nan))
-    doubts = (_doubt(name, found) for name, found in zip(names, voltages.T, strict=True))
+    turns = _turns(shifts, nodes, node, balanced=row.fault == "3ph")
+    during = np.array(faulted.voltage.at(0)) / reference * turns
+    observed = _observed(topology, thevenin, nodes, during)
+    voltages_pu = dict(zip(names, observed.during_pu.T, strict=True))
+    doubts = (_doubt(name, sequences) for name, sequences in voltages_pu.items())
     return FaultResult(
         row,
-        [warning("observe", text) for text in doubts if text],
-        iec_ka,
-        current_ka,
-        dict(zip(names, voltages.T, strict=True)),
-        dict(zip(names, np.where(joined, before * topology.un_kv[nodes], np.nan).tolist(), strict=True)),
-        _sweep(thevenin, un_kv, row.rf_ohm),
-        _transient(row, thevenin, flow, current_ka, arrays, bus),
+        findings=[warning("observe", text) for text in doubts if text],
+        iec_ka=iec_ka,
+        sequence_currents_ka=current_ka,
+        sequence_voltages_pu=voltages_pu,
+        before_kv=dict(zip(names, observed.before_kv.tolist(), strict=True)),
+        sweep=_sweep(thevenin, un_kv=un_kv, rf_ohm=row.rf_ohm),
+        transient=_transient(
+            iec,
+            rms_ka=float(np.abs(phases(current_ka)).max()),
+            added_r_over_x=_added_r_over_x(row, thevenin.loop, un_kv),
+            frequency_hz=study.project.frequency_hz,
+            tmin_s=float(arrays.tmin_s[bus]),
+        ),
+    )
+
+
+def _iec_current(network: Network, row: FaultStudy, bus: int) -> FaultCurrent:
+    """What the main calculation gives for this one fault."""
+    return bus_current(network, row.fault, FaultPoints(np.array([bus]), network.arrays.tmin_s[[bus]]))
+
+
+class _Observed(NamedTuple):
+    during_pu: Complexes
+    """[sequence, node], per unit of the node's own voltage before the fault."""
+    before_kv: Floats
+
+
+def _observed(topology: Topology, thevenin: Thevenin, nodes: Ints, during: Complexes) -> _Observed:
+    """A live node in another island keeps its voltage, whatever that is in kV. A dead one has none."""
+    joined = topology.island[nodes] == topology.island[thevenin.node]
+    before_pu = np.where(joined, np.abs(thevenin.before[nodes]), 1)
+    undisturbed = np.outer([0, 1, 0], np.where(topology.energised[nodes], 1, np.nan))
+    return _Observed(
+        during_pu=np.where(joined, during * (1 / before_pu), undisturbed),
+        before_kv=np.where(joined, before_pu * topology.un_kv[nodes], np.nan),
     )
 
 
@@ -165,33 +202,38 @@ def _doubt(bus: str, sequences_pu: Complexes) -> Text | None:
     return None
 
 
+def _added_r_over_x(row: FaultStudy, loop: FaultLoop, un_kv: float) -> float:
+    """Rf's share of the loop's R/X. In a two-phase-to-earth fault, the current between the phases passes it by."""
+    if row.fault == "2ph-e" or not loop.z_pu.imag:
+        return 0.0
+    return loop.rf_count * row.rf_ohm / un_kv**2 / abs(loop.z_pu.imag)
+
+
 def _transient(
-    row: FaultStudy, thevenin: Thevenin, flow: FaultCurrent, current_ka: Complexes, arrays: StudyArrays, bus: int
+    iec: FaultCurrent, *, rms_ka: float, added_r_over_x: float, frequency_hz: float, tmin_s: float
 ) -> Transient | None:
     """Rf adds its own share to the R/X of the main calculation, so that with no Rf the two agree."""
-    rms_ka, frequency_hz, tmin_s = (
-        float(np.abs(phases(current_ka)).max()),
-        arrays.study.project.frequency_hz,
-        float(arrays.tmin_s[bus]),
-    )
-    if not (rms_ka and flow.ikss_ka[0]):
+    if not (rms_ka and iec.ikss_ka[0]):
         return None
-    loop, times = thevenin.loop_pu
-    added = times * row.rf_ohm / arrays.un_kv[bus] ** 2 / abs(loop.imag) if row.fault != "2ph-e" and loop.imag else 0.0
-    own = flow._replace(
+    own = iec._replace(
         ikss_ka=np.array([rms_ka]),
-        without_converters_ka=rms_ka * flow.without_converters_ka / flow.ikss_ka,
-        kappa=1.02 + (flow.kappa - 1.02) * np.exp(-3 * added),
-        dc_r_over_x=flow.dc_r_over_x + added,
+        without_converters_ka=rms_ka * iec.without_converters_ka / iec.ikss_ka,
+        kappa=1.02 + (iec.kappa - 1.02) * np.exp(-3 * added_r_over_x),  # `peak_factor` of the sum of the two R/X
+        dc_r_over_x=iec.dc_r_over_x + added_r_over_x,
     )
-    idc_ka = own.idc_ka(np.array(frequency_hz * tmin_s)).item()
     return Transient(
-        frequency_hz, own.dc_r_over_x.item(), own.without_converters_ka.item(), own.ip_ka.item(), tmin_s, idc_ka
+        frequency_hz=frequency_hz,
+        r_over_x=own.dc_r_over_x.item(),
+        without_converters_ka=own.without_converters_ka.item(),
+        ip_ka=own.ip_ka.item(),
+        tmin_s=tmin_s,
+        idc_ka=own.idc_ka(np.array(frequency_hz * tmin_s)).item(),
     )
 
 
 def _checked_clocks(topology: Topology, node: int, row: FaultStudy) -> PhaseShifts:
-    found, arrays = phase_shifts(topology), topology.arrays
+    arrays = topology.arrays
+    found = phase_shifts(topology)
     text = Text(
         "Its clock number disagrees with the others in its loop, which voids '{name}'. Correct the vector group.",
         name=row.name,
@@ -199,7 +241,7 @@ def _checked_clocks(topology: Topology, node: int, row: FaultStudy) -> PhaseShif
     errors = [
         Finding("error", *arrays.place(element), "vector_group", text)
         for element in found.at_odds
-        if topology.island[topology.node_of[ENDS * element : ENDS * (element + 1)].max()] == topology.island[node]
+        if topology.island[topology.nodes_of_element[element].max()] == topology.island[node]
     ]
     if errors:
         raise InvalidWorkbook(arrays.study.problems(arrays.study.project.language, errors))
@@ -214,10 +256,16 @@ def _turns(shifts: PhaseShifts, nodes: Ints, node: int, *, balanced: bool) -> Co
 
 
 def _sweep(thevenin: Thevenin, un_kv: float, rf_ohm: float) -> Sweep | None:
-    loop, times = thevenin.loop_pu
-    if not np.isfinite(loop):
+    """From no resistance to one that outweighs the network, and past the one that was entered."""
+    loop = thevenin.loop
+    if not np.isfinite(loop.z_pu):
         return None
-    resistances = np.linspace(0, max(5 * abs(loop) / times * un_kv**2, 1.5 * rf_ohm), _SWEEP_POINTS)
-    faulted = thevenin.faulted(resistances / un_kv**2, np.array([thevenin.node]))
-    current_ka = np.abs(phases(faulted.current)).max(axis=0) / (SQRT3 * un_kv)
-    return Sweep(resistances, current_ka, np.abs(phases(faulted.voltage[:, :, 0]) / thevenin.before[thevenin.node]))
+    network_ohm = abs(loop.z_pu) / loop.rf_count * un_kv**2
+    resistances_ohm = np.linspace(0, max(5 * network_ohm, 1.5 * rf_ohm), _SWEEP_POINTS)
+    faulted = thevenin.faulted(rf_pu=resistances_ohm / un_kv**2, nodes=np.array([thevenin.node]))
+    at_fault = phases(faulted.voltage).squeeze(axis=-1)
+    return Sweep(
+        rf_ohm=resistances_ohm,
+        current_ka=largest_phase(faulted.current) / (SQRT3 * un_kv),
+        voltages_pu=np.abs(at_fault / thevenin.before[thevenin.node]),
+    )
