@@ -6,10 +6,11 @@ Buses are numbered as their rows. Elements are numbered through all their sheets
 from functools import cached_property
 from itertools import repeat
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from dimcheck.iec60909.impedances import transformer_reactive_voltage, transformer_resistive_voltage
 from dimcheck.iec60909.voltage_factor import maximum_voltage_factor, minimum_voltage_factor
 from dimcheck.model.columns import Record
 from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transformer, Transformer3W
@@ -20,10 +21,23 @@ from dimcheck.network.terminals import ENDS, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, floats, ints
 
 
+class TransformerRatings(NamedTuple):
+    """The short-circuit figures on the rating plates. Each has an entry for each row of the sheet."""
+
+    sr_mva: Floats
+    uk_percent: Floats
+    ur_percent: Floats
+
+    @property
+    def xt_pu(self) -> Floats:
+        return transformer_reactive_voltage(uk_percent=self.uk_percent, ur_percent=self.ur_percent) / 100
+
+
 class StudyArrays:
     def __init__(self, study: Study) -> None:
         self.study = study
         self._columns: dict[tuple[type[Record], str], Floats] = {}
+        self._transformer_ratings: dict[str, TransformerRatings] = {}
         # A row's own dictionary is read twice as fast as its attributes.
         records: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS)
         self._cells = {record: list(map(vars, study.rows(record))) for record in records}
@@ -61,6 +75,20 @@ class StudyArrays:
         if (record, key) not in self._columns:
             self._columns[record, key] = floats(map(itemgetter(key), self._cells[record]))
         return self._columns[record, key]
+
+    def transformer_ratings(self, pair: str = "") -> TransformerRatings:
+        """Of the two-winding transformers, or of one pair of the three-winding ones. A blank uR follows from Pk."""
+        if pair not in self._transformer_ratings:
+            record = Transformer3W if pair else Transformer
+            suffix = f"_{pair}" if pair else ""
+            sr_mva = self.column(record, f"sr{suffix}_mva")
+            from_losses = transformer_resistive_voltage(pk_kw=self.column(record, f"pk{suffix}_kw"), sr_mva=sr_mva)
+            self._transformer_ratings[pair] = TransformerRatings(
+                sr_mva=sr_mva,
+                uk_percent=self.column(record, f"uk{suffix}_percent"),
+                ur_percent=filled(self.column(record, f"ur{suffix}_percent"), from_losses),
+            )
+        return self._transformer_ratings[pair]
 
     def flags(self, record: type[Record], key: str, value: object = True) -> Bools:
         return np.array([found == value for found in self.values(record, key)], dtype=bool)

@@ -9,7 +9,6 @@ from dimcheck.iec60909.voltage_factor import maximum_voltage_factor
 from dimcheck.model.network import PAIRS, Transformer, Transformer3W
 from dimcheck.model.sources import Generator
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.network.transformer_ratings import transformer_ratings
 from dimcheck.numerics import GROUND, Floats, Ints, filled
 
 _MV, _LV = 1, 2
@@ -87,7 +86,7 @@ def _generator_factors(arrays: StudyArrays) -> Floats:
 def _transformer_factors(arrays: StudyArrays) -> Floats:
     """KT."""
     lv_bus = arrays.bus(Transformer, 1)
-    return corrections.transformer_correction(c_max=arrays.cmax[lv_bus], xt_pu=transformer_ratings(arrays).xt_pu)
+    return corrections.transformer_correction(c_max=arrays.cmax[lv_bus], xt_pu=arrays.transformer_ratings().xt_pu)
 
 
 def _pair_factors(arrays: StudyArrays) -> Floats:
@@ -99,7 +98,7 @@ def _pair_factors(arrays: StudyArrays) -> Floats:
     c_max = {"hv_mv": arrays.cmax[arrays.bus(Transformer3W, _MV)], "hv_lv": lv_cmax, "mv_lv": lv_cmax}
     return np.array(
         [
-            corrections.transformer_correction(c_max=c_max[pair], xt_pu=transformer_ratings(arrays, pair).xt_pu)
+            corrections.transformer_correction(c_max=c_max[pair], xt_pu=arrays.transformer_ratings(pair).xt_pu)
             for pair in PAIRS
         ]
     )
@@ -117,7 +116,7 @@ class _UnitRatings:
 
         self.urt_hv_kv = arrays.column(Transformer, "ur_hv_kv")[transformers]
         self.urt_lv_kv = arrays.column(Transformer, "ur_lv_kv")[transformers]
-        self.xt_pu = transformer_ratings(arrays).xt_pu[transformers]
+        self.xt_pu = arrays.transformer_ratings().xt_pu[transformers]
         self.pt_pu = arrays.column(Transformer, "pt_percent")[transformers] / 100
         self.has_tap_changer = arrays.column(Transformer, "on_load_tap_changer")[transformers] > 0
 

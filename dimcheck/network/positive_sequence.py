@@ -14,7 +14,6 @@ from dimcheck.network.branches import Branches, NetworkModel, joined, series, sh
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.terminals import terminals_of
 from dimcheck.network.topology import Topology
-from dimcheck.network.transformer_ratings import transformer_ratings
 from dimcheck.numerics import SQRT3, Complexes, Floats, filled, floats
 
 DEFAULT_END_TEMPERATURE_C = 80.0
@@ -46,7 +45,7 @@ def transformers(arrays: StudyArrays, pair: str = "") -> Complexes:
 
     It is referred to a winding of 1 kV. `StudyArrays.ratio` leads from there to the bus on each side.
     """
-    rated = transformer_ratings(arrays, pair)
+    rated = arrays.transformer_ratings(pair)
     return impedances.transformer_impedance(
         uk_percent=rated.uk_percent, ur_percent=rated.ur_percent, ur_kv=1.0, sr_mva=rated.sr_mva
     )
