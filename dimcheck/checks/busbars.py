@@ -1,151 +1,162 @@
 """The checks of rigid busbars."""
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Iterable, Iterator
 
-from dimcheck.checks.bar_loading import Bar, Loading, SubBarLoading, section_of
+from dimcheck.checks.bar import Bar, bar_of, section_of
+from dimcheck.checks.bar_loading import BarLoading, SubBarLoading
 from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, blank, rated, worst
 from dimcheck.checks.steps import Working
+from dimcheck.iec60865.rigid import permitted_stress_mpa
 from dimcheck.language import Text
 from dimcheck.model.ratings import Busbar
 
-_RESONANCE = (1.6, 2.4)
 _LEVER_MATTERS_FROM = 0.75
+"""The utilisation of a support above which a blank Lever ratio gets a warning."""
+_MOST_SPACERS_TRIED = 20
+_LAYOUT_CHANGES = (Change("span_mm", "down"), Change("phase_spacing_mm", "up"))
 
 
-def _within_phase(bar: Bar, duties: list[Duty]) -> SubBarLoading:
-    return SubBarLoading(bar, worst(duties, lambda duty: SubBarLoading(bar, duty).stress_mpa if bar.is_stack else 0.0))
+def _worst_within_phase(bar: Bar, duties: Iterable[Duty]) -> SubBarLoading:
+    """Faults of every type draw the bars of a phase together."""
+    return worst((SubBarLoading(bar, duty) for duty in duties), lambda loading: loading.stress_mpa)
 
 
-def _worst_loading(item: Busbar, conditions: Conditions, measure: Callable[[Loading], float]) -> Loading:
-    bar = Bar(item, conditions.project.frequency_hz)
-
-    @cache
-    def within(scenario: str) -> SubBarLoading:
-        return _within_phase(bar, [duty for duty in conditions.duties if duty.scenario == scenario])
-
-    between = (duty for duty in conditions.duties if duty.fault in ("3ph", "2ph"))
-    duty = worst(between, lambda duty: measure(Loading(bar, duty, within(duty.scenario))))
-    return Loading(bar, duty, within(duty.scenario))
+def _loadings(item: Busbar, conditions: Conditions) -> Iterator[BarLoading]:
+    """Each fault between phases, with the worst fault within a phase in the same scenario."""
+    bar = bar_of(item, conditions.project.frequency_hz)
+    within_phase: dict[str, SubBarLoading] = {}
+    for duty in conditions.duties:
+        if duty.fault not in ("3ph", "2ph"):
+            continue
+        if bar.stack is not None and duty.scenario not in within_phase:
+            in_scenario = (other for other in conditions.duties if other.scenario == duty.scenario)
+            within_phase[duty.scenario] = _worst_within_phase(bar, in_scenario)
+        yield BarLoading(bar, duty, within_phase.get(duty.scenario))
 
 
 def _method_notes(bar: Bar) -> tuple[Note, ...]:
-    if bar.item.method == "detailed" and not bar.is_detailed:
+    if bar.item.method == "detailed" and bar.frequencies is None:
         text = Text(
             "The simplified method is used: the detailed one covers no stiffeners, and six sets of spacers at most."
         )
-        return (Note(text, "method"),)
-    ratios = (bar.main_ratio, bar.sub_ratio) if bar.is_stack else (bar.main_ratio,)
-    if bar.is_detailed and any(_RESONANCE[0] <= ratio <= _RESONANCE[1] for ratio in ratios):
-        return (
-            Note(
-                Text(
-                    "A natural frequency is near twice the system's, so the bar may be in resonance. Change the span."
-                ),
-                "span_mm",
-            ),
-        )
+        return (Note(text, key="method"),)
+    if bar.may_resonate:
+        text = Text("A natural frequency is near twice the system's, so the bar may be in resonance. Change the span.")
+        return (Note(text, key="span_mm"),)
     return ()
 
 
 def _stress(item: Busbar, conditions: Conditions) -> Outcome:
-    loading = _worst_loading(item, conditions, lambda loading: loading.stress_mpa)
-    plasticity, yield_mpa = loading.bar.section.plasticity, rated(item.yield_min_mpa) or 0
+    loading = worst(_loadings(item, conditions), lambda loading: loading.stress_mpa)
+    plasticity = loading.bar.section.plasticity
+    yield_mpa = rated(item.yield_min_mpa) or 0
+    limit_mpa = permitted_stress_mpa(plasticity=plasticity, yield_mpa=yield_mpa)
 
     def show(working: Working) -> None:
         loading.show_stress(working)
         working.quiet(q=plasticity, fy=yield_mpa)
-        working.step("σlim", "{q}·{fy}", plasticity * yield_mpa, "MPa", Text("q allows for plastic reserve"))
+        working.step("σlim", "{q}·{fy}", limit_mpa, "MPa", Text("q allows for plastic reserve"))
 
-    return Outcome(loading.stress_mpa, plasticity * yield_mpa, loading.duty, show, notes=_method_notes(loading.bar))
+    notes = _method_notes(loading.bar)
+    return Outcome(demand=loading.stress_mpa, limit=limit_mpa, case=loading.duty, show=show, notes=notes)
+
+
+def _stress_changes(item: Busbar) -> list[Change]:
+    return [*_LAYOUT_CHANGES, Change("yield_min_mpa", "up")]
+
+
+def _is_stack(item: Busbar, conditions: Conditions) -> bool:
+    return item.bars_per_phase > 1
 
 
 def _sub_bar_stress(item: Busbar, conditions: Conditions) -> Outcome:
-    loading, yield_mpa = (
-        _within_phase(Bar(item, conditions.project.frequency_hz), conditions.duties),
-        rated(item.yield_min_mpa) or 0,
-    )
+    loading = _worst_within_phase(bar_of(item, conditions.project.frequency_hz), conditions.duties)
+    yield_mpa = rated(item.yield_min_mpa) or 0
 
     def show(working: Working) -> None:
         loading.duty.show_peak(working)
         loading.show(working)
         working.given("fy", yield_mpa, "MPa", Text("rated"))
 
-    return Outcome(loading.stress_mpa, yield_mpa, loading.duty, show)
+    return Outcome(demand=loading.stress_mpa, limit=yield_mpa, case=loading.duty, show=show)
+
+
+def _sub_bar_changes(item: Busbar) -> list[Change]:
+    return [Change("spacers", range(_MOST_SPACERS_TRIED + 1)), Change("span_mm", "down"), Change("yield_min_mpa", "up")]
 
 
 def _support(item: Busbar, conditions: Conditions) -> Outcome:
-    loading, rating_kn = (
-        _worst_loading(item, conditions, lambda loading: loading.support_kn),
-        rated(item.support_rating_kn),
-    )
+    loading = worst(_loadings(item, conditions), lambda loading: loading.support_kn)
+    force_kn = loading.support_kn
+    rating_kn = rated(item.support_rating_kn)
     if rating_kn is None:
-        return Outcome(loading.support_kn, None, loading.duty, doubt=blank(item, "support_rating_kn"))
+        return Outcome(demand=force_kn, limit=None, case=loading.duty, doubt=blank(item, "support_rating_kn"))
 
     def show(working: Working) -> None:
         loading.show_support(working)
         working.given("Fr,lim", rating_kn, "kN", Text("rated"))
 
     notes = _method_notes(loading.bar)
-    if item.lever_ratio is None and loading.support_kn > _LEVER_MATTERS_FROM * rating_kn:
+    if item.lever_ratio is None and force_kn > _LEVER_MATTERS_FROM * rating_kn:
         text = Text("The support is above 75 %, and the force acts above the insulator's head. Enter Lever ratio.")
-        notes = (*notes, Note(text, "lever_ratio"))
-    return Outcome(loading.support_kn, rating_kn, loading.duty, show, notes=notes)
+        notes = (*notes, Note(text, key="lever_ratio"))
+    return Outcome(demand=force_kn, limit=rating_kn, case=loading.duty, show=show, notes=notes)
+
+
+def _support_changes(item: Busbar) -> list[Change]:
+    return [Change("support_rating_kn", "up"), *_LAYOUT_CHANGES]
 
 
 def _heating(item: Busbar, conditions: Conditions) -> Outcome:
-    section_mm2 = item.bars_per_phase * section_of(item).area_mm2
-    return heating(
-        item,
-        conditions.duties,
-        bare_factor(item.material, item.initial_temperature_c, item.final_temperature_c),
-        section_mm2,
-    )
+    factor = bare_factor(item.material, initial_c=item.initial_temperature_c, final_c=item.final_temperature_c)
+    return heating(item, conditions.duties, factor, section_mm2=item.bars_per_phase * section_of(item).area_mm2)
 
 
-_LAYOUT = (Change("span_mm", "down"), Change("phase_spacing_mm", "up"))
+def _heating_changes(item: Busbar) -> list[Change]:
+    return [Change("width_mm" if item.shape == "flat" else "diameter_mm", "up"), Change("tk_s", "down")]
+
 
 RULES = (
     Rule(
-        "bar-stress",
-        Text("Stress in the bar"),
-        "MPa",
-        Text("IEC 60865-1, 5.4"),
-        "yield_min_mpa",
-        always,
-        _stress,
-        lambda _: [*_LAYOUT, Change("yield_min_mpa", "up")],
+        name="bar-stress",
+        title=Text("Stress in the bar"),
+        unit="MPa",
+        clause=Text("IEC 60865-1, 5.4"),
+        rating_key="yield_min_mpa",
+        applies=always,
+        evaluate=_stress,
+        changes=_stress_changes,
     ),
     Rule(
-        "sub-bar-stress",
-        Text("Stress within a phase"),
-        "MPa",
-        Text("IEC 60865-1, 5.4"),
-        "yield_min_mpa",
-        lambda item, _: item.bars_per_phase > 1,
-        _sub_bar_stress,
-        lambda _: [Change("spacers", range(21)), Change("span_mm", "down"), Change("yield_min_mpa", "up")],
+        name="sub-bar-stress",
+        title=Text("Stress within a phase"),
+        unit="MPa",
+        clause=Text("IEC 60865-1, 5.4"),
+        rating_key="yield_min_mpa",
+        applies=_is_stack,
+        evaluate=_sub_bar_stress,
+        changes=_sub_bar_changes,
     ),
     Rule(
-        "support-force",
-        Text("Force on a support"),
-        "kN",
-        Text("IEC 60865-1, 5.6"),
-        "support_rating_kn",
-        always,
-        _support,
-        lambda _: [Change("support_rating_kn", "up"), *_LAYOUT],
+        name="support-force",
+        title=Text("Force on a support"),
+        unit="kN",
+        clause=Text("IEC 60865-1, 5.6"),
+        rating_key="support_rating_kn",
+        applies=always,
+        evaluate=_support,
+        changes=_support_changes,
     ),
     Rule(
-        "cross-section",
-        CROSS_SECTION_TITLE,
-        "mm²",
-        BARE_CLAUSE,
-        "shape",
-        always,
-        _heating,
-        lambda item: [Change("width_mm" if item.shape == "flat" else "diameter_mm", "up"), Change("tk_s", "down")],
+        name="cross-section",
+        title=CROSS_SECTION_TITLE,
+        unit="mm²",
+        clause=BARE_CLAUSE,
+        rating_key="shape",
+        applies=always,
+        evaluate=_heating,
+        changes=_heating_changes,
     ),
 )

@@ -1,15 +1,22 @@
 """The checks of flexible spans."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
 from dimcheck.checks.rule import Change, Conditions, Outcome, Rule, always, rated, worst
 from dimcheck.checks.series import SECTIONS_MM2
-from dimcheck.checks.span_loading import SpanLoading, wire_of
+from dimcheck.checks.span_loading import SpanLoading
+from dimcheck.checks.span_swing import SpanAtRest, at_rest
 from dimcheck.checks.steps import Working
-from dimcheck.iec60865.flexible import DEEPEST_SAG, LONGEST_SPAN_M, THERMAL_EXPANSION
+from dimcheck.iec60865.flexible import CONNECTOR_FACTOR, DEEPEST_SAG, LONGEST_SPAN_M, THERMAL_EXPANSION
 from dimcheck.language import Text
 from dimcheck.model.ratings import BARE_TEMPERATURES_C, Span
+
+_SHORTER_SPAN_OR_FAULT = (Change("span_m", "down"), Change("tk_s", "down"))
+
+
+def _cold_and_hot(item: Span) -> list[SpanAtRest]:
+    return [at_rest(item, cold=True), at_rest(item, cold=False)]
 
 
 def _out_of_range(item: Span) -> Text | None:
@@ -17,96 +24,124 @@ def _out_of_range(item: Span) -> Text | None:
         return Text("The method has no figures for steel conductors.")
     if item.span_m > LONGEST_SPAN_M:
         return Text("The method does not hold for spans over 120 m.")
-    if wire_of(item, min(item.tension_cold_kn, item.tension_hot_kn)).sag_m > DEEPEST_SAG * item.span_m:
+    if any(span.sag_m > DEEPEST_SAG * item.span_m for span in _cold_and_hot(item)):
         return Text("The method does not hold for a sag over 8 % of the span. Check the tension.")
     return None
 
 
-def _worst_loading(item: Span, conditions: Conditions, measure: Callable[[SpanLoading], float]) -> SpanLoading:
-    loadings = []
+def _loadings(item: Span, conditions: Conditions) -> Iterator[SpanLoading]:
+    """Each three-phase fault, on the cold and on the hot span. A larger earth fault pinches the bundle in its place."""
+    spans = _cold_and_hot(item)
     for duty in conditions.duties:
-        if duty.fault == "3ph":
-            earth = (other for other in conditions.duties if other.fault == "1ph" and other.scenario == duty.scenario)
-            pinching = worst((duty, *earth), lambda other: other.ikss_ka)
-            loadings += [SpanLoading(item, duty, pinching, cold=cold) for cold in (True, False)]
-    return worst(loadings, measure)
+        if duty.fault != "3ph":
+            continue
+        to_earth = (other for other in conditions.duties if other.fault == "1ph" and other.scenario == duty.scenario)
+        pinch_duty = worst((duty, *to_earth), lambda other: other.ikss_ka)
+        for span in spans:
+            yield SpanLoading(span, duty=duty, pinch_duty=pinch_duty)
 
 
-def _load(item: Span, conditions: Conditions, rating_kn: float | None, tensile_factor: float) -> Outcome:
+def _load(item: Span, conditions: Conditions, *, rating_kn: float | None, tensile_factor: float) -> Outcome:
     if doubt := _out_of_range(item):
-        return Outcome(None, rating_kn, doubt=doubt)
-    loading = _worst_loading(item, conditions, lambda loading: loading.load_kn(tensile_factor))
+        return Outcome(demand=None, limit=rating_kn, doubt=doubt)
+    loading = worst(_loadings(item, conditions), lambda loading: loading.load_kn(tensile_factor))
 
     def show(working: Working) -> None:
         loading.show_load(working, tensile_factor)
         working.given("Flim", rating_kn or 0, "kN", Text("rated"))
 
-    return Outcome(loading.load_kn(tensile_factor), rating_kn, loading.governing(tensile_factor), show)
-
-
-def _clearance(item: Span, conditions: Conditions) -> Outcome:
-    least_m = rated(item.clearance_m)
-    if doubt := _out_of_range(item):
-        return Outcome(least_m, None, doubt=doubt)
-    loading = _worst_loading(item, conditions, lambda loading: -loading.swing.clearance_m)
-
-    def show(working: Working) -> None:
-        loading.show_clearance(working)
-        working.given("areq", least_m or 0, "m", Text("the least allowed"))
-
-    return Outcome(least_m, loading.swing.clearance_m, loading.duty, show)
-
-
-def _heating(item: Span, conditions: Conditions) -> Outcome:
-    return heating(
-        item,
-        conditions.duties,
-        bare_factor(item.material, *BARE_TEMPERATURES_C),
-        item.sub_conductors * item.cross_section_mm2,
+    return Outcome(
+        demand=loading.load_kn(tensile_factor), limit=rating_kn, case=loading.governing_duty(tensile_factor), show=show
     )
 
 
-_SHORTER = (Change("span_m", "down"), Change("tk_s", "down"))
+def _support_load(item: Span, conditions: Conditions) -> Outcome:
+    return _load(item, conditions, rating_kn=rated(item.rated_load_kn), tensile_factor=1)
+
+
+def _support_changes(item: Span) -> list[Change]:
+    return [Change("rated_load_kn", "up"), *_SHORTER_SPAN_OR_FAULT]
+
+
+def _has_connector_rating(item: Span, conditions: Conditions) -> bool:
+    return item.connector_rating_kn is not None
+
+
+def _connector_load(item: Span, conditions: Conditions) -> Outcome:
+    return _load(item, conditions, rating_kn=rated(item.connector_rating_kn), tensile_factor=CONNECTOR_FACTOR)
+
+
+def _connector_changes(item: Span) -> list[Change]:
+    return [Change("connector_rating_kn", "up"), *_SHORTER_SPAN_OR_FAULT]
+
+
+def _clearance(item: Span, conditions: Conditions) -> Outcome:
+    """The demand is the clearance that is required, and the limit is what the swing leaves."""
+    required_m = rated(item.clearance_m)
+    if doubt := _out_of_range(item):
+        return Outcome(demand=required_m, limit=None, doubt=doubt)
+    loading = worst(_loadings(item, conditions), lambda loading: -loading.displacement.clearance_m)
+
+    def show(working: Working) -> None:
+        loading.show_clearance(working)
+        working.given("areq", required_m or 0, "m", Text("the least allowed"))
+
+    return Outcome(demand=required_m, limit=loading.displacement.clearance_m, case=loading.duty, show=show)
+
+
+def _clearance_changes(item: Span) -> list[Change]:
+    return [Change("phase_spacing_m", "up"), *_SHORTER_SPAN_OR_FAULT]
+
+
+def _heating(item: Span, conditions: Conditions) -> Outcome:
+    initial_c, final_c = BARE_TEMPERATURES_C
+    factor = bare_factor(item.material, initial_c=initial_c, final_c=final_c)
+    return heating(item, conditions.duties, factor, section_mm2=item.sub_conductors * item.cross_section_mm2)
+
+
+def _heating_changes(item: Span) -> list[Change]:
+    return [Change("cross_section_mm2", SECTIONS_MM2), Change("tk_s", "down")]
+
 
 RULES = (
     Rule(
-        "span-load",
-        Text("Load on supports and insulators"),
-        "kN",
-        Text("IEC 60865-1, 6.2, 6.4 and 6.5"),
-        "rated_load_kn",
-        always,
-        lambda item, conditions: _load(item, conditions, rated(item.rated_load_kn), 1),
-        lambda _: [Change("rated_load_kn", "up"), *_SHORTER],
+        name="span-load",
+        title=Text("Load on supports and insulators"),
+        unit="kN",
+        clause=Text("IEC 60865-1, 6.2, 6.4 and 6.5"),
+        rating_key="rated_load_kn",
+        applies=always,
+        evaluate=_support_load,
+        changes=_support_changes,
     ),
     Rule(
-        "connector-load",
-        Text("Load on connectors"),
-        "kN",
-        Text("IEC 60865-1, 6.2, 6.4 and 6.5"),
-        "connector_rating_kn",
-        lambda item, _: item.connector_rating_kn is not None,
-        lambda item, conditions: _load(item, conditions, rated(item.connector_rating_kn), 1.5),
-        lambda _: [Change("connector_rating_kn", "up"), *_SHORTER],
+        name="connector-load",
+        title=Text("Load on connectors"),
+        unit="kN",
+        clause=Text("IEC 60865-1, 6.2, 6.4 and 6.5"),
+        rating_key="connector_rating_kn",
+        applies=_has_connector_rating,
+        evaluate=_connector_load,
+        changes=_connector_changes,
     ),
     Rule(
-        "clearance",
-        Text("Clearance between phases"),
-        "m",
-        Text("IEC 60865-1, 6.2"),
-        "clearance_m",
-        always,
-        _clearance,
-        lambda _: [Change("phase_spacing_m", "up"), *_SHORTER],
+        name="clearance",
+        title=Text("Clearance between phases"),
+        unit="m",
+        clause=Text("IEC 60865-1, 6.2"),
+        rating_key="clearance_m",
+        applies=always,
+        evaluate=_clearance,
+        changes=_clearance_changes,
     ),
     Rule(
-        "cross-section",
-        CROSS_SECTION_TITLE,
-        "mm²",
-        BARE_CLAUSE,
-        "cross_section_mm2",
-        always,
-        _heating,
-        lambda _: [Change("cross_section_mm2", SECTIONS_MM2), Change("tk_s", "down")],
+        name="cross-section",
+        title=CROSS_SECTION_TITLE,
+        unit="mm²",
+        clause=BARE_CLAUSE,
+        rating_key="cross_section_mm2",
+        applies=always,
+        evaluate=_heating,
+        changes=_heating_changes,
     ),
 )

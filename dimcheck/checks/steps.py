@@ -14,6 +14,7 @@ class Step(NamedTuple):
     formula: str
     """With each symbol in braces; empty for a value that is given."""
     values: dict[str, float]
+    """Of the formula's symbols."""
     result: float
     unit: str
     note: Text | None
@@ -31,6 +32,7 @@ class Working:
         self._known: dict[str, float] = {}
 
     def given(self, symbol: str, value: float, unit: str = "", note: Text | None = None) -> None:
+        """A value with no formula. It gets no second line if it is known already."""
         if self._known.get(symbol) != value:
             self.step(symbol, "", value, unit, note)
 
@@ -39,6 +41,12 @@ class Working:
         self._known.update(values)
 
     def step(self, symbol: str, formula: str, result: float, unit: str = "", note: Text | None = None) -> None:
+        """A line of the working, such as `step("am", "{a}/{k}", distance_mm, "mm")`.
+
+        The formula is only printed, with angles in degrees. The tests work out each one and compare it with `result`.
+        """
         values = {name: self._known[name] for name in _SYMBOL.findall(formula)}
-        self.steps.append(Step(symbol, formula, values, float(result), unit, note))
+        self.steps.append(
+            Step(symbol=symbol, formula=formula, values=values, result=float(result), unit=unit, note=note)
+        )
         self._known[symbol] = result

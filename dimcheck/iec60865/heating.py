@@ -16,9 +16,30 @@ class Metal(NamedTuple):
 
 
 METALS = {
-    "Cu": Metal(56e6, 390, 8900, 0.0039, 226, 234.5),
-    "Al": Metal(34.8e6, 910, 2700, 0.004, 148, 228),
-    "steel": Metal(7.25e6, 480, 7850, 0.0045, 78, 202),
+    "Cu": Metal(
+        conductivity_s_per_m=56e6,
+        heat_capacity_j_per_kg_k=390,
+        density_kg_per_m3=8900,
+        temperature_coefficient_per_k=0.0039,
+        insulated_constant=226,
+        insulated_offset_k=234.5,
+    ),
+    "Al": Metal(
+        conductivity_s_per_m=34.8e6,
+        heat_capacity_j_per_kg_k=910,
+        density_kg_per_m3=2700,
+        temperature_coefficient_per_k=0.004,
+        insulated_constant=148,
+        insulated_offset_k=228,
+    ),
+    "steel": Metal(
+        conductivity_s_per_m=7.25e6,
+        heat_capacity_j_per_kg_k=480,
+        density_kg_per_m3=7850,
+        temperature_coefficient_per_k=0.0045,
+        insulated_constant=78,
+        insulated_offset_k=202,
+    ),
 }
 
 TABULATED_K: dict[tuple[str, float, float], float] = {
@@ -35,7 +56,7 @@ def insulated_k(metal: Metal, initial_c: float, final_c: float) -> float:
 
 
 def bare_k(metal: Metal, initial_c: float, final_c: float) -> float:
-    """k of a bare conductor: its rated short-time current density for one second (IEC 60865-1, clause 8)."""
+    """k of a bare conductor: its rated short-time current density for one second (IEC 60865-1, 8)."""
     alpha = metal.temperature_coefficient_per_k
     constant = metal.conductivity_s_per_m * metal.heat_capacity_j_per_kg_k * metal.density_kg_per_m3 / alpha
     ratio = (1 + alpha * (final_c - 20)) / (1 + alpha * (initial_c - 20))
@@ -43,5 +64,8 @@ def bare_k(metal: Metal, initial_c: float, final_c: float) -> float:
 
 
 def least_section_mm2(joule_ka2s: float, k: float) -> float:
-    """No section is enough for a core that starts at its final temperature, whose k is zero."""
+    """Smin = √(I²t)/k (IEC 60865-1, 8).
+
+    No section is enough for a core that starts at its final temperature, whose k is zero.
+    """
     return 1000 * sqrt(joule_ka2s) / k if k > 0 else inf

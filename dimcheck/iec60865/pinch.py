@@ -1,85 +1,171 @@
-"""The pinch force in a bundle of flexible conductors (IEC 60865-1, 6.4). SI units."""
+"""The pinch force in a bundle of flexible conductors (6.4). SI units.
 
-from cmath import exp as complex_exp
+The current draws the sub-conductors together between the spacers, which pulls on the ends of the span:
+
+    ╥──╮      ╭──╥        ╥──╮______╭──╥   ┬
+    ║  ╞══════╡  ║        ║   ______   ║   as, the spacing
+    ╨──╯      ╰──╨        ╨──╯      ╰──╨   ┴
+    ├──── ls ────┤
+      they clash           they only draw near
+"""
+
+import cmath
 from math import atan, cos, exp, log, pi, sin, sqrt
 from typing import NamedTuple
 
-from dimcheck.iec60865.flexible import Wire
+from dimcheck.iec60865.flexible import MU0_OVER_2PI_N_PER_A2
 from dimcheck.numerics import root
+
+_LEAST_CURRENT_A = 1.0
+"""The formulas divide by the current."""
 
 
 class Bundle(NamedTuple):
+    conductors: int
+    """n."""
     diameter_m: float
+    """d, of one sub-conductor."""
     spacing_m: float
+    """as, between the centres of neighbouring sub-conductors."""
     spacer_distance_m: float
-    bare_mass_kg_per_m: float
+    """ls."""
+    mass_kg_per_m: float
+    """m′s, of one sub-conductor, without concentrated masses."""
 
     @property
-    def clashes_effectively(self) -> bool:
-        """Then the pinch force is just 1.1·Ft."""
-        ratio, reach = round(self.spacing_m / self.diameter_m, 9), round(self.spacer_distance_m / self.spacing_m, 9)
-        return (ratio <= 2 and reach >= 50) or (ratio <= 2.5 and reach >= 70)
+    def gap_m(self) -> float:
+        """as − d."""
+        return self.spacing_m - self.diameter_m
+
+    @property
+    def sine(self) -> float:
+        """sin(180°/n)."""
+        return sin(pi / self.conductors)
+
+    @property
+    def slenderness(self) -> float:
+        """ls·sin(180°/n)/(as − d), which most formulas of the clause share."""
+        return self.spacer_distance_m * self.sine / self.gap_m
 
 
-class Pinch(NamedTuple):
-    nu1: float
-    nu2: float
-    nu3: float
-    bundle_force_n: float
-    static_strain: float
-    pinch_strain: float
-    clashes: bool
-    contraction: float
-    """ξ where the sub-conductors clash, η² where they only draw near."""
-    nu_e: float
-    force_n: float
+def clashes_effectively(bundle: Bundle) -> bool:
+    """as/d and ls/as at which the sub-conductors clash effectively (IEC 60865-1, 6.4)."""
+    # Rounded, so that a bundle that is entered just on a bound counts as within it.
+    spacing_ratio = round(bundle.spacing_m / bundle.diameter_m, 9)
+    length_ratio = round(bundle.spacer_distance_m / bundle.spacing_m, 9)
+    return (spacing_ratio <= 2 and length_ratio >= 50) or (spacing_ratio <= 2.5 and length_ratio >= 70)
 
 
-def mean_square(cycles: float, kappa: float) -> float:
-    """ν2: the mean square of the fully offset current over its first cycles, per Ik''²."""
+def effective_clash_force_n(*, tensile_n: float) -> float:
+    """Fpi = 1.1·Ft of a bundle that clashes effectively (IEC 60865-1, 6.4)."""
+    return 1.1 * tensile_n
+
+
+def nu1(bundle: Bundle, *, current_a: float, frequency_hz: float) -> float:
+    """ν1, the cycles that the bundle would take to contract under a steady force (IEC 60865-1, 6.4)."""
+    force_n_per_m = (bundle.conductors - 1) * _attraction_n(bundle, current_a) / bundle.spacing_m
+    return frequency_hz / bundle.sine * sqrt(bundle.gap_m * bundle.mass_kg_per_m / force_n_per_m)
+
+
+def mean_square(*, cycles: float, kappa: float) -> float:
+    """ν2 over so many cycles: the mean square of the fully offset current, per Ik″² (IEC 60865-1, 6.4).
+
+    After x cycles the current is √2·Ik″·(sin(2π·x − γ) + sin γ·exp(−x/(f·τ))). Its square has three parts to integrate.
+    """
     if cycles < 1e-3:  # the closed form is all rounding here, and the current has barely begun
         return 0.0
-    y = -3 / (2 * pi * log(min((max(kappa, 1.1) - 1.02) / 0.98, 1 - 1e-9)))
-    angle, rate = atan(2 * pi * y), complex(-1 / y, 2 * pi)
-    alternating = cycles - (sin(4 * pi * cycles - 2 * angle) + sin(2 * angle)) / (4 * pi)
-    mixed = 4 * sin(angle) * (complex(cos(angle), -sin(angle)) * (complex_exp(rate * cycles) - 1) / rate).imag
-    direct = sin(angle) ** 2 * y * (1 - exp(-2 * cycles / y))
+    f_tau = -3 / (2 * pi * log(min((max(kappa, 1.1) - 1.02) / 0.98, 1 - 1e-9)))
+    gamma = atan(2 * pi * f_tau)
+    rate = complex(-1 / f_tau, 2 * pi)
+    alternating = cycles - (sin(4 * pi * cycles - 2 * gamma) + sin(2 * gamma)) / (4 * pi)
+    mixed = 4 * sin(gamma) * (complex(cos(gamma), -sin(gamma)) * (cmath.exp(rate * cycles) - 1) / rate).imag
+    direct = sin(gamma) ** 2 * f_tau * (1 - exp(-2 * cycles / f_tau))
     return max((alternating + mixed + direct) / cycles, 0.0)
 
 
-def pinch(wire: Wire, bundle: Bundle, current_a: float, kappa: float, frequency_hz: float) -> Pinch:
-    """Fpi of a bundle that does not clash effectively."""
-    n, d, spacing, norm = wire.conductors, bundle.diameter_m, bundle.spacing_m, wire.stiffness_norm
-    sine, k = sin(pi / n), 2e-7 * (max(current_a, 1.0) / n) ** 2
-    u = bundle.spacer_distance_m * sine / (spacing - d)
+def nu2(*, nu1: float, kappa: float) -> float:
+    """ν2 over the time Tpi that the bundle takes to contract, from ν1 = f·Tpi·√ν2 (IEC 60865-1, 6.4)."""
 
-    def h(z: float) -> float:
-        w = sqrt(max(1 / z - 1, 1e-30))
-        return z / sine * w / atan(w)
+    def excess(cycles: float) -> float:
+        return cycles * sqrt(mean_square(cycles=cycles, kappa=kappa)) - nu1
 
-    nu1 = frequency_hz / sine * sqrt((spacing - d) * bundle.bare_mass_kg_per_m * spacing / (k * (n - 1)))
-    nu2 = mean_square(root(lambda x: x * sqrt(mean_square(x, kappa)) - nu1, 0, 2 * nu1 + 2), kappa)
-    nu3 = h(d / spacing)
-    force = (n - 1) * k * bundle.spacer_distance_m / spacing * nu2 / nu3
-    static, strain = 1.5 * wire.tension_n * norm * u**2, 0.375 * n * force * norm * u**3
-    clashes = strain >= 1 + static
-    if clashes:
-        contraction = root(lambda xi: xi**3 + static * xi**2 - strain, 0, strain ** (1 / 3) + 1)
-        nu4, q = (spacing - d) / d, contraction**3
-    else:
-        eta = root(lambda eta: eta**3 + static * eta - strain * nu3 / h(1 - eta * (1 - d / spacing)), 0, 1)
-        contraction, nu4, q = eta**2, eta * (spacing - d) / (spacing - eta * (spacing - d)), eta**4
-    under_root = 9 / 8 * n * (n - 1) * k * norm * nu2 * u**4 / q * (1 - atan(sqrt(nu4)) / sqrt(nu4)) - 0.25
-    nu_e = 0.5 + sqrt(max(under_root, 0))
-    return Pinch(
-        nu1,
-        nu2,
-        nu3,
-        force,
-        static,
-        strain,
-        clashes,
-        contraction,
-        nu_e,
-        wire.tension_n * (1 + nu_e * contraction / static),
-    )
+    return mean_square(cycles=root(excess, low=0, high=2 * nu1 + 2), kappa=kappa)
+
+
+def nu3(bundle: Bundle) -> float:
+    """ν3, the mean distance between sub-conductors that bend until they touch, per as (IEC 60865-1, 6.4)."""
+    return _mean_distance(bundle, closest=bundle.diameter_m / bundle.spacing_m)
+
+
+def bundle_force_n(bundle: Bundle, *, current_a: float, nu2: float, nu3: float) -> float:
+    """Fν, the force of the current between the sub-conductors (IEC 60865-1, 6.4)."""
+    attraction_n = _attraction_n(bundle, current_a)
+    return (bundle.conductors - 1) * attraction_n * bundle.spacer_distance_m / bundle.spacing_m * nu2 / nu3
+
+
+def static_strain(bundle: Bundle, *, tension_n: float, stiffness_norm_per_n: float) -> float:
+    """εst, the strain factor of the static tension (IEC 60865-1, 6.4)."""
+    return 1.5 * tension_n * stiffness_norm_per_n * bundle.slenderness**2
+
+
+def pinch_strain(bundle: Bundle, *, bundle_force_n: float, stiffness_norm_per_n: float) -> float:
+    """εpi, the strain factor of the contraction (IEC 60865-1, 6.4)."""
+    return 0.375 * bundle.conductors * bundle_force_n * stiffness_norm_per_n * bundle.slenderness**3
+
+
+def clashes(*, static_strain: float, pinch_strain: float) -> bool:
+    """j = √(εpi/(1 + εst)) ≥ 1, at which the sub-conductors clash (IEC 60865-1, 6.4)."""
+    return pinch_strain >= 1 + static_strain
+
+
+def xi(*, static_strain: float, pinch_strain: float) -> float:
+    """ξ of sub-conductors that clash, the root of ξ³ + εst·ξ² = εpi (IEC 60865-1, 6.4)."""
+
+    def cubic(x: float) -> float:
+        return x**3 + static_strain * x**2 - pinch_strain
+
+    return root(cubic, low=0, high=pinch_strain ** (1 / 3) + 1)
+
+
+def eta(bundle: Bundle, *, static_strain: float, pinch_strain: float) -> float:
+    """η of sub-conductors that only draw near: the part of their gap that they close (IEC 60865-1, 6.4)."""
+    when_touching = nu3(bundle)
+
+    def cubic(x: float) -> float:
+        closest = 1 - x * (1 - bundle.diameter_m / bundle.spacing_m)
+        return x**3 + static_strain * x - pinch_strain * when_touching / _mean_distance(bundle, closest=closest)
+
+    return root(cubic, low=0, high=1)
+
+
+def nu4(bundle: Bundle, *, eta: float | None) -> float:
+    """ν4, the gap closed over the distance left; there is no η where they clash (IEC 60865-1, 6.4)."""
+    if eta is None:
+        return bundle.gap_m / bundle.diameter_m
+    return eta * bundle.gap_m / (bundle.spacing_m - eta * bundle.gap_m)
+
+
+def nu_e(
+    bundle: Bundle, *, current_a: float, stiffness_norm_per_n: float, nu2: float, nu4: float, divisor: float
+) -> float:
+    """νe, whose divisor is ξ³ where the sub-conductors clash, and η⁴ where they do not (IEC 60865-1, 6.4)."""
+    n = bundle.conductors
+    load = 9 / 8 * n * (n - 1) * _attraction_n(bundle, current_a) * stiffness_norm_per_n * nu2
+    shape = 1 - atan(sqrt(nu4)) / sqrt(nu4)
+    return 0.5 + sqrt(max(load * bundle.slenderness**4 / divisor * shape - 0.25, 0))
+
+
+def pinch_force_n(*, tension_n: float, nu_e: float, contraction: float, static_strain: float) -> float:
+    """Fpi, whose contraction is ξ where the sub-conductors clash, and η² where they do not (IEC 60865-1, 6.4)."""
+    return tension_n * (1 + nu_e * contraction / static_strain)
+
+
+def _attraction_n(bundle: Bundle, current_a: float) -> float:
+    """μ0/2π·(I/n)²."""
+    return MU0_OVER_2PI_N_PER_A2 * (max(current_a, _LEAST_CURRENT_A) / bundle.conductors) ** 2
+
+
+def _mean_distance(bundle: Bundle, *, closest: float) -> float:
+    """Between sub-conductors that bend until they are `closest` apart. Both are fractions of as."""
+    bend = sqrt(max(1 / closest - 1, 1e-30))
+    return closest / bundle.sine * bend / atan(bend)

@@ -4,22 +4,11 @@ from math import exp, hypot, log10, pi, sqrt
 
 import numpy as np
 import pytest
-from scipy.integrate import dblquad
 
-from dimcheck.iec60865 import rigid
 from tests.checks.common import SQRT3, Run, bar, close, network, peak, thermal
+from tests.iec60865.integrals import integrated_k
 
 IP_KA = peak(20)
-
-
-def integrated_k(distance, across, along):
-    """Two filaments, one in each bar, are offset by (x, y) with a triangular distribution in each."""
-
-    def force(y, x):
-        dx = distance + x * along
-        return (1 - abs(x)) * 2 * (1 - y) * distance * dx / (dx**2 + (y * across) ** 2)
-
-    return sum(dblquad(force, *half, 0, 1, epsabs=1e-12, epsrel=1e-10)[0] for half in ((-1, 0), (0, 1)))
 
 
 def main_force_n(k=1.0, span=1000, spacing=200, ip_ka=IP_KA):
@@ -33,15 +22,6 @@ def sub_stress_mpa(count, length, ip_ka=IP_KA, pitch=20):
 
 def run_of(*rows, **cells):
     return Run(network(cells=cells, Busbars=list(rows)))
-
-
-@pytest.mark.parametrize(
-    "sizes",
-    [(200, 60, 10), (20, 60, 10), (100, 10, 60), (61, 10, 60), (1199, 60, 10), (1201, 60, 10), (1201, 10, 60),
-     (1e6, 5, 1), (199, 100, 0.2), (201, 100, 0.2), (1e6, 1e5, 0.1), (1000, 0.1, 900)],
-)  # fmt: skip
-def test_k_agrees_with_numerical_integration(sizes):
-    assert rigid.proximity_factor(*sizes) == close(integrated_k(*sizes), 1e-6)
 
 
 def test_each_check_turns_at_its_limit():
@@ -133,17 +113,6 @@ def test_the_detailed_method_on_a_slow_stack():
     assert run["R", "bar-stress"].demand == close(factor(main) * force_n / 8 + sub_mpa)
     support = (0.839 + 3.52 * exp(-1.45 * 1.6) + 0.6 * log10(main)) * (1 - 0.615 * log10(main))
     assert run["R", "support-force"].demand == close(support * 0.5 * force_n / 1000)
-
-
-@pytest.mark.parametrize("kappa", [1.02, 1.3, 1.6, 2.0])
-def test_the_detailed_factors_have_no_steps(kappa):
-    """The published fits meet only to their own rounding, which is what 0.1 allows for."""
-    ratios = np.geomspace(0.01, 20, 4000)
-    curves = [[rigid.support_factor(y, kappa, line_to_line=flag) for y in ratios] for flag in (False, True)]
-    curves += [[rigid.stress_factor(y, kappa) for y in ratios], [rigid.reclosing_factor(y) for y in ratios]]
-    for curve in curves:
-        assert min(curve) > 0
-        assert np.abs(np.diff(curve)).max() < 0.1
 
 
 def test_the_detailed_method_never_asks_more_than_the_simplified_one():

@@ -1,21 +1,14 @@
 """Flexible spans, against a second writing of the formulas that finds its roots and integrals by other means."""
 
-from math import acos, atan, cos, degrees, exp, log, pi, radians, sin, sqrt
+from math import acos, atan, cos, degrees, pi, radians, sin, sqrt
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from dimcheck.iec60865.pinch import mean_square
 from tests.checks.common import BUNDLE, KAPPA, SLACK, Run, close, network, row, thermal
-
-
-def integrated_nu2(cycles, kappa):
-    y = -3 / (2 * pi * log((max(kappa, 1.1) - 1.02) / 0.98))
-    g = atan(2 * pi * y)
-    return quad(lambda t: 2 * (sin(2 * pi * t - g) + sin(g) * exp(-t / y)) ** 2, 0, cycles, limit=400)[0] / cycles
+from tests.iec60865.integrals import integrated_nu2
 
 
 def positive_root(*coefficients):
@@ -113,12 +106,6 @@ def test_each_check_turns_at_its_limit(factor, verdict):
     assert [run["S", check].verdict for check in ("span-load", "connector-load", "clearance")] == [verdict] * 3
     section = 1000 * thermal(19, 0.3) * sqrt(2 * 0.3) / 89.7 / 2
     assert run_of(BUNDLE | {"section": section * factor, "reclosures": 1})["S", "cross-section"].verdict == verdict
-
-
-@pytest.mark.parametrize("kappa", [1.02, 1.4, 1.8, 1.99])
-def test_nu2_agrees_with_numerical_integration(kappa):
-    for cycles in (0.05, 0.3, 0.5, 1, 2.7, 20):
-        assert mean_square(cycles, kappa) == close(integrated_nu2(cycles, kappa), 1e-7)
 
 
 @pytest.mark.parametrize(
