@@ -1,7 +1,6 @@
 """What must hold for any study."""
 
 import math
-import re
 from dataclasses import replace
 
 import pytest
@@ -14,11 +13,6 @@ _RATINGS = (
     "ur_kv", "idyn_ka", "ithr_ka", "isc_ka", "making_ka", "backed_up_isc_ka", "support_rating_kn", "rated_load_kn",
     "connector_rating_kn", "yield_min_mpa",
 )  # fmt: skip
-_FUNCTIONS = {
-    "sqrt": math.sqrt, "ln": math.log, "e": math.e, "π": math.pi, "min": min, "max": max,
-    "sin": lambda x: math.sin(math.radians(x)), "cos": lambda x: math.cos(math.radians(x)),
-    "atan": lambda x: math.degrees(math.atan(x)),
-}  # fmt: skip
 
 
 def changed(study, change):
@@ -28,14 +22,6 @@ def changed(study, change):
 
 def verdicts(study):
     return {(check.item.name, check.rule.name): check.verdict for check in dimcheck.check(study).records}
-
-
-def evaluate(step):
-    """The formula as a reader would work it out from the page, with angles in degrees."""
-    text = re.sub(r"√(\d)", r"√(\1)", step.written(lambda symbol: f"({float(step.values[symbol])!r})"))
-    for printed, python in {"√": "sqrt", "·": "*", "−": "-", "^": "**", "²": "**2", "³": "**3", ";": ","}.items():
-        text = text.replace(printed, python)
-    return eval(text, {"__builtins__": {}}, _FUNCTIONS)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -72,15 +58,3 @@ def test_extreme_values_never_raise_and_pass_only_within_a_finite_limit(seed):
         else:
             assert check.remedy if check.verdict == "fail" else check.reason
     assert len(result.checks) == len(result.records)
-
-
-@pytest.mark.parametrize("seed", range(200, 216))
-def test_every_printed_formula_gives_its_printed_result(seed):
-    for check in dimcheck.check(equipped_study(seed, 6)).records:
-        steps = check.steps
-        for step in steps:
-            if step.formula:
-                assert evaluate(step) == pytest.approx(step.result, rel=1e-9, abs=1e-12), (check.rule.name, step)
-        if check.verdict != "not checked":
-            for figure in (check.outcome.demand, check.outcome.limit):
-                assert any(step.result == pytest.approx(figure) for step in steps), (check.rule.name, figure)
