@@ -1,4 +1,7 @@
-"""python -m benchmarks [PART ...]: prints the tables of docs/performance.md. All of it takes some twenty minutes."""
+"""python -m benchmarks [PART ...]: prints the tables of docs/performance.md. All of it takes some twenty minutes.
+
+python -m benchmarks against REVISION_OR_FOLDER: times this checkout against another.
+"""
 
 import compileall
 import os
@@ -13,10 +16,12 @@ import numpy as np
 
 import dimcheck
 from benchmarks import networks
+from benchmarks.against import timings
 from benchmarks.measuring import MOST_SECONDS, Measurement, bare_import, command_seconds, measure
 from dimcheck import Study
 from dimcheck.files import shipped
 from dimcheck.workbook.writer import workbook_of
+from tools.checkouts import checkout_of
 
 SIZES = (100, 1000, 3000, 10_000, 100_000)
 MOST_FOR_PEERS = 10_000
@@ -50,7 +55,7 @@ def difference(ours: Measurement, theirs: Measurement, keys: tuple[str, ...] = (
     return f"{largest:.0e}"
 
 
-def against(ours: Measurement, theirs: Measurement) -> str:
+def beside(ours: Measurement, theirs: Measurement) -> str:
     if not theirs.currents:
         return f"not finished in {MOST_SECONDS} s: **over {MOST_SECONDS // ours.seconds:.0f}×**"
     ratio = theirs.seconds / ours.seconds
@@ -65,7 +70,7 @@ def sizes() -> None:
         peers = ["skipped", "skipped", ""]
         if buses <= MOST_FOR_PEERS:
             first, second = pandapower("districts", buses), measure("power-grid-model", "districts", buses)
-            peers = [against(ours, first), against(ours, second), difference(ours, first)]
+            peers = [beside(ours, first), beside(ours, second), difference(ours, first)]
         row(f"{buses:,}", f"{ours.seconds:.3g} s, {ours.peak_mb:.0f} MB", *peers)
     head("Ten times the buses", "From", "Time", "Peak memory")
     for buses in (buses for buses in SIZES if 10 * buses in SIZES):
@@ -81,7 +86,7 @@ def _beside_pandapower(label: str, shape: str, buses: int) -> None:
     row(
         label,
         f"{ours.seconds:.3g} s, {ours.peak_mb:.0f} MB",
-        against(ours, theirs),
+        beside(ours, theirs),
         difference(ours, theirs, tuple(ours.currents)),
     )
 
@@ -134,15 +139,30 @@ def commands() -> None:
     )
 
 
-if __name__ == "__main__":
+def against(revision_or_folder: str) -> None:
+    other = checkout_of(revision_or_folder)
+    head(f"CPU time against {revision_or_folder}", "Work", "There", "Here", "Here over there")
+    for timing in timings(other):
+        ratio = timing.our_seconds / timing.their_seconds
+        row(timing.work, f"{timing.their_seconds:.3g} s", f"{timing.our_seconds:.3g} s", f"**{ratio:.2f}×**")
+
+
+def main(arguments: list[str]) -> None:
+    if len(arguments) == 2 and arguments[0] == "against":
+        against(arguments[1])
+        return
     parts = {part.__name__: part for part in (sizes, shapes, machines, commands)}
-    if not parts.keys() >= set(sys.argv[1:]):
-        sys.exit(f"The parts are: {', '.join(parts)}.")
+    if not parts.keys() >= set(arguments):
+        sys.exit(f"The parts are: {', '.join(parts)}; or, alone, against REVISION_OR_FOLDER.")
     tools = ", ".join(
         f"{name} {version(name)}" for name in ("numpy", "scipy", "pandapower", "numba", "power-grid-model")
     )
     machine = f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}; Python {platform.python_version()}, {tools}.")
     compileall.compile_dir(Path(dimcheck.__file__).parent, quiet=1)  # as pip does for an installed package
-    for name in sys.argv[1:] or parts:
+    for name in arguments or parts:
         parts[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
