@@ -20,6 +20,7 @@ generated: .venv/.dev  ## Rebuild every file that is made from another
 	$(BIN)/python -m dimcheck.workbook.examples
 	$(BIN)/python -m tools.column_reference
 	$(BIN)/python -m tools.validation
+	$(BIN)/python -m tools.clause_map
 	$(BIN)/python -m tools.translations
 
 benchmark: system .venv/.peers
