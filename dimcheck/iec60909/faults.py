@@ -88,8 +88,3 @@ def phases(sequences: Sequences | Complexes) -> Complexes:
 
 def largest_phase(sequences: Sequences) -> Floats:
     return np.asarray(np.abs(phases(sequences)).max(axis=0))
-
-
-def sequence_currents(fault: Fault, y0: Complexes, y1: Complexes, y2: Complexes) -> Complexes:
-    """I0, I1 and I2 into the fault, per unit of the three-phase current E·y1."""
-    return quotient(np.array(current_per_volt(fault, Sequences(*np.broadcast_arrays(y0, y1, y2)))), y1)
