@@ -93,23 +93,33 @@ class Verdicts:
 
     def page_one(self, taken_mm: float = 0) -> dict[str, list[CheckRow]]:
         """The head of each verdict's list, as far as it fits. `taken_mm` is kept free for other things."""
-        lists = {
-            verdict: [check for check in self.ranked if check.verdict == verdict and not check.is_routine]
-            for verdict in ("fail", "not checked", "pass")
-        }
-        lists["pass"] = lists["pass"][:_MOST_CLOSEST]
+        lists = self._page_one_candidates()
         # Each list is sure of its heading and its first row.
-        least_mm = {key: _LIST_HEAD_MM + self._brief_mm(checks[0]) for key, checks in lists.items() if checks}
-        spare_mm = _PAGE_ONE_MM - taken_mm - self._title_mm() - sum(least_mm.values())
+        first_row_mm = {verdict: self._brief_mm(checks[0]) for verdict, checks in lists.items() if checks}
+        reserved_mm = sum(_LIST_HEAD_MM + row_mm for row_mm in first_row_mm.values())
+        spare_mm = _PAGE_ONE_MM - taken_mm - self._title_mm() - reserved_mm
+
+        # On a page that is too full even for that, the passes give way.
         if spare_mm < 0 and lists["pass"]:
-            lists["pass"], spare_mm = [], spare_mm + least_mm.pop("pass")
-        found = {}
+            lists["pass"] = []
+            spare_mm += _LIST_HEAD_MM + first_row_mm.pop("pass")
+
+        # Each list in turn takes what it can of the spare room.
+        heads = {}
         for verdict, checks in lists.items():
-            room_mm = spare_mm + least_mm.get(verdict, _LIST_HEAD_MM) - _LIST_HEAD_MM
-            chosen = first_that_fit(checks, room_mm, self._brief_mm)
-            spare_mm = room_mm - sum(map(self._brief_mm, chosen))
-            found[verdict] = [self._brief(check) for check in chosen]
-        return found
+            room_mm = spare_mm + first_row_mm.get(verdict, 0)
+            shown = first_that_fit(checks, room=room_mm, cost=self._brief_mm)
+            spare_mm = room_mm - sum(self._brief_mm(check) for check in shown)
+            heads[verdict] = [self._brief(check) for check in shown]
+        return heads
+
+    def _page_one_candidates(self) -> dict[str, list[Check]]:
+        """By verdict, in the order of their claim to room."""
+
+        def ranked(verdict: str) -> list[Check]:
+            return [check for check in self.ranked if check.verdict == verdict and not check.is_routine]
+
+        return {"fail": ranked("fail"), "not checked": ranked("not checked"), "pass": ranked("pass")[:_MOST_CLOSEST]}
 
     def _title_mm(self) -> float:
         """The lines of the title, the title block and the signers' names, cut as cover.html cuts them."""

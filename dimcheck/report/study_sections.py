@@ -18,6 +18,8 @@ from dimcheck.studies.neutral import EarthingResult
 from dimcheck.studies.run import Studies
 from dimcheck.studies.voltages import FaultResult
 
+StudyResult = FaultResult | EarthingResult | GeneratorResult
+
 _KINDS = {
     "solid": Text("solidly earthed"),
     "resistance": Text("resistance earthed"),
@@ -42,29 +44,28 @@ class StudySection(NamedTuple):
 
 def study_sections(studies: Studies, options: Options) -> tuple[list[StudySection], int]:
     """The sections, and how many are left out. Each kind of study gets its turn before any gets a second."""
-    every: list[FaultResult | EarthingResult | GeneratorResult] = [
-        *studies.faults,
-        *studies.earthing,
-        *studies.generators,
-    ]
-    turns = [turn for results in studies for turn in range(len(results))]
-    kept = sorted(sorted(range(len(every)), key=turns.__getitem__)[: options.limits.studies])
+    every: list[StudyResult] = [*studies.faults, *studies.earthing, *studies.generators]
+    place_in_kind = [place for kind in studies for place in range(len(kind))]
+    in_turns = sorted(range(len(every)), key=lambda index: place_in_kind[index])
+    kept = set(in_turns[: options.limits.studies])
     writer = _Writer(options)
-    return [writer.section(every[index]) for index in kept], len(every) - len(kept)
+    sections = [writer.section(result) for index, result in enumerate(every) if index in kept]
+    return sections, len(every) - len(sections)
 
 
 class _Writer:
     def __init__(self, options: Options) -> None:
         self._language: Language = options.language
-        self._plots, self._most_rows = Plots(options.language), options.limits.names
+        self._plots = Plots(options.language)
+        self._most_rows = options.limits.names
 
-    def section(self, result: FaultResult | EarthingResult | GeneratorResult) -> StudySection:
+    def section(self, result: StudyResult) -> StudySection:
         if isinstance(result, FaultResult):
             return self._fault(result)
         return self._earthing(result) if isinstance(result, EarthingResult) else self._generator(result)
 
     def _fault(self, result: FaultResult) -> StudySection:
-        row, transient = result.row, result.transient
+        row = result.row
         about = Text(
             "A {fault} fault at {bus} through {rf} Ω; scenario {scenario}. {method}",
             fault=figures.FAULT_NAMES[row.fault],
@@ -73,30 +74,40 @@ class _Writer:
             scenario=figures.scenario_name(row.scenario, self._language),
             method=_METHODS[row.method],
         )
-        title, paragraphs = Text("{name}: voltages during a fault", name=row.name), [about, *_said(result.findings)]
+        title = Text("{name}: voltages during a fault", name=row.name)
+        paragraphs = [about, *_said(result.findings)]
         if result.sequence_currents_ka is None:
-            return StudySection(title, paragraphs, (), ())
-        figures_table = self._figures(
-            (Text("Largest phase current"), max(value or 0 for value in result.i_ka), "kA"),
+            return StudySection(title=title, paragraphs=paragraphs, tables=(), plots=())
+        tables = [self._fault_figures(result), self._phasor_table(result, result.sequence_currents_ka)]
+        return StudySection(title=title, paragraphs=paragraphs, tables=tables, plots=self._plots.fault(result))
+
+    def _fault_figures(self, result: FaultResult) -> Table:
+        transient = result.transient
+        return self._figures(
+            (Text("Largest phase current"), result.largest_phase_ka, "kA"),
             (Text("Ik″ by IEC 60909-0, with no fault resistance"), result.iec_ka, "kA"),
             (Text("Peak current ip"), transient and transient.ip_ka, "kA"),
             (Text("DC component idc at tmin"), transient and transient.idc_ka, "kA"),
             (Text("Earth-fault factor"), result.earth_fault_factor, ""),
         )
-        rows = [[Text("Fault current [kA]").render(self._language), "", *self._phasors(result.sequence_currents_ka)]]
-        for bus, sequences in list(result.sequence_voltages_pu.items())[: self._most_rows]:
-            before = figures.significant(result.before_kv[bus], self._language)
-            rows.append(
-                [Text("Voltage at {bus} [pu]", bus=bus).render(self._language), before, *self._phasors(sequences)]
-            )
+
+    def _phasor_table(self, result: FaultResult, sequence_currents_ka: Complexes) -> Table:
+        """The fault current, then the voltage of each observed bus."""
+        language = self._language
+        voltages_pu = list(result.sequence_voltages_pu.items())
+        shown = voltages_pu[: self._most_rows]
+        rows = [[Text("Fault current [kA]").render(language), "", *self._phasors(sequence_currents_ka)]]
+        for bus, sequences in shown:
+            label = Text("Voltage at {bus} [pu]", bus=bus).render(language)
+            before = figures.significant(result.before_kv[bus], language)
+            rows.append([label, before, *self._phasors(sequences)])
         headings = [
-            text_heading("", 2.05),
-            Heading(Text("Before").render(self._language), "kV", 0.88),
-            *(Heading(name, "", 1.25) for name in ("L1", "L2", "L3", "1", "2", "0")),
+            text_heading("", width=2.05),
+            Heading(Text("Before").render(language), unit="kV", width=0.88),
+            *(Heading(name, width=1.25) for name in ("L1", "L2", "L3", "1", "2", "0")),
         ]
         groups: list[tuple[Text | str, int]] = [("", 2), (Text("phases"), 3), (Text("sequences"), 3)]
-        table = Table("", headings, rows, left_out=len(result.sequence_voltages_pu) + 1 - len(rows), groups=groups)
-        return StudySection(title, paragraphs, [figures_table, table], self._plots.fault(result))
+        return Table(title="", headings=headings, rows=rows, left_out=len(voltages_pu) - len(shown), groups=groups)
 
     def _earthing(self, result: EarthingResult) -> StudySection:
         about = Text("The neutral of the zone of {bus} is {kind}.", bus=result.row.bus, kind=_KINDS[result.kind])
@@ -110,13 +121,16 @@ class _Writer:
             (Text("Neutral voltage with the coil tuned"), result.resonance_kv, "kV"),
             (Text("Neutral voltage at the present detuning"), result.present_kv, "kV"),
         )
-        paragraphs = [about, *([result.advice] if result.advice else []), *_said(result.findings)]
+        advice = [result.advice] if result.advice else []
         return StudySection(
-            Text("{name}: neutral earthing", name=result.row.name), paragraphs, [table], self._plots.earthing(result)
+            title=Text("{name}: neutral earthing", name=result.row.name),
+            paragraphs=[about, *advice, *_said(result.findings)],
+            tables=[table],
+            plots=self._plots.earthing(result),
         )
 
     def _generator(self, result: GeneratorResult) -> StudySection:
-        row, language = result.row, self._language
+        row = result.row
         about = Text(
             "The current of {generator} alone in a three-phase fault at its terminals, from {load} % load "
             "at cos φ {cos} and {voltage} pu. "
@@ -126,20 +140,30 @@ class _Writer:
             cos=result.cos_phi,
             voltage=row.voltage_pu,
         )
-        pairs = (
-            ("ip", result.ip_ka, result.iec_ip_ka),
-            (Text("Ith over {tk} s", tk=result.tk_s).render(language), result.ith_ka, result.iec_ith_ka),
-        )
-        rows = [[label, *(figures.current(ka, language) for ka in values)] for label, *values in pairs]
-        headings = [
-            text_heading("", 40),
-            Heading(Text("Park's model").render(language), "kA", 32),
-            Heading("IEC 60909-0", "kA", 32),
-        ]
-        title = Text("{name}: generator terminal fault", name=row.name)
         return StudySection(
-            title, [about], [Table("", headings, rows, fills_width=False)], self._plots.generator(result)
+            title=Text("{name}: generator terminal fault", name=row.name),
+            paragraphs=[about],
+            tables=[self._park_against_iec(result)],
+            plots=self._plots.generator(result),
         )
+
+    def _park_against_iec(self, result: GeneratorResult) -> Table:
+        language = self._language
+
+        def row(label: str, *, park_ka: float, iec_ka: float | None) -> list[str]:
+            return [label, figures.current(park_ka, language), figures.current(iec_ka, language)]
+
+        ith_label = Text("Ith over {tk} s", tk=result.tk_s).render(language)
+        rows = [
+            row("ip", park_ka=result.ip_ka, iec_ka=result.iec_ip_ka),
+            row(ith_label, park_ka=result.ith_ka, iec_ka=result.iec_ith_ka),
+        ]
+        headings = [
+            text_heading("", width=40),
+            Heading(Text("Park's model").render(language), unit="kA", width=32),
+            Heading("IEC 60909-0", unit="kA", width=32),
+        ]
+        return Table(title="", headings=headings, rows=rows, fills_width=False)
 
     def _figures(self, *entries: tuple[Text, float | None, str]) -> Table:
         language = self._language
@@ -149,21 +173,28 @@ class _Writer:
             if value is not None
         ]
         headings = [
-            text_heading(Text("Quantity").render(language), 88),
-            Heading(Text("Value").render(language), "", 20),
-            text_heading("", 14),
+            text_heading(Text("Quantity").render(language), width=88),
+            Heading(Text("Value").render(language), width=20),
+            text_heading("", width=14),
         ]
-        return Table("", headings, rows, fills_width=False)
+        return Table(title="", headings=headings, rows=rows, fills_width=False)
 
     def _phasors(self, sequences: Complexes) -> Iterator[str]:
-        for value in (*phases(sequences), *np.roll(sequences, -1)):
-            size = figures.fixed(abs(value), self._language, 3 if abs(value) < 10 else 2)
-            angle = round(float(np.angle(value, deg=True))) if abs(value) >= 5e-4 else None
-            yield (
-                size
-                if angle is None
-                else f"{size}\xa0∠{figures.fixed(180 if angle == -180 else angle, self._language, 0)}°"
-            )
+        """L1, L2 and L3, then the sequences 1, 2 and 0."""
+        zero, positive, negative = sequences
+        for value in (*phases(sequences), positive, negative, zero):
+            yield self._polar(value)
+
+    def _polar(self, value: complex) -> str:
+        """What prints as zero, or is unknown, gets no angle."""
+        size = figures.fixed(abs(value), self._language, 3 if abs(value) < 10 else 2)
+        has_angle = abs(value) >= 5e-4
+        if not has_angle:
+            return size
+        angle_deg = round(float(np.angle(value, deg=True)))
+        if angle_deg == -180:
+            angle_deg = 180
+        return f"{size}\xa0∠{figures.fixed(angle_deg, self._language, 0)}°"
 
 
 def _said(findings: Sequence[Finding]) -> list[Text]:

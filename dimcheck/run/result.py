@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import inf
-from typing import TYPE_CHECKING, Any, Literal
+from math import inf, nan
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
 
 from dimcheck.checks.rule import Outcome, Rule, Verdict
 from dimcheck.checks.steps import Step, Working
@@ -13,9 +15,12 @@ from dimcheck.currents.tables import CASES, Columns, as_frame
 from dimcheck.currents.weakest import FaultCase
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Language, Text
+from dimcheck.model.network import NORMAL
 from dimcheck.model.problems import Finding, Problem
 from dimcheck.model.ratings import Item
 from dimcheck.model.study import Study
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.topology import Topology
 from dimcheck.numerics import Floats
 from dimcheck.search.headroom import Headroom
 from dimcheck.search.remedies import Remedy
@@ -94,6 +99,20 @@ class Check:
         }
 
 
+class SwitchingState(NamedTuple):
+    """What carries no current, by name."""
+
+    dead_buses: frozenset[str]
+    out_of_service: frozenset[str]
+
+
+class HighestCurrents(NamedTuple):
+    """At one bus. Each may come from another scenario, and is NaN if no scenario gives it."""
+
+    ikss_ka: float
+    ip_ka: float
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The currents of a study and the verdicts on its items. Tables are pandas DataFrames; NaN is not computed."""
@@ -141,6 +160,33 @@ class Result:
     def grid(self, column: str) -> Floats:
         """A column of the currents by scenario, case, fault and bus, each in its usual order."""
         return self.current_columns[column].reshape(-1, len(CASES), len(FAULTS), len(self.study.buses))
+
+    @cached_property
+    def normal_state(self) -> SwitchingState:
+        """With the switches and the elements as they are entered, before any scenario changes them."""
+        arrays = StudyArrays(self.study)
+        topology = Topology(arrays, NORMAL)
+        buses = zip(arrays.bus_names, topology.energised[topology.node_of_bus], strict=True)
+        elements = zip(arrays.rows, topology.in_service, strict=True)
+        return SwitchingState(
+            dead_buses=frozenset(name for name, energised in buses if not energised),
+            out_of_service=frozenset(element.name for element, in_service in elements if not in_service),
+        )
+
+    @cached_property
+    def highest_three_phase(self) -> Mapping[str, HighestCurrents]:
+        """The maximum currents of a three-phase fault over all scenarios, by bus."""
+        columns = self.current_columns
+        rows = (columns["fault"] == "3ph") & (columns["case"] == "max")
+
+        def highest(column: str) -> list[float]:
+            by_scenario = columns[column][rows].reshape(-1, len(self.study.buses))  # [scenario, bus]
+            return list(map(float, np.fmax.reduce(by_scenario, axis=0, initial=nan)))
+
+        return {
+            bus.name: HighestCurrents(ikss_ka=ikss_ka, ip_ka=ip_ka)
+            for bus, ikss_ka, ip_ka in zip(self.study.buses, highest("ikss_ka"), highest("ip_ka"), strict=True)
+        }
 
     @cached_property
     def fingerprint(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.fault_current import FaultCurrent
+from dimcheck.iec60909.dc_component import dc_component
 from dimcheck.iec60909.faults import EARTH_FAULTS, largest_phase, phases
 from dimcheck.language import Refusal, Text
 from dimcheck.model.problems import Finding, InvalidWorkbook
@@ -17,7 +18,7 @@ from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.phase_shifts import PhaseShifts, phase_shifts
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import SQRT3, Complexes, Floats, Ints, ints
+from dimcheck.numerics import SQRT2, SQRT3, Complexes, Floats, Ints, ints
 from dimcheck.studies.operating_point import operating_point, tapped_network
 from dimcheck.studies.shared import known, row_named
 from dimcheck.studies.thevenin import FaultLoop, Thevenin
@@ -35,6 +36,16 @@ class Sweep(NamedTuple):
     """[phase, fault resistance]."""
 
 
+class OffsetWave(NamedTuple):
+    """A fully offset current, with its DC component and its envelopes. Each is [time]."""
+
+    times_s: Floats
+    current_ka: Floats
+    dc_ka: Floats
+    upper_envelope_ka: Floats
+    lower_envelope_ka: Floats
+
+
 class Transient(NamedTuple):
     """The fully offset current of the most loaded phase."""
 
@@ -44,6 +55,28 @@ class Transient(NamedTuple):
     ip_ka: float
     tmin_s: float
     idc_ka: float
+
+    @property
+    def peak_time_s(self) -> float:
+        """Half a cycle after the fault begins."""
+        return 0.5 / self.frequency_hz
+
+    def wave(self, times_s: Floats, *, rms_ka: float) -> OffsetWave:
+        """An AC component of `rms_ka` that does not decay, on top of the DC component."""
+        crest_ka = SQRT2 * rms_ka
+        angle = 2 * np.pi * self.frequency_hz * times_s
+        dc_ka = dc_component(
+            ikss_ka=np.array(self.without_converters_ka),
+            r_over_x=np.array(self.r_over_x),
+            cycles=self.frequency_hz * times_s,
+        )
+        return OffsetWave(
+            times_s=times_s,
+            current_ka=dc_ka - crest_ka * np.cos(angle),
+            dc_ka=dc_ka,
+            upper_envelope_ka=dc_ka + crest_ka,
+            lower_envelope_ka=dc_ka - crest_ka,
+        )
 
 
 @dataclass(frozen=True)
@@ -64,6 +97,11 @@ class FaultResult:
     @property
     def i_ka(self) -> list[float | None]:
         return _magnitudes(self.sequence_currents_ka)
+
+    @property
+    def largest_phase_ka(self) -> float | None:
+        """None if the study is not computed."""
+        return max((current_ka for current_ka in self.i_ka if current_ka is not None), default=None)
 
     @property
     def voltages(self) -> dict[str, list[float | None]]:

@@ -5,13 +5,9 @@ from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from math import nan
 
-import numpy as np
-
-from dimcheck.model.network import NORMAL, Bus, Element, Link, Switch
+from dimcheck.model.network import Bus, Element, Link, Switch
 from dimcheck.model.ratings import Conductor
 from dimcheck.model.sources import Feeder, Generator
-from dimcheck.network.arrays import StudyArrays
-from dimcheck.network.topology import Topology
 from dimcheck.run.result import Result
 
 _DETOUR = 100_000
@@ -66,17 +62,16 @@ class Branch:
 
 def scheme(result: Result, changed: Collection[str], changed_buses: Collection[str]) -> list[Node]:
     """The buses in the order of the workbook, in the normal switching state."""
-    arrays = StudyArrays(result.study)
-    topology = Topology(arrays, NORMAL)
+    state = result.normal_state
     changed, changed_buses = frozenset(changed), frozenset(changed_buses)
-    live = dict(zip(arrays.bus_names, topology.energised[topology.node_of_bus].tolist(), strict=True))
     nodes = {
-        bus.name: Node(bus, idle=not live[bus.name], changed=bus.name in changed_buses) for bus in result.study.buses
+        bus.name: Node(bus, idle=bus.name in state.dead_buses, changed=bus.name in changed_buses)
+        for bus in result.study.buses
     }
     branches = {}
-    for element, in_service in zip(arrays.rows, topology.in_service.tolist(), strict=True):
+    for element in result.study.elements:
         ends = [nodes[name] for name in element.buses]
-        idle = not in_service or all(end.idle for end in ends)
+        idle = element.name in state.out_of_service or all(end.idle for end in ends)
         branches[element.name] = branch = Branch(element, ends, idle=idle, changed=element.name in changed)
         for end in dict.fromkeys(ends):
             end.branches.append(branch)
@@ -122,16 +117,9 @@ def _supply_rank(node: Node) -> int:
 
 
 def _note_currents(result: Result, nodes: dict[str, Node]) -> None:
-    columns = result.current_columns
-    rows = np.flatnonzero(columns["fault"] == "3ph")
-    rows = rows[columns["case"][rows] == "max"]
-    index = {name: position for position, name in enumerate(nodes)}
-    positions = np.array([index[name] for name in columns["bus"][rows]], dtype=np.intp)
-    highest_ka = np.full((2, len(nodes)), nan)
-    for highest, column in zip(highest_ka, ("ikss_ka", "ip_ka"), strict=True):
-        np.fmax.at(highest, positions, columns[column][rows])
-    for node, (ikss_ka, ip_ka) in zip(nodes.values(), highest_ka.T.tolist(), strict=True):
-        node.ikss_ka, node.ip_ka = ikss_ka, ip_ka
+    for name, highest in result.highest_three_phase.items():
+        nodes[name].ikss_ka = highest.ikss_ka
+        nodes[name].ip_ka = highest.ip_ka
 
 
 def _note_checks(result: Result, nodes: dict[str, Node], branches: dict[str, Branch]) -> None:
