@@ -13,6 +13,10 @@ from dimcheck.workbook.grid import Cell, DateCell, ErrorCell, NumberWithUnit
 from dimcheck.workbook.headers import Header
 from dimcheck.workbook.spelling import conversion, folded, is_unit
 
+RECALCULATE = Text(
+    "Recalculate the whole workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and then save it again."
+)
+"""Saving alone is no cure, as LibreOffice keeps the values that are stored."""
 _NUMBER = re.compile(
     r"(?P<sign>[-+−–]?) ?(?P<figure>[0-9.,][0-9.,' ]*?|[0-9])(?P<exponent>[eE][-+]?[0-9]{1,3})?"
     r" ?(?P<unit>(?:[^\W\d_]|[%°℃(]).*)?"
@@ -91,10 +95,11 @@ def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
         cell = tidy(cell)
         cell = ErrorCell(cell) if _ERRORS.fullmatch(cell) else cell
     if isinstance(cell, ErrorCell):
+        if cell.is_wrong_zero:
+            text = Text("The formula's stored value is 0, which is not its result. {cure}", cure=RECALCULATE)
+            raise Refusal(text)
         if cell.error is None:
-            raise Refusal(
-                Text("The formula has no stored value. Open the workbook in Excel or LibreOffice, and save it again.")
-            )
+            raise Refusal(Text("The formula has no stored value. {cure}", cure=RECALCULATE))
         raise Refusal(Text("The cell holds the error {error}. Mend its formula, or type the value.", error=cell.error))
     if isinstance(cell, DateCell):
         if field.kind == "text" and not holds_names(field):

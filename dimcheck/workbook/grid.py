@@ -5,10 +5,12 @@ but not both. This one gives all in one pass, and keeps nothing of empty cells.
 """
 
 import re
+from bisect import bisect_left, bisect_right
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
+from itertools import filterfalse, islice, product
 from typing import IO, NamedTuple
 from xml.parsers import expat
 
@@ -28,6 +30,7 @@ _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 # Formatted but empty cells and rows, where the next one gives its own place and so does not count on them.
 _EMPTY_CELLS = re.compile(rb'<c r="[A-Z]+[0-9]+"(?: s="[0-9]+")?(?: t="n")? ?(?:/>|></c>)(?=<c r=|</row>)')
 _EMPTY_ROWS = re.compile(rb'<row r="[0-9]+"[^<>]{0,300}(?:/>|></row>)(?=<row r=)')
+_ZERO = re.compile(r"-?0(\.0*)?")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
@@ -49,6 +52,8 @@ class DateCell(NamedTuple):
 class ErrorCell(NamedTuple):
     error: str | None
     """Such as #REF!; None for a formula with no stored value."""
+    is_wrong_zero: bool = False
+    """Whether a 0 is stored that the formula does not give."""
 
 
 Cell = str | float | bool | NumberWithUnit | DateCell | ErrorCell
@@ -61,6 +66,22 @@ class Area(NamedTuple):
     last_row: int
 
 
+def _area(reference: str) -> Area:
+    first_column, first_row, last_column, last_row = range_boundaries(reference)
+    return Area(first_column or 1, first_row or 1, last_column or _LAST_COLUMN, last_row or _LAST_ROW)
+
+
+class Position(NamedTuple):
+    row: int
+    column: int
+
+
+class Formula(NamedTuple):
+    text: str
+    origin: Position
+    """The cell for which it is written. Others may share it."""
+
+
 @dataclass
 class Grid:
     title: str
@@ -68,6 +89,10 @@ class Grid:
     """The filled cells by row and then by column, both counted from 1."""
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
+    stored_zeros: dict[Position, Formula | None] = field(default_factory=dict)
+    """The formulas whose stored value is 0 or FALSE. None stands for a cell that an array formula fills."""
+    doubtful_zeros: set[Position] = field(default_factory=set)
+    """Those of them that could be neither confirmed nor refuted."""
 
 
 def _refuse_entities(*_: object) -> None:
@@ -203,7 +228,15 @@ class GridReader(_TextReader):
         self._row_number = self._column = 0
         self._cells: dict[int, Cell] = {}
         self._attributes: dict[str, str] = {}
-        self._has_formula = self._hidden = False
+        self._has_value = self._hidden = False
+        self._formula: Formula | None = None
+        self._formula_attributes: dict[str, str] = {}
+        self._text_before_formula = ""
+        self._shared_formulas: dict[str | None, Formula] = {}
+        self._arrays: list[Area] = []
+        """The areas that array formulas fill. Only the first cell of each holds the formula."""
+        self._arrays_in_row: list[Area] = []
+        self._empty_results: set[Position] = set()
         self._first_rows: int | None = None
 
     @staticmethod
@@ -222,16 +255,34 @@ class GridReader(_TextReader):
         parser.CharacterDataHandler = self.characters
         with suppress(_Enough):
             _feed(parser, stream)
+        self._mark_unfilled_arrays()
         return self._grid
+
+    def _mark_unfilled_arrays(self) -> None:
+        """The cells of an array that was never computed may be absent from the file."""
+        if not self._arrays:
+            return
+        rows = self._grid.rows
+        # An array may span the sheet, so only used columns are marked, and only the first of its empty rows.
+        used_columns = sorted({column for cells in rows.values() for column in cells})
+        used_rows = sorted(rows.keys() | {position.row for position in self._empty_results})
+        for area in self._arrays:
+            columns = [column for column in used_columns if area.first_column <= column <= area.last_column]
+            numbers = used_rows[bisect_left(used_rows, area.first_row) : bisect_right(used_rows, area.last_row)]
+            empty_rows = filterfalse(set(numbers).__contains__, range(area.first_row, area.last_row + 1))
+            for number, column in product([*numbers, *islice(empty_rows, 1)], columns):
+                if Position(number, column) not in self._empty_results:
+                    rows.setdefault(number, {}).setdefault(column, ErrorCell(None))
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2] if ":" in name else name
         if tag == "v":
-            self.collecting = True
+            self.collecting = self._has_value = True
         elif tag == "c":
             self._attributes = attributes
             self.text = ""
-            self._has_formula = False
+            self._has_value = False
+            self._formula = None
             place = attributes.get("r")
             self._column = column_index_from_string(place.rstrip("0123456789")) if place else self._column + 1
         elif tag == "row":
@@ -239,14 +290,16 @@ class GridReader(_TextReader):
             self._cells = {}
             self._column = 0
             self._hidden = attributes.get("hidden") in ("1", "true")
+            self._arrays_in_row = [area for area in self._arrays_in_row if area.last_row >= self._row_number]
         elif tag == "f":
-            self._has_formula = True
+            self._formula_attributes = attributes
+            self._text_before_formula = self.text
+            self.text = ""
+            self.collecting = True
         elif tag == "mergeCell":
-            first_column, first_row, last_column, last_row = range_boundaries(attributes["ref"])
-            self._grid.merged.append(
-                Area(first_column or 1, first_row or 1, last_column or _LAST_COLUMN, last_row or _LAST_ROW)
-            )
+            self._grid.merged.append(_area(attributes["ref"]))
         else:
+            self._has_value |= tag == "is"
             self.start(tag)
 
     def _end(self, name: str) -> None:
@@ -254,8 +307,14 @@ class GridReader(_TextReader):
         if tag == "v":
             self.collecting = False
         elif tag == "c":
-            if (self.text or self._has_formula) and (value := self._value()) is not None:
+            if self._formula or (self._arrays_in_row and self._is_in_array()):
+                value = self._stored_result()
+            else:
+                value = self._value() if self.text else None
+            if value is not None:
                 self._cells[self._column] = value
+        elif tag == "f":
+            self._end_formula()
         elif tag == "row" and self._cells:
             self._grid.rows.setdefault(self._row_number, {}).update(self._cells)
             if self._hidden:
@@ -267,13 +326,40 @@ class GridReader(_TextReader):
         else:
             self.end(tag)
 
+    def _end_formula(self) -> None:
+        attributes = self._formula_attributes
+        self._formula = Formula(self.text, origin=Position(self._row_number, self._column))
+        self.text = self._text_before_formula
+        self.collecting = False
+        if attributes.get("t") == "shared":
+            if self._formula.text:
+                self._shared_formulas[attributes.get("si")] = self._formula
+            self._formula = self._shared_formulas.get(attributes.get("si"), self._formula)
+        elif attributes.get("t") in ("array", "dataTable") and ":" in attributes.get("ref", ""):
+            self._arrays.append(_area(attributes["ref"]))
+            self._arrays_in_row.append(self._arrays[-1])
+
+    def _is_in_array(self) -> bool:
+        return any(area.first_column <= self._column <= area.last_column for area in self._arrays_in_row)
+
+    def _stored_result(self) -> Cell | None:
+        """The value of a cell that a formula fills. It is blank only if empty text is stored as the result."""
+        kind = self._attributes.get("t", "n")
+        is_stored = self._has_value if kind in ("str", "inlineStr") else bool(self.text.strip())
+        is_zero = kind != "s" and _ZERO.fullmatch(self.text)  # under "s" stands the number of a text
+        if not is_stored or (is_zero and self.text == "0" and self._zeros_are_stale):
+            return ErrorCell(None)
+        position = Position(self._row_number, self._column)
+        if is_zero:
+            self._grid.stored_zeros[position] = self._formula
+        value = self._value()
+        if value is None:
+            self._empty_results.add(position)
+        return value
+
     def _value(self) -> Cell | None:
         kind = self._attributes.get("t", "n")
         text = self.text
-        if self._has_formula and (
-            (not text and kind not in ("str", "inlineStr")) or (text == "0" and self._zeros_are_stale)
-        ):
-            return ErrorCell(None)
         if kind == "n":
             return self._number(float(text))
         if kind == "b":

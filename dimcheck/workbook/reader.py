@@ -20,6 +20,7 @@ from dimcheck.model.type_resolution import Types
 from dimcheck.model.validation import validate
 from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
+from dimcheck.workbook.formulas import StoredZeros
 from dimcheck.workbook.package import Package, read_file
 from dimcheck.workbook.rows import find_rows
 from dimcheck.workbook.settings import find_settings
@@ -80,10 +81,11 @@ class _Reading:
         titles = Titles(package)
         for title in titles.known.values():
             package.check_size(title)
-        self._tables = {
-            record: find_settings(package.grid(title)) if record is Project else find_rows(package.grid(title), record)
-            for record, title in titles.known.items()
-        }
+        zeros = StoredZeros(package)
+        self._tables: dict[type[Record], Table] = {}
+        for record, title in titles.known.items():
+            grid = zeros.judged(package.grid(title))
+            self._tables[record] = find_settings(grid) if record is Project else find_rows(grid, record)
         titles.judge_unknown({record for record, table in self._tables.items() if table.rows})
         marks = DecimalMarks(cell for table in self._tables.values() for cell in table.numeric_cells())
         self._drafts = {record: list(_drafts(table, marks)) for record, table in self._tables.items()}

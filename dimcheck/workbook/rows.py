@@ -8,9 +8,9 @@ from openpyxl.utils import get_column_letter
 from dimcheck.language import Listing, Refusal, Text
 from dimcheck.model.columns import Record, fields_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
-from dimcheck.workbook.grid import Cell, Grid
+from dimcheck.workbook.grid import Cell, Grid, Position
 from dimcheck.workbook.spelling import conversion, folded, is_unit
-from dimcheck.workbook.table import HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name, recognised
+from dimcheck.workbook.table import DOUBTFUL_ZERO, HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name, recognised
 
 _TOTALS = ("total", "totals", "sum", "celkem", "soucet")
 
@@ -109,6 +109,9 @@ def _take_rows(grid: Grid, table: Table, body: list[int], columns: dict[str, int
             table.rows.append(row)
             if number in grid.hidden_rows:
                 table.report("warning", _first_cell(grid, number), HIDDEN_ROW)
+            for column in columns.values() if grid.doubtful_zeros else ():
+                if Position(number, column) in grid.doubtful_zeros:
+                    table.report("warning", cell_name(column, number), DOUBTFUL_ZERO)
 
 
 def _is_total(row: dict[str, Cell], above: list[dict[str, Cell]]) -> bool:
@@ -135,6 +138,8 @@ def _spread_merged(grid: Grid, body: list[int], columns: list[int]) -> set[int]:
             continue
         for number in body[bisect_left(body, first_row) : bisect_right(body, last_row)]:
             grid.rows[number].update(dict.fromkeys(covered, value))
+            if Position(first_row, first_column) in grid.doubtful_zeros:
+                grid.doubtful_zeros.update(Position(number, column) for column in covered)
     return captions
 
 

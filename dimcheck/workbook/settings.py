@@ -7,14 +7,14 @@ from typing import NamedTuple
 from dimcheck.language import Text
 from dimcheck.model.project import Project
 from dimcheck.workbook.catalogue import SETTING, VALUE
-from dimcheck.workbook.grid import Cell, Grid
+from dimcheck.workbook.grid import Cell, Grid, Position
 from dimcheck.workbook.spelling import folded
-from dimcheck.workbook.table import HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name, recognised
+from dimcheck.workbook.table import DOUBTFUL_ZERO, HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name, recognised
 
 _MISPLACED = Text("This is not where it can be read. Put each setting in a row of its own, with its value beside it.")
 
 
-class _Position(NamedTuple):
+class _Layout(NamedTuple):
     """Where the settings stand in their sheet."""
 
     header_row: int
@@ -25,9 +25,9 @@ class _Position(NamedTuple):
 
 def find_settings(grid: Grid) -> Table:
     table = Table(Project, grid.title)
-    position = _by_header(grid) or _by_labels(grid)
-    top, labels, values = position
-    stray = next(_misplaced_cells(grid, position), None)
+    layout = _by_header(grid) or _by_labels(grid)
+    top, labels, values = layout
+    stray = next(_misplaced_cells(grid, layout), None)
     if stray:
         table.report("error", stray, _MISPLACED)
     if stray and not top:  # then nothing tells the settings from their values
@@ -38,6 +38,9 @@ def find_settings(grid: Grid) -> Table:
     table.places = {key: cell_name(values, number) for key, number in numbers.items()}
     table.row_numbers = [top]
     table.rows = [{key: grid.rows[number][values] for key, number in numbers.items()}]
+    for key, number in numbers.items():
+        if Position(number, values) in grid.doubtful_zeros:
+            table.report("warning", table.places[key], DOUBTFUL_ZERO)
     for number in body:
         cells = grid.rows[number]
         if values in cells and labels not in cells:
@@ -49,27 +52,27 @@ def find_settings(grid: Grid) -> Table:
     return table
 
 
-def _by_header(grid: Grid) -> _Position | None:
+def _by_header(grid: Grid) -> _Layout | None:
     """The row that says Setting and Value, and their columns."""
     for number in sorted(grid.rows)[:HEADER_WITHIN_ROWS]:
         words = {folded(cell): column for column, cell in grid.rows[number].items() if isinstance(cell, str)}
         labels, values = (words.get(folded(term.english)) or words.get(folded(term.czech)) for term in (SETTING, VALUE))
         if labels and values:
-            return _Position(header_row=number, label_column=labels, value_column=values)
+            return _Layout(header_row=number, label_column=labels, value_column=values)
     return None
 
 
-def _by_labels(grid: Grid) -> _Position:
+def _by_labels(grid: Grid) -> _Layout:
     """The same for a sheet without that row: the values are in the nearest filled column."""
     hits = [(column, row) for row in grid.rows.values() for column, cell in row.items() if recognised(Project, cell)]
     labels = min((column for column, _ in hits), default=1)
     beside = {other for column, row in hits if column == labels for other in row if other > labels}
-    return _Position(header_row=0, label_column=labels, value_column=min(beside, default=labels + 1))
+    return _Layout(header_row=0, label_column=labels, value_column=min(beside, default=labels + 1))
 
 
-def _misplaced_cells(grid: Grid, position: _Position) -> Iterator[str]:
+def _misplaced_cells(grid: Grid, layout: _Layout) -> Iterator[str]:
     """Cells that look like a setting or its value, but stand where they would be passed over."""
-    top, labels, values = position
+    top, labels, values = layout
     headed = grid.rows.get(top, {})
     for number, cells in sorted(grid.rows.items()):
         lacks_value = number > top and values not in cells and recognised(Project, cells.get(labels))

@@ -10,13 +10,18 @@ from dimcheck.model.columns import Record
 from dimcheck.model.problems import Problem, Severity
 from dimcheck.model.project import Project
 from dimcheck.model.texts import tidy
-from dimcheck.workbook.cells import states_unit
+from dimcheck.workbook.cells import RECALCULATE, states_unit
 from dimcheck.workbook.grid import Cell, ErrorCell
 from dimcheck.workbook.headers import Header, is_unsupported, near_miss, recognise
 from dimcheck.workbook.spelling import conversion, folded
 
 HEADER_WITHIN_ROWS = 50
 HIDDEN_ROW = Text("This row is hidden, but is read. Unhide it, or delete it.")
+DOUBTFUL_ZERO = Text(
+    "The formula's stored value is 0 and is read so, but it may never have been computed. "
+    "{cure} If 0 is right, type it in place of the formula.",
+    cure=RECALCULATE,
+)
 
 
 @dataclass
