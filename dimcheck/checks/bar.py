@@ -1,5 +1,7 @@
 """One row of Busbars as a beam: all that does not depend on the current."""
 
+from collections.abc import Iterator
+from math import sqrt
 from typing import NamedTuple
 
 from dimcheck.iec60865 import bar_dynamics, bar_geometry, rigid
@@ -28,6 +30,13 @@ class NaturalFrequencies(NamedTuple):
     """e."""
 
 
+class FrequencyRange(NamedTuple):
+    """Where a natural frequency lies. The two are equal where it has a formula."""
+
+    lowest_hz: float
+    highest_hz: float
+
+
 class Bar(NamedTuple):
     item: Busbar
     system_hz: float
@@ -43,6 +52,7 @@ class Bar(NamedTuple):
     mass_kg_per_m: float
     """Of one bar."""
     dead_load_mpa: float
+    """σg."""
     stack: Stack | None
     """None for one bar a phase."""
     frequencies: NaturalFrequencies | None
@@ -57,9 +67,8 @@ class Bar(NamedTuple):
         return None if self.frequencies is None else self.frequencies.sub_bar_hz
 
     @property
-    def may_resonate(self) -> bool:
-        ratios = (hz / self.system_hz for hz in (self.main_hz, self.sub_bar_hz) if hz is not None)
-        return any(bar_dynamics.RESONANCE_FROM <= ratio <= bar_dynamics.RESONANCE_TO for ratio in ratios)
+    def is_lying(self) -> bool:
+        return _is_lying(self.item)
 
 
 def bar_of(item: Busbar, system_hz: float) -> Bar:
@@ -91,13 +100,54 @@ def section_of(item: Busbar) -> Section:
         wall_mm = _thickness_mm(item) if item.shape == "tube" else None
         return bar_geometry.round_section(diameter_mm=item.diameter_mm or 0.0, wall_mm=wall_mm)
     if item.mounting == "on edge":
-        return bar_geometry.flat_section(across_mm=_width_mm(item), along_mm=_thickness_mm(item))
+        return weak_axis_section(item)
     return bar_geometry.flat_section(across_mm=_thickness_mm(item), along_mm=_width_mm(item))
 
 
 def is_stiffened(item: Busbar) -> bool:
     """Whether stiffeners make the bars of a phase bend as one."""
     return _stiffeners(item) >= 2 and item.mounting == "on edge"
+
+
+def weak_axis_section(item: Busbar) -> Section:
+    """Of one flat bar, bent across its thickness."""
+    return bar_geometry.flat_section(across_mm=_width_mm(item), along_mm=_thickness_mm(item))
+
+
+def near_resonance(bar: Bar) -> FrequencyRange | None:
+    """The first natural frequency that is near resonance, or may be, whichever method is used."""
+    from_hz = bar_dynamics.NEAR_RESONANCE_FROM * bar.system_hz
+    to_hz = bar_dynamics.NEAR_RESONANCE_TO * bar.system_hz
+    near = (found for found in _frequency_ranges(bar) if found.highest_hz >= from_hz and found.lowest_hz <= to_hz)
+    return next(near, None)
+
+
+def _frequency_ranges(bar: Bar) -> Iterator[FrequencyRange]:
+    """Of the phase, and then of one bar of a stack."""
+    frequencies = _frequencies(bar.item, bar.section, bar.stack, bar.mass_kg_per_m)
+    if _frequency_has_formula(bar.item):
+        yield FrequencyRange(frequencies.main_hz, frequencies.main_hz)
+    else:
+        # From loose bars that carry their spacers, to a rigid stack whose spacers weigh nothing.
+        one_bar_hz = frequencies.main_hz / frequencies.spacer_factor
+        yield FrequencyRange(frequencies.main_hz, one_bar_hz * sqrt(_most_stiffening(bar)))
+    if frequencies.sub_bar_hz is not None:
+        yield FrequencyRange(frequencies.sub_bar_hz, frequencies.sub_bar_hz)
+
+
+def _most_stiffening(bar: Bar) -> float:
+    """J of the rigid stack over that of its loose bars. Lying bars are bent side by side, and gain nothing."""
+    item = bar.item
+    if bar.is_lying or not _stiffeners(item):
+        return 1.0
+    rigid_mm4 = bar_geometry.rigid_stack_inertia_mm4(
+        width_mm=_width_mm(item), thickness_mm=_thickness_mm(item), bars=item.bars_per_phase, gap_mm=_gap_mm(item)
+    )
+    return rigid_mm4 / (item.bars_per_phase * bar.section.inertia_mm4)
+
+
+def _is_lying(item: Busbar) -> bool:
+    return item.shape == "flat" and item.mounting == "lying"
 
 
 def _phase_modulus_mm3(item: Busbar, section: Section) -> float:
@@ -120,8 +170,10 @@ def _proximity(item: Busbar) -> float:
 
 
 def _dead_load_mpa(item: Busbar, *, mass_kg_per_m: float, modulus_mm3: float) -> float:
-    """Only round bars and tubes are taken to bear their own weight."""
-    if item.shape == "flat":
+    """Each lying bar bears its own weight about its weak axis. On edge, the weight is too small to count."""
+    if _is_lying(item):
+        modulus_mm3 = weak_axis_section(item).modulus_mm3
+    elif item.shape == "flat":
         return 0.0
     return rigid.dead_load_stress_mpa(mass_kg_per_m=mass_kg_per_m, span_mm=item.span_mm, modulus_mm3=modulus_mm3)
 
@@ -130,7 +182,7 @@ def _stack(item: Busbar) -> Stack | None:
     if item.bars_per_phase == 1:
         return None
     return Stack(
-        section=bar_geometry.flat_section(across_mm=_width_mm(item), along_mm=_thickness_mm(item)),
+        section=weak_axis_section(item),
         distance_mm=bar_geometry.sub_bar_distance_mm(
             width_mm=_width_mm(item), thickness_mm=_thickness_mm(item), bars=item.bars_per_phase, gap_mm=_gap_mm(item)
         ),
@@ -139,8 +191,11 @@ def _stack(item: Busbar) -> Stack | None:
 
 
 def _takes_detailed_method(item: Busbar) -> bool:
-    is_covered = _stiffeners(item) == 0 and _spacer_sets(item) <= bar_dynamics.MOST_SPACER_SETS
-    return item.method == "detailed" and is_covered
+    return item.method == "detailed" and _frequency_has_formula(item)
+
+
+def _frequency_has_formula(item: Busbar) -> bool:
+    return _stiffeners(item) == 0 and _spacer_sets(item) <= bar_dynamics.MOST_SPACER_SETS
 
 
 def _frequencies(item: Busbar, section: Section, stack: Stack | None, mass_kg_per_m: float) -> NaturalFrequencies:

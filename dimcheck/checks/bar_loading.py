@@ -1,6 +1,6 @@
 """The forces and stresses in one row of Busbars, put together from the formulas of IEC 60865-1, clause 5."""
 
-from dimcheck.checks.bar import Bar, is_stiffened
+from dimcheck.checks.bar import Bar, is_stiffened, weak_axis_section
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.steps import Working
 from dimcheck.iec60865 import bar_dynamics, rigid
@@ -70,7 +70,8 @@ class BarLoading:
     @property
     def stress_mpa(self) -> float:
         """σtot."""
-        return rigid.total_stress_mpa(
+        total_stress_mpa = rigid.lying_total_stress_mpa if self.bar.is_lying else rigid.total_stress_mpa
+        return total_stress_mpa(
             main_mpa=self._main_stress_mpa(self.stress_factor),
             sub_bar_mpa=self.within_phase.stress_mpa if self.within_phase else 0.0,
             dead_load_mpa=self.bar.dead_load_mpa,
@@ -78,11 +79,11 @@ class BarLoading:
 
     @property
     def static_stress_mpa(self) -> float:
-        """σtot without the dynamic factors."""
+        """σtot without the dynamic factors. It eases the supports, so a lying bar's σg, a bound, is left out."""
         return rigid.total_stress_mpa(
             main_mpa=self._main_stress_mpa(dynamic_factor=1.0),
             sub_bar_mpa=self.within_phase.static_stress_mpa if self.within_phase else 0.0,
-            dead_load_mpa=self.bar.dead_load_mpa,
+            dead_load_mpa=0.0 if self.bar.is_lying else self.bar.dead_load_mpa,
         )
 
     @property
@@ -128,11 +129,24 @@ class BarLoading:
         working.step("σm", "{VσVr}·{β}·{Fm}·{l}/(8·{Wm})", self._main_stress_mpa(self.stress_factor), "MPa")
         if self.within_phase:
             self.within_phase.show(working)
+        if bar.dead_load_mpa:
+            self._show_dead_load(working)
+        if bar.is_lying:
+            formula = "{σm} + {σs} + {σg}" if self.within_phase else "{σm} + {σg}"
+            working.step("σtot", formula, self.stress_mpa, "MPa", Text("the stresses add up at a corner"))
+        elif self.within_phase:
             working.step("σtot", "{σm} + {σs}", self.stress_mpa, "MPa")
         elif bar.dead_load_mpa:
-            working.quiet(**{"m′": bar.mass_kg_per_m})
-            working.step("σg", "{m′}·9.81/1000·{l}²/(8·{Wm})", bar.dead_load_mpa, "MPa", Text("from its own weight"))
             working.step("σtot", "√({σm}² + {σg}²)", self.stress_mpa, "MPa")
+
+    def _show_dead_load(self, working: Working) -> None:
+        bar = self.bar
+        working.quiet(**{"m′": bar.mass_kg_per_m})
+        formula = "{m′}·9.81/1000·{l}²/(8·{Wm})"
+        if bar.is_lying:
+            working.given("Wg", weak_axis_section(bar.item).modulus_mm3, "mm³", Text("of one bar about its weak axis"))
+            formula = "{m′}·9.81/1000·{l}²/(8·{Wg})"
+        working.step("σg", formula, bar.dead_load_mpa, "MPa", Text("from its own weight"))
 
     def show_support(self, working: Working) -> None:
         self._show_force(working)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from dimcheck.checks.bar import Bar, bar_of, section_of
+from dimcheck.checks.bar import Bar, FrequencyRange, bar_of, near_resonance, section_of
 from dimcheck.checks.bar_loading import BarLoading, SubBarLoading
 from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
 from dimcheck.checks.duty import Duty
@@ -37,15 +37,32 @@ def _loadings(item: Busbar, conditions: Conditions) -> Iterator[BarLoading]:
 
 
 def _method_notes(bar: Bar) -> tuple[Note, ...]:
+    notes = []
     if bar.item.method == "detailed" and bar.frequencies is None:
         text = Text(
             "The simplified method is used: the detailed one covers no stiffeners, and six sets of spacers at most."
         )
-        return (Note(text, key="method"),)
-    if bar.may_resonate:
-        text = Text("A natural frequency is near twice the system's, so the bar may be in resonance. Change the span.")
-        return (Note(text, key="span_mm"),)
-    return ()
+        notes.append(Note(text, key="method"))
+    if frequency := near_resonance(bar):
+        notes.append(Note(_resonance_warning(frequency), key="span_mm"))
+    return tuple(notes)
+
+
+def _resonance_warning(frequency: FrequencyRange) -> Text:
+    lowest, highest = round(frequency.lowest_hz), round(frequency.highest_hz)
+    if lowest == highest:
+        found = Text("A natural frequency of the bar, {hz} Hz, is near resonance.", hz=lowest)
+    else:
+        found = Text(
+            "The bar's natural frequency lies between {lowest} and {highest} Hz, so it may be near resonance.",
+            lowest=lowest,
+            highest=highest,
+        )
+    advice = Text(
+        "The supports may then see more than the simplified force: up to 1.65 times in a beam simulation. "
+        "Change the span or the spacers, or keep that margin."
+    )
+    return Text("{first} {second}", first=found, second=advice)
 
 
 def _stress(item: Busbar, conditions: Conditions) -> Outcome:
@@ -91,14 +108,15 @@ def _support(item: Busbar, conditions: Conditions) -> Outcome:
     loading = worst(_loadings(item, conditions), lambda loading: loading.support_kn)
     force_kn = loading.support_kn
     rating_kn = rated(item.support_rating_kn)
+    notes = _method_notes(loading.bar)
     if rating_kn is None:
-        return Outcome(demand=force_kn, limit=None, case=loading.duty, doubt=blank(item, "support_rating_kn"))
+        doubt = blank(item, "support_rating_kn")
+        return Outcome(demand=force_kn, limit=None, case=loading.duty, doubt=doubt, notes=notes)
 
     def show(working: Working) -> None:
         loading.show_support(working)
         working.given("Fr,lim", rating_kn, "kN", Text("rated"))
 
-    notes = _method_notes(loading.bar)
     if item.lever_ratio is None and force_kn > _LEVER_MATTERS_FROM * rating_kn:
         text = Text("The support is above 75 %, and the force acts above the insulator's head. Enter Lever ratio.")
         notes = (*notes, Note(text, key="lever_ratio"))

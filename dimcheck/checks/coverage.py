@@ -1,4 +1,4 @@
-"""What the verdict says nothing about."""
+"""What the verdict covers, and what it says nothing about."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,16 +9,27 @@ from dimcheck.model.ratings import Switchgear
 from dimcheck.model.study import Study
 
 
+def scope(study: Study) -> Text:
+    """How much of the network the verdict speaks for."""
+    rated_buses = len(study.buses) - len(_unrated_buses(study))
+    if not study.lines:
+        return Text(
+            "{rated_buses} of {buses} buses have a rated item.", rated_buses=rated_buses, buses=len(study.buses)
+        )
+    return Text(
+        "{rated_buses} of {buses} buses and {rated_lines} of {lines} lines have a rated item.",
+        rated_buses=rated_buses,
+        buses=len(study.buses),
+        rated_lines=len(study.lines) - len(_unrated_lines(study)),
+        lines=len(study.lines),
+    )
+
+
 def coverage(study: Study, left_out: Mapping[Rule, Sequence[str]]) -> list[Text]:
-    """`left_out` has the items whose cell for a check says n/a."""
-    rated_buses = {item.bus for item in study.items}
-    rated_lines = {element_of(item) for item in study.items if not isinstance(item, Switchgear)}
+    """The scope, and then each kind of gap. `left_out` has the items whose cell for a check says n/a."""
     gaps = [
-        (Text("Buses with no rated item: {names}."), [bus.name for bus in study.buses if bus.name not in rated_buses]),
-        (
-            Text("Lines with no rated conductor: {names}."),
-            [line.name for line in study.lines if line.name not in rated_lines],
-        ),
+        (Text("Buses with no rated item: {names}."), _unrated_buses(study)),
+        (Text("Lines with no rated conductor: {names}."), _unrated_lines(study)),
         (
             Text("Switchgear with no Ur, whose voltage is not checked: {names}."),
             [row.name for row in study.switchgear if row.ur_kv is None],
@@ -32,4 +43,16 @@ def coverage(study: Study, left_out: Mapping[Rule, Sequence[str]]) -> list[Text]
             for rule, names in left_out.items()
         ),
     ]
-    return [Text(text.template, **text.values, names=Listing(names)) for text, names in gaps if names]
+    listed = [Text(text.template, **text.values, names=Listing(names)) for text, names in gaps if names]
+    return [scope(study), *listed]
+
+
+def _unrated_buses(study: Study) -> list[str]:
+    rated = {item.bus for item in study.items}
+    return [bus.name for bus in study.buses if bus.name not in rated]
+
+
+def _unrated_lines(study: Study) -> list[str]:
+    """Switchgear in a line's bay says nothing of the line itself."""
+    rated = {element_of(item) for item in study.items if not isinstance(item, Switchgear)}
+    return [line.name for line in study.lines if line.name not in rated]

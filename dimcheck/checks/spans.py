@@ -9,6 +9,7 @@ from dimcheck.checks.span_loading import SpanLoading
 from dimcheck.checks.span_swing import SpanAtRest, at_rest
 from dimcheck.checks.steps import Working
 from dimcheck.iec60865.flexible import CONNECTOR_FACTOR, DEEPEST_SAG, LONGEST_SPAN_M, THERMAL_EXPANSION
+from dimcheck.iec60865.pinch import MOST_SUB_CONDUCTORS
 from dimcheck.language import Text
 from dimcheck.model.ratings import BARE_TEMPERATURES_C, Span
 
@@ -22,6 +23,8 @@ def _cold_and_hot(item: Span) -> list[SpanAtRest]:
 def _out_of_range(item: Span) -> Text | None:
     if item.material not in THERMAL_EXPANSION:
         return Text("The method has no figures for steel conductors.")
+    if item.sub_conductors > MOST_SUB_CONDUCTORS:
+        return Text("The method does not hold for bundles of more than four sub-conductors.")
     if item.span_m > LONGEST_SPAN_M:
         return Text("The method does not hold for spans over 120 m.")
     if any(span.sag_m > DEEPEST_SAG * item.span_m for span in _cold_and_hot(item)):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dimcheck.cli.terminal import STYLES, Terminal
-from dimcheck.language import Text, number
+from dimcheck.language import Listing, Text, number
 from dimcheck.report import figures
 from dimcheck.report.change_tables import change_tables
 from dimcheck.report.changes import Changes
@@ -78,9 +78,10 @@ def _show_verdict(terminal: Terminal, result: Result) -> None:
         failed=result.counts["fail"],
         unchecked=result.counts["not checked"],
     )
-    detail = totals if result.records else Text("There is nothing to check: the workbook has no rated items.")
     verdict = figures.OVERALL[result.verdict].render(terminal.language) + "."
-    terminal.say(Text("{first} {second}", first=verdict, second=detail), STYLES[result.verdict])
+    details = [text for text in (totals if result.records else None, result.why_nothing_is_verified) if text]
+    terminal.say(result.scope_text)
+    terminal.say(Text("{first} {second}", first=verdict, second=Listing(details, " ")), STYLES[result.verdict])
 
 
 def _comparison(check: Check, terminal: Terminal) -> str:

@@ -1,4 +1,4 @@
-"""What kept a current from being computed, told at the cell that would cure it."""
+"""What kept a current from being computed or counted, told at the cell that would cure it."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from dimcheck.language import Text
 from dimcheck.model.columns import column_of
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding
+from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.phase_shifts import phase_shifts
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.zero_sequence import missing_figure
@@ -17,19 +18,32 @@ from dimcheck.numerics import Bools
 class Diagnosis:
     """Collects from every network of a study."""
 
-    def __init__(self, buses: int) -> None:
+    def __init__(self, arrays: StudyArrays) -> None:
+        self._arrays = arrays
         self._found: dict[Finding, None] = {}
-        self._ever_live: Bools = np.zeros(buses, dtype=bool)
+        self._ever_live: Bools = np.zeros(len(arrays.bus_names), dtype=bool)  # [bus]
+        self._ever_in_service: Bools = np.zeros(arrays.count, dtype=bool)  # [element]
 
     def add(self, network: Network) -> None:
         """Call this once the network's currents have been computed."""
         self._ever_live |= network.topology.energised[network.topology.node_of_bus]
+        self._ever_in_service |= network.topology.in_service
         self._found.update(dict.fromkeys(_findings(network)))
 
     def findings(self) -> list[Finding]:
         text = Text("No feeder or generator energises this bus in any scenario, so it has no currents.")
         dead = [Finding("warning", Bus, row, "name", text) for row in np.flatnonzero(~self._ever_live).tolist()]
-        return [*self._found, *dead]
+        return [*self._found, *dead, *self._never_in_service()]
+
+    def _never_in_service(self) -> Iterator[Finding]:
+        for element in np.flatnonzero(~self._ever_in_service).tolist():
+            text = Text(
+                "'{name}' is in service in no scenario, so no current or check allows for it. "
+                "If it is ever used, add a scenario in which it is in service.",
+                name=self._arrays.rows[element].name,
+            )
+            record, row = self._arrays.place(element)
+            yield Finding("warning", record, row, "in_service", text)
 
 
 def _findings(network: Network) -> Iterator[Finding]:

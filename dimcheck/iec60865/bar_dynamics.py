@@ -7,8 +7,8 @@ from math import exp, log10, sqrt
 
 MOST_SPACER_SETS = 6
 """The most for which the natural frequency has a formula."""
-RESONANCE_FROM, RESONANCE_TO = 1.6, 2.4
-"""The range of fc/f in which the bar swings with the force, at twice the system's frequency."""
+NEAR_RESONANCE_FROM, NEAR_RESONANCE_TO = 0.8, 2.7
+"""The range of fc/f in which the bar swings with the force, which has the system's frequency and twice that."""
 
 _HIGHEST_RECLOSING_FACTOR = 1.8
 _LOWEST_FREQUENCY_RATIO = 0.02
@@ -46,7 +46,8 @@ def natural_frequency_hz(
 def spacer_factor(*, sets: int, distance_over_span: float, set_mass_over_span_mass: float) -> float:
     """e, by which the mass of the spacers lowers the natural frequency (IEC 60865-1, 5.7.2)."""
     half_a_span_apart = sets == 2 and abs(distance_over_span - 0.5) < 0.005
-    xi = _XI_OF_TWO_SETS_HALF_A_SPAN_APART if half_a_span_apart else _XI_BY_SPACER_SETS[sets]
+    evenly_spaced = _XI_BY_SPACER_SETS.get(sets, sets + 1)  # beyond the table, as if their mass were spread out
+    xi = _XI_OF_TWO_SETS_HALF_A_SPAN_APART if half_a_span_apart else evenly_spaced
     return 1 / sqrt(1 + xi * set_mass_over_span_mass)
 
 
@@ -60,9 +61,9 @@ def support_factor(*, frequency_ratio: float, kappa: float, line_to_line: bool) 
         return max(0.839 + kappa_term + 0.6 * log10(ratio), 2.38 + 6 * log10(ratio))
     if ratio < (2.74 if line_to_line else 1.2):
         return 1.8
-    if ratio < RESONANCE_FROM:
+    if ratio < 1.6:
         return 1.23 + 7.2 * log10(ratio)
-    if ratio < RESONANCE_TO:
+    if ratio < 2.4:
         return 2.7
     if ratio < 3:
         return 8.59 - 15.5 * log10(ratio)

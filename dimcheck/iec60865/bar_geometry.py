@@ -48,10 +48,16 @@ def round_section(*, diameter_mm: float, wall_mm: float | None) -> Section:
     )
 
 
+def rigid_stack_inertia_mm4(*, width_mm: float, thickness_mm: float, bars: int, gap_mm: float) -> float:
+    """J of bars on edge that bend as one, by the parallel-axis theorem."""
+    pitch_mm = thickness_mm + gap_mm
+    return bars * width_mm * thickness_mm * (thickness_mm**2 + (bars**2 - 1) * pitch_mm**2) / 12
+
+
 def stiffened_modulus_mm3(*, width_mm: float, thickness_mm: float, bars: int, gap_mm: float) -> float:
     """Wm of bars on edge with two or more stiffeners a span: 60 % of the rigid stack's (IEC 60865-1, 5.5)."""
     pitch_mm = thickness_mm + gap_mm
-    inertia_mm4 = bars * width_mm * thickness_mm * (thickness_mm**2 + (bars**2 - 1) * pitch_mm**2) / 12
+    inertia_mm4 = rigid_stack_inertia_mm4(width_mm=width_mm, thickness_mm=thickness_mm, bars=bars, gap_mm=gap_mm)
     outer_fibre_mm = (bars * pitch_mm - gap_mm) / 2
     return 0.6 * inertia_mm4 / outer_fibre_mm
 

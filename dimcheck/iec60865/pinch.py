@@ -16,6 +16,9 @@ from typing import NamedTuple
 from dimcheck.iec60865.flexible import MU0_OVER_2PI_N_PER_A2
 from dimcheck.numerics import root
 
+MOST_SUB_CONDUCTORS = 4
+"""The largest bundle for which the method holds."""
+
 _LEAST_CURRENT_A = 1.0
 """The formulas divide by the current."""
 

@@ -67,6 +67,11 @@ def total_stress_mpa(*, main_mpa: float, sub_bar_mpa: float, dead_load_mpa: floa
     return hypot(main_mpa, dead_load_mpa) + sub_bar_mpa
 
 
+def lying_total_stress_mpa(*, main_mpa: float, sub_bar_mpa: float, dead_load_mpa: float) -> float:
+    """σtot = σm + σs + σg of a lying flat bar: bent about both axes, it has the full sum at one corner."""
+    return main_mpa + sub_bar_mpa + dead_load_mpa
+
+
 def permitted_stress_mpa(*, plasticity: float, yield_mpa: float) -> float:
     """q·fy, the limit of σtot (IEC 60865-1, 5.4.2)."""
     return plasticity * yield_mpa

@@ -15,7 +15,7 @@ from dimcheck.report.options import Options
 from dimcheck.report.tables import TEXT_WIDTH_MM, first_that_fit, line_count
 from dimcheck.run.result import Check, Result
 
-_PAGE_ONE_MM = 161
+_PAGE_ONE_MM = 156
 """What the fixed parts of cover.html leave for the title's lines and the lists."""
 _LIST_HEAD_MM = 14.5
 _MOST_CLOSEST = 8

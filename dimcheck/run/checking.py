@@ -91,7 +91,7 @@ def _solve_scenarios(topologies: list[Topology], survey: FaultSurvey, progress: 
     study = survey.study
     currents, contributions = [], []
     impedances: list[ElementImpedance] = []
-    diagnosis = Diagnosis(len(study.buses))
+    diagnosis = Diagnosis(topologies[0].arrays)
     for number, topology in enumerate(topologies, 1):
         progress(
             Text("Scenario {number} of {count}: {name}", number=number, count=len(topologies), name=topology.scenario)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
+from dimcheck.checks.coverage import scope
 from dimcheck.checks.rule import Outcome, Rule, Verdict
 from dimcheck.checks.steps import Step, Working
 from dimcheck.currents.impedance_list import ElementImpedance
@@ -61,9 +62,13 @@ class Check:
         return None if case is None else FaultCase(case.scenario, case.fault, case.bus)
 
     @property
+    def is_of_short_circuit(self) -> bool:
+        return self.rule.name != "voltage"
+
+    @property
     def is_routine(self) -> bool:
         """A voltage at its rating is the normal case, and must not crowd out the utilisations that matter."""
-        return self.verdict == "pass" and self.rule.name == "voltage"
+        return self.verdict == "pass" and not self.is_of_short_circuit
 
     @property
     def severity(self) -> tuple[int, float]:
@@ -146,7 +151,20 @@ class Result:
     def verdict(self) -> Literal["pass", "fail", "incomplete"]:
         if self.counts["fail"]:
             return "fail"
-        return "pass" if self.records and not self.counts["not checked"] else "incomplete"
+        return "incomplete" if self.counts["not checked"] or self.why_nothing_is_verified else "pass"
+
+    @property
+    def why_nothing_is_verified(self) -> Text | None:
+        """None if the study has a short-circuit check. Rated voltages alone make no pass."""
+        if any(check.is_of_short_circuit for check in self.records):
+            return None
+        if not self.study.items:
+            return Text("There is nothing to check: the workbook has no rated items.")
+        return Text("No short-circuit check was made. Enter a short-circuit rating in place of n/a.")
+
+    @property
+    def scope_text(self) -> Text:
+        return scope(self.study)
 
     @cached_property
     def ranked(self) -> list[Check]:

@@ -59,6 +59,8 @@ def test_flat_bars_lying_and_in_stacks():
     run = run_of(*(entry[0] for entry in cases))
     for cells, outline, modulus, sub_mpa in cases:
         expected = main_force_n(integrated_k(200, *outline)) * 1000 / (8 * modulus) + sub_mpa
+        if cells["Mounting"] == "lying":
+            expected += 5.34 * 9.81 / 8  # its weight over 1 m, on the 1000 mm³ of its weak axis
         assert run[cells["Name"], "bar-stress"].demand == close(expected), cells["Name"]
     assert run["Spacers", "cross-section"].limit == 1800
 
@@ -123,10 +125,45 @@ def test_the_detailed_method_never_asks_more_than_the_simplified_one():
             assert run[f"detailed{span}", check].demand <= run[f"simplified{span}", check].demand
 
 
-@pytest.mark.parametrize(("ratio", "warns"), [(1.55, False), (1.65, True), (2.35, True), (2.45, False)])
-def test_resonance_warns(ratio, warns):
-    span_mm = 1000 * sqrt(1.57 * sqrt(110e9 * 5000e-12 / 5.34) / (50 * ratio))
-    assert run_of(bar(span=span_mm, method="detailed")).warns("resonance") == warns
+def span_at(ratio, gamma=1.57):
+    """The span in mm at which a 60 × 10 mm copper bar on edge has this fc/f at 50 Hz."""
+    return 1000 * sqrt(gamma * sqrt(110e9 * 5000e-12 / 5.34) / (50 * ratio))
+
+
+@pytest.mark.parametrize("method", ["simplified", "detailed"])
+@pytest.mark.parametrize(("ratio", "warns"), [(0.79, False), (0.81, True), (2.69, True), (2.71, False)])
+def test_resonance_warns(method, ratio, warns):
+    assert run_of(bar(span=span_at(ratio), method=method)).warns("resonance") == warns
+    between_spacers = bar(bars=2, spacers=3, span=4 * span_at(ratio, gamma=3.56), method=method)
+    assert run_of(between_spacers).warns("resonance") == warns
+
+
+@pytest.mark.parametrize(("fy", "support"), [(250, 8), (250, "n/a"), (250, None), ("n/a", 8), ("n/a", None)])
+def test_resonance_warns_once_whichever_rating_is_missing(fy, support):
+    problems = run_of(bar(span=span_at(2), fy=fy, support=support)).result.problems
+    (message,) = (problem.message for problem in problems if "resonance" in problem.message)
+    assert "100 Hz" in message
+    assert "more than the simplified force" in message
+
+
+@pytest.mark.parametrize(("rigid_ratio", "warns"), [(0.79, False), (0.81, True)])
+def test_stiffeners_warn_if_the_frequency_can_be_near_resonance(rigid_ratio, warns):
+    # Joined rigidly, two bars a thickness apart have (30³ − 10³)/(2·10³) = 13 times the J of loose ones.
+    stack = bar(bars=2, spacers=7, spacer_kind="stiffener", span=span_at(rigid_ratio / sqrt(13)), method="detailed")
+    run = run_of(stack)
+    assert run.warns("resonance") == warns
+    assert run.warns("lies between 11 and") == warns
+    assert run.warns("simplified method is used")
+    assert not run_of(stack | {"Spacer kind": "spacer"}).warns("resonance")
+
+
+def test_the_weight_of_a_lying_bar_does_not_ease_its_supports():
+    force_n = main_force_n(integrated_k(200, 10, 60), span=3000)
+    main_mpa = force_n * 3000 / (8 * 6000)
+    run = run_of(bar(mounting="lying", span=3000, fy=100, fy_max=2 * main_mpa / 0.8))
+    # 5.34 kg/m weighs 52.39 N/m; over 3 m that is 58.93 N·m, on 1000 mm³.
+    assert run["R", "bar-stress"].demand == close(main_mpa + 58.93, rel=1e-4)
+    assert run["R", "support-force"].demand == close(2 * 0.5 * force_n / 1000)
 
 
 @pytest.mark.parametrize("cells", [{"spacers": 7}, {"spacers": 2, "spacer_kind": "stiffener"}])

@@ -132,3 +132,12 @@ def test_phases_that_would_meet_fail_with_no_utilisation_and_rank_first():
     found = run["S", "clearance"]
     assert (found.verdict, found.limit < 0, np.isnan(found.utilisation)) == ("fail", True, True)
     assert max(run.result.records, key=lambda check: check.severity).rule.name == "clearance"
+
+
+@pytest.mark.parametrize(("count", "is_outside"), [(4, False), (5, True), (8, True)])
+def test_bundles_of_more_than_four_get_only_the_thermal_check(count, is_outside):
+    run = run_of(BUNDLE | {"count": count, "cold": 40, "hot": 35, "connector": 100})
+    for check in ("span-load", "connector-load", "clearance"):
+        assert (run["S", check].verdict == "not checked") == is_outside
+        assert not is_outside or "more than four" in run["S", check].reason
+    assert run["S", "cross-section"].verdict == "pass"
