@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from dimcheck.language import Language, Text
 from dimcheck.model.study import Study
+from dimcheck.report.change_tables import check_sentence
+from dimcheck.report.changes import Drift
 from dimcheck.report.figures import OVERALL, ROLE_NAMES, SHORT_FINGERPRINT
 from dimcheck.report.writing import is_signed
 from dimcheck.review.archive import Archive, open_archive, read_report
@@ -13,6 +15,8 @@ from dimcheck.review.comparing import Revision, drift_of
 from dimcheck.review.signatures import Signature, is_altered, read_certificates, read_signatures
 from dimcheck.run.checking import check
 from dimcheck.workbook.reader import load
+
+_MOST_CHECKS = 20
 
 
 class Statement(NamedTuple):
@@ -33,7 +37,10 @@ class Verification(NamedTuple):
 def verify_report(
     report: Path, *, workbook: Path | None = None, trust: Sequence[Path] = (), language: Language | None = None
 ) -> Verification:
-    """`trust` names files of certificates. With a `workbook`, the report must also still describe it."""
+    """`trust` names files of certificates. With a `workbook`, the report must also still describe it.
+
+    The report's own study is computed again, as a rule may have been corrected since it was signed.
+    """
     content = read_report(report)
     trusted = read_certificates(trust)
     signatures = read_signatures(content, trusted) if is_signed(content) else []
@@ -47,9 +54,13 @@ def verify_report(
     study = archive.study(language)
     statements = [_about_verdict(archive, study), *_about_signatures(signatures, archive, has_trust=bool(trust))]
     if workbook is not None:
-        statements += _about_workbook(workbook, archive, study, language)
-    statements.append(_conclusion(signatures, archive, holds=_all_hold(statements)))
-    return Verification(language or archive.results.language, statements)
+        statements.append(_about_workbook(workbook, study, language))
+    is_sound = _all_hold(statements)
+    output_language = language or archive.results.language
+    if drift := drift_of(Revision.of_archive(archive, study), check(study, headroom=False)):
+        statements += _about_drift(drift, output_language)
+    statements.append(_conclusion(signatures, archive, is_sound=is_sound, is_outdated=bool(drift and drift.is_worse)))
+    return Verification(output_language, statements)
 
 
 def _all_hold(statements: Sequence[Statement]) -> bool:
@@ -65,27 +76,37 @@ def _about_verdict(archive: Archive, study: Study) -> Statement:
     return Statement(text)
 
 
-def _about_workbook(workbook: Path, archive: Archive, study: Study, language: Language | None) -> Iterator[Statement]:
+def _about_workbook(workbook: Path, study: Study, language: Language | None) -> Statement:
     if load(workbook, language=language).fingerprint != study.fingerprint:
         text = Text("The report NO LONGER MATCHES '{name}'. 'dimcheck diff' shows what changed.", name=workbook.name)
-        yield Statement(text, holds=False)
-        return
-    yield Statement(Text("The report matches '{name}'.", name=workbook.name), holds=True)
-    if drift := drift_of(Revision.of_archive(archive, study), check(study, headroom=False)):
-        is_worse = any(change.is_worse for change in drift.checks)
-        yield Statement(drift.text, holds=False if is_worse else None)
+        return Statement(text, holds=False)
+    return Statement(Text("The report matches '{name}'.", name=workbook.name), holds=True)
 
 
-def _conclusion(signatures: Sequence[Signature], archive: Archive, *, holds: bool) -> Statement:
-    if not holds:
+def _about_drift(drift: Drift, language: Language) -> Iterator[Statement]:
+    yield Statement(drift.text, holds=False if drift.is_worse else None)
+    for found in drift.history[:_MOST_CHECKS]:
+        yield Statement(check_sentence(found, language), holds=False if found.is_worse else None)
+    if len(drift.checks) > _MOST_CHECKS:
+        yield Statement(Text("Not shown here: {count}", count=len(drift.checks) - _MOST_CHECKS))
+
+
+def _conclusion(signatures: Sequence[Signature], archive: Archive, *, is_sound: bool, is_outdated: bool) -> Statement:
+    """`is_sound` speaks of the file and its signatures; `is_outdated` of a verdict that this version finds worse."""
+    if not is_sound:
         text = Text("It does not hold.")
+    elif is_outdated:
+        text = Text(
+            "The report is as it was signed, but its results no longer hold in this version. "
+            "Check the study again, with this report as --baseline."
+        )
     elif not any(signature.role == "approved" for signature in signatures):
         text = Text("It holds so far, and awaits approval.")
     elif archive.results.verdict == "pass":
         text = Text("It holds, and is approved.")
     else:
         text = Text("It holds, and is approved although it does not pass. Read the reason.")
-    return Statement(text, holds)
+    return Statement(text, holds=is_sound and not is_outdated)
 
 
 def _who(signature: Signature) -> Text:

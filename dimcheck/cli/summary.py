@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dimcheck.cli.terminal import STYLES, Terminal
 from dimcheck.language import Listing, Text, number
 from dimcheck.report import figures
-from dimcheck.report.change_tables import change_tables
+from dimcheck.report.change_tables import change_tables, verdict_tables
 from dimcheck.report.changes import Changes
 from dimcheck.report.current_tables import bus_values
 from dimcheck.run.result import Check, Result
@@ -15,7 +15,7 @@ _MOST_CHECKS = 20
 _MOST_CLOSEST = 5
 _MOST_BUS_ROWS = 100
 _FEWEST_BUSES = 10
-_MOST_CHANGE_LINES = 25
+_MOST_CHANGE_LINES = 40
 
 
 class _Column(NamedTuple):
@@ -128,11 +128,9 @@ def show_currents(terminal: Terminal, result: Result) -> None:
 
 
 def show_changes(terminal: Terminal, changes: Changes, *, brief: bool = False) -> None:
-    """If `brief`, the only table is that of the verdicts that changed."""
-    tables = change_tables(changes, terminal.language, _MOST_CHANGE_LINES)
-    if brief:
-        tables = tables[:1] if changes.verdicts else []
-    for table in tables:
+    """If `brief`, only the verdicts that changed and the checks that fail by more are listed."""
+    tables_of = verdict_tables if brief else change_tables
+    for table in tables_of(changes, terminal.language, _MOST_CHANGE_LINES):
         headings = [f"{heading.label} {heading.unit}".strip() for heading in table.headings]
         numeric = [column for column, heading in enumerate(table.headings) if heading.numeric]
         terminal.table(table.title, headings, table.rows, numeric=numeric)
@@ -141,4 +139,4 @@ def show_changes(terminal: Terminal, changes: Changes, *, brief: bool = False) -
             terminal.say()
     for remark in changes.remarks:
         terminal.say(remark, "yellow")
-    terminal.say(changes.summary, STYLES["fail"] if changes.worse_count else "bold")
+    terminal.say(changes.summary, STYLES["fail"] if changes.worse_count or changes.deeper_count else "bold")

@@ -3,14 +3,15 @@
 One such run is a trial. Edits that make no sense apart, such as a new bus and the line to it, are tried as a group.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
+from dimcheck.currents.placement import element_of
 from dimcheck.language import Progress, Text
 from dimcheck.model.problems import InvalidWorkbook
-from dimcheck.model.ratings import Conductor
+from dimcheck.model.ratings import Conductor, Switchgear
 from dimcheck.model.sheets import STUDY_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.network.graph import components
@@ -60,11 +61,32 @@ class _Standing(NamedTuple):
     utilisation: float | None = None
 
 
+class _Reach(NamedTuple):
+    """The rated items whose edits can move some checks."""
+
+    items: set[str]
+    """Their own items, and the devices that protect them."""
+    elements: set[str]
+    """Where those items sit. A breaker there lends them its Tk and its reclosures."""
+    rests_on_tripping: bool
+    """Any conductor then counts, as it sets its line's temperature, and so the weakest fault."""
+
+    def includes(self, edit: Edit) -> bool:
+        if edit.name.space != "item" or edit.label in self.items:
+            return True
+        if edit.record is Conductor:
+            return self.rests_on_tripping
+        return any(
+            isinstance(row, Switchgear) and row.kind in ("circuit breaker", "fuse") and row.element in self.elements
+            for row in (edit.old, edit.new)
+        )
+
+
 class CauseSearch:
     def __init__(
         self, old: Study, new: Study, *, edits: Sequence[Edit], changes: Sequence[CheckChange], progress: Progress
     ) -> None:
-        """`changes` are the verdicts to explain, worst first."""
+        """`changes` are the checks to explain, worst first."""
         self._old = _without_single_fault_studies(old)
         self._new = _without_single_fault_studies(new)
         self._progress = progress
@@ -77,7 +99,7 @@ class CauseSearch:
         self.cut_short = len(items) > _MOST_ITEMS
 
     def causes(self) -> dict[CheckKey, list[str]]:
-        """For each changed verdict, the names of the edited rows behind it, the strongest first."""
+        """For each changed check, the names of the edited rows behind it, the strongest first."""
         if not self._changes:
             return {}
         groups = self._groups()
@@ -88,13 +110,8 @@ class CauseSearch:
     def _groups(self) -> list[Group]:
         """A row that comes or goes is one with the edits that name it, and a scenario's rows are one."""
         shared = {edit.name for edit in self._edits if edit.change.kind != "changed" or edit.name.space == "scenario"}
-        items = self._with_protection(self._items)
-        about_tripping = any(key.check == "trip" for key in self._changes)
-        return [
-            group
-            for group in _joined(self._edits, through=shared)
-            if any(_can_reach(edit, items, about_tripping=about_tripping) for edit in group)
-        ]
+        reach = self._reach_of(self._changes)
+        return [group for group in _joined(self._edits, through=shared) if any(map(reach.includes, group))]
 
     def _joint_causes(self, groups: Sequence[Group], known: Sequence[_Cause]) -> list[_Cause]:
         """Edits that act only together show when each in turn is taken back from the new study."""
@@ -170,15 +187,25 @@ class CauseSearch:
     def _names(self, key: CheckKey, causes: Sequence[_Cause]) -> list[str]:
         ranked = sorted((cause for cause in causes if key in cause.effects), key=lambda cause: -cause.effects[key])
         largest = max((cause.effects[key] for cause in ranked if cause.effects[key] < inf), default=0)
-        items = self._with_protection({key.item})
+        reach = self._reach_of([key])
         labels = (
             edit.label
             for cause in ranked
             if cause.effects[key] >= _LEAST_SHARE * largest
             for edit in sorted(cause.edits, key=lambda edit: edit.naming_order)
-            if _can_reach(edit, items, about_tripping=key.check == "trip")
+            if reach.includes(edit)
         )
         return list(dict.fromkeys(labels))
+
+    def _reach_of(self, keys: Collection[CheckKey]) -> _Reach:
+        names = self._with_protection({key.item for key in keys})
+        items = [item for study in (self._old, self._new) for item in study.items if item.name in names]
+        is_protected = any(getattr(item, "protected_by", None) for item in items)
+        return _Reach(
+            items=names,
+            elements={element for item in items if (element := element_of(item))},
+            rests_on_tripping=is_protected or any(key.check == "trip" for key in keys),
+        )
 
     def _with_protection(self, items: set[str]) -> set[str]:
         """These items and the devices above them, in either study."""
@@ -200,11 +227,6 @@ def _without_single_fault_studies(study: Study) -> Study:
 def _affordable_trials(study: Study) -> int:
     rows = len(study.buses) + len(study.elements) + len(study.items)
     return min(max(_BUDGET // (rows * len(study.scenario_names)), _FEWEST_TRIALS), _MOST_TRIALS)
-
-
-def _can_reach(edit: Edit, items: set[str], *, about_tripping: bool) -> bool:
-    """A rating acts only on its own item and those that it protects; a conductor also sets its line's temperature."""
-    return edit.name.space != "item" or edit.label in items or (about_tripping and edit.record is Conductor)
 
 
 def _effect(change: CheckChange, standings: Standings, *, undo: bool) -> float:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from dimcheck.checks.assessor import RULES
 from dimcheck.language import Language, Progress, silent
 from dimcheck.model.study import Study
-from dimcheck.report.changes import Changes, CheckChange, CurrentChange, Drift
+from dimcheck.report.changes import Changes, CheckChange, CheckHistory, CurrentChange, Drift
 from dimcheck.report.results_file import rows_of
 from dimcheck.report.writing import PDF_HEADER, is_signed
 from dimcheck.review.causes import CauseSearch
@@ -41,6 +41,7 @@ class Revision:
     version: str = ""
     filed_standings: Standings | None = None
     filed_currents: Sequence[Mapping[str, Any]] = ()
+    filed_verdict: str | None = None
 
     @staticmethod
     def of_archive(archive: "Archive", study: Study) -> "Revision":
@@ -51,6 +52,7 @@ class Revision:
             version=archive.results.version,
             filed_standings=standings,
             filed_currents=archive.results.currents,
+            filed_verdict=archive.results.verdict,
         )
 
 
@@ -92,34 +94,62 @@ def compare(old: Source, new: Source, *, result: Result | None = None, progress:
     before = check(baseline.study, headroom=False, progress=progress)
     after = result or check(current.study, headroom=False, progress=progress)
     edits = edits_between(before.study, after.study)
-    checks = _check_changes(before.standings, after.standings, _MOVED)
-    new_verdicts = [change for change in checks if change.verdict_changed]
-    search = CauseSearch(before.study, after.study, edits=edits, changes=new_verdicts, progress=progress)
+    filed = before.standings if baseline.filed_standings is None else baseline.filed_standings
+    history = _history(filed=filed, recomputed=before.standings, new=after.standings)
+    to_explain = [
+        found.by_inputs for found in history if found.by_inputs and (found.verdict_changed or found.is_deeper)
+    ]
+    search = CauseSearch(before.study, after.study, edits=edits, changes=to_explain, progress=progress)
     causes = search.causes()
-    against_filed = _check_changes(baseline.filed_standings or before.standings, after.standings, _MOVED)
+    history = [_with_causes(found, causes.get(found.overall.key, ())) for found in history]
+    drifts = (drift_of(baseline, before), drift_of(current, after, is_baseline=False))
     return Changes(
         baseline_name=baseline.name,
         baseline_revision=baseline.study.project.revision,
         baseline_fingerprint=before.fingerprint,
         inputs=[edit.change for edit in edits],
-        checks=[change._replace(causes=causes.get(change.key, ())) for change in checks],
+        checks=_worst_first(found.by_inputs for found in history if found.by_inputs),
+        history=history,
         currents=_current_changes(rows_of(before.current_columns), after, _MOVED),
-        untouched_items=_count_untouched(after.study, edits, checks),
+        untouched_items=_count_untouched(after.study, edits, history),
         causes_cut_short=search.cut_short,
-        drift=[drift for drift in (drift_of(baseline, before), drift_of(current, after)) if drift],
-        worse_count=len({change.key for change in (*checks, *against_filed) if change.is_worse}),
+        drift=[drift for drift in drifts if drift],
     )
 
 
-def drift_of(revision: Revision, result: Result) -> Drift | None:
+def drift_of(revision: Revision, result: Result, *, is_baseline: bool = True) -> Drift | None:
     """Where `result` differs from what the report of the same study holds, if there is a report and it does."""
     if revision.filed_standings is None:
         return None
     checks = _check_changes(revision.filed_standings, result.standings, _DRIFTED)
     currents = _current_changes(revision.filed_currents, result, _DRIFTED)
-    if not checks and not currents:
+    filed_verdict = revision.filed_verdict or result.verdict
+    if not checks and not currents and filed_verdict == result.verdict:
         return None
-    return Drift(file_name=revision.name, version=revision.version, checks=checks, currents=currents)
+    return Drift(
+        file_name=revision.name,
+        version=revision.version,
+        checks=checks,
+        currents=currents,
+        is_of_baseline=is_baseline,
+        old_verdict=filed_verdict,
+        new_verdict=result.verdict,
+    )
+
+
+def _history(*, filed: Standings, recomputed: Standings, new: Standings) -> list[CheckHistory]:
+    """The baseline as this version computes it parts what the version changed from what the edits did."""
+    by_version = {change.key: change for change in _check_changes(filed, recomputed, _MOVED)}
+    by_inputs = {change.key: change for change in _check_changes(recomputed, new, _MOVED)}
+    history = [
+        CheckHistory(overall=_change_of(key, filed, new), by_version=by_version.get(key), by_inputs=by_inputs.get(key))
+        for key in {**by_inputs, **by_version}
+    ]
+    return sorted(history, key=lambda found: found.severity, reverse=True)
+
+
+def _with_causes(history: CheckHistory, causes: Sequence[str]) -> CheckHistory:
+    return history._replace(by_inputs=history.by_inputs._replace(causes=causes)) if history.by_inputs else history
 
 
 def _is_pdf(file: Path) -> bool:
@@ -130,28 +160,38 @@ def _is_pdf(file: Path) -> bool:
         return file.suffix.lower() == ".pdf"
 
 
-def _count_untouched(study: Study, edits: Sequence[Edit], checks: Sequence[CheckChange]) -> int:
-    touched = {change.item for change in checks} | {edit.label for edit in edits if edit.name.space == "item"}
+def _count_untouched(study: Study, edits: Sequence[Edit], history: Sequence[CheckHistory]) -> int:
+    touched = {found.overall.item for found in history}
+    touched |= {edit.label for edit in edits if edit.name.space == "item"}
     return sum(item.name not in touched for item in study.items)
 
 
 def _check_changes(old: Standings, new: Standings, least: float) -> list[CheckChange]:
     """Checks with another verdict, or whose utilisation came, went or moved by `least`; the worst first."""
-    changes = []
-    for item, name in {**new, **old}:
-        old_verdict, old_utilisation = old.get((item, name), (None, None))
-        new_verdict, new_utilisation = new.get((item, name), (None, None))
-        if old_verdict != new_verdict or _has_moved(old_utilisation, new_utilisation, least):
-            change = CheckChange(
-                item=item,
-                check=name,
-                title=_TITLES.get(name, name),
-                old_verdict=old_verdict,
-                new_verdict=new_verdict,
-                old_utilisation=old_utilisation,
-                new_utilisation=new_utilisation,
-            )
-            changes.append(change)
+    every_check = (_change_of(key, old, new) for key in {**new, **old})
+    return _worst_first(
+        change
+        for change in every_check
+        if change.verdict_changed or _has_moved(change.old_utilisation, change.new_utilisation, least)
+    )
+
+
+def _change_of(key: tuple[str, str], old: Standings, new: Standings) -> CheckChange:
+    item, name = key
+    old_verdict, old_utilisation = old.get(key, (None, None))
+    new_verdict, new_utilisation = new.get(key, (None, None))
+    return CheckChange(
+        item=item,
+        check=name,
+        title=_TITLES.get(name, name),  # another version may have had other checks
+        old_verdict=old_verdict,
+        new_verdict=new_verdict,
+        old_utilisation=old_utilisation,
+        new_utilisation=new_utilisation,
+    )
+
+
+def _worst_first(changes: Iterable[CheckChange]) -> list[CheckChange]:
     return sorted(changes, key=lambda change: change.severity, reverse=True)
 
 

@@ -2,13 +2,19 @@
 
 import copy
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import dimcheck
+from dimcheck.language import silent
+from dimcheck.report.change_tables import change_tables
+from dimcheck.report.changes import CheckChange
 from dimcheck.review import causes
-from dimcheck.review.comparing import open_revision
+from dimcheck.review.comparing import Revision, open_revision
+from dimcheck.review.edits import edits_between
+from tests.checks.common import cable, gear, line, network
 from tests.support import board, edited, load, run, save
 
 FORMAT_1 = Path(__file__).parent / "format-1.pdf"
@@ -141,3 +147,82 @@ def test_a_report_of_format_1_still_opens_whole():
 def test_the_errors_of_either_side_say_whose_they_are(tmp_path):
     done = run("diff", save(board(-1), tmp_path / "old.xlsx"), save(board(), tmp_path / "new.xlsx"))
     assert (done.exit_code, "old.xlsx" in done.stderr, "Feeders!C2" in done.stderr) == (2, True, True)
+
+
+@pytest.mark.parametrize(("old_ka", "new_ka", "deeper"), [(27, 65, 1), (65, 27, 0), (10, 20, 0)])
+def test_a_check_that_fails_by_more_is_counted_apart(tmp_path, old_ka, new_ka, deeper):
+    old, new = (save(board(ka, **{"Ithr [kA]": 100}), tmp_path / f"{ka}.xlsx") for ka in (old_ka, new_ka))
+    done = run("diff", old, new, "--json", "-")
+    changes = json.loads(done.stdout)["changes"]
+    assert (done.exit_code, changes["worse_count"], changes["deeper_count"]) == (0, 0, deeper)
+    assert [(row["check"], row["causes"]) for row in changes["checks"] if row["deeper"]] == [
+        ("peak", ["Grid"])
+    ] * deeper
+    assert f"Failing by more: {deeper}" in " ".join(done.stderr.split())
+    assert ("now fail by more" in done.stderr) == bool(deeper)
+
+
+def filed(ik_ka, check, standing):
+    """The board as another version filed it, with another standing for one check, or without that check."""
+    study = load(board(ik_ka, **{"Ithr [kA]": 100}))
+    standings = dict(dimcheck.check(study).standings) | {("Board", check): standing}
+    return Revision("old.pdf", study, "0.9", {key: found for key, found in standings.items() if found})
+
+
+@pytest.mark.parametrize(
+    ("old_ka", "check", "standing", "new_ka", "changed_by", "counted", "words"),
+    [
+        (20, "peak", ("pass", 2.469 * 20 / 63), 30, "inputs", "worse", "the inputs: Grid"),
+        (30, "peak", ("pass", 0.9), 30, "version", "worse", "the same inputs give another result in this version"),
+        (30, "peak", ("fail", 1.05), 30, "version", "deeper", "the same inputs give another result"),
+        (20, "peak", ("fail", 1.05), 20, "version", None, "the same inputs give another result"),
+        (20, "peak", ("pass", 0.5), 20, "version", None, "the same inputs give another result"),
+        (30, "peak", ("pass", 0.9), 40, "both", "worse", "117.6 % in this version; then the inputs: Grid"),
+        (30, "peak", ("pass", 0.9), 20, "both", None, "both"),
+        (20, "peak", ("fail", 1.5), 30, "both", "worse", "both"),
+        (30, "peak", None, 30, "version", "worse", "adds the check"),
+        (20, "peak", None, 20, "version", None, "adds the check"),
+        (20, "retired", ("pass", 0.5), 20, "version", "worse", "drops the check"),
+    ],
+)
+def test_a_corrected_rule_is_told_from_an_edit(old_ka, check, standing, new_ka, changed_by, counted, words):
+    changes = dimcheck.compare(filed(old_ka, check, standing), load(board(new_ka, **{"Ithr [kA]": 100})))
+    (row,) = (row for row in changes.as_results()["history"] if row["check"] == check)
+    assert (row["changed_by"], row["old_verdict"]) == (changed_by, standing and standing[0])
+    expected = (counted == "worse", counted == "deeper")
+    assert (row["worse"], row["deeper"]) == (changes.worse_count, changes.deeper_count) == expected
+    cells = [" ".join(cell.split()) for table in change_tables(changes, "en", 99) for row in table.rows for cell in row]
+    assert any(words in cell for cell in cells)
+
+
+def test_a_study_whose_verdict_changes_without_any_check_is_called_out():
+    study = load(board(**{"Idyn [kA]": "n/a", "Ithr [kA]": "n/a"}))
+    old = Revision("old.pdf", study, "0.9", dimcheck.check(study).standings, filed_verdict="pass")
+    (drift,) = dimcheck.compare(old, study).drift
+    assert (drift.is_worse, "would now be INCOMPLETE" in str(drift.text)) == (True, True)
+    assert dimcheck.compare(replace(old, filed_verdict="incomplete"), study).drift == []
+
+
+@pytest.mark.parametrize(
+    ("sheet", "name", "cells", "item", "is_tried"),
+    [
+        ("Switchgear", "On AB", {"Tk [s]": 3}, "W", True),
+        ("Switchgear", "On AB", {"Element": "AC"}, "W", True),
+        ("Switchgear", "On AC", {"Element": "AB"}, "W", True),
+        ("Switchgear", "On AC", {"Reclosures": 1}, "W", False),
+        ("Conductors", "W", {"Insulation": "PVC"}, "Protected", True),
+        ("Conductors", "W", {"Insulation": "PVC"}, "On AC", False),
+    ],
+)
+def test_an_edit_of_one_item_is_tried_for_the_others_that_it_can_reach(monkeypatch, sheet, name, cells, item, is_tried):
+    sheets = network(
+        buses="ABC",
+        Lines=[line("AB", "A", "B", 1), line("AC", "A", "C", 1)],
+        Switchgear=[gear("On AB", element="AB", isc=25), gear("On AC", element="AC", isc=25, let_through=1)],
+        Conductors=[cable(line="AB"), cable("Protected", line="AC", protected_by="On AC")],
+    )
+    old, new = load(sheets), load(edited(sheets, sheet, name, cells))
+    change = CheckChange(item, "thermal", "", "pass", "fail", 0.5, 2.0)
+    monkeypatch.setattr(causes, "standings_of", lambda study, items: {change.key: ("fail", 2.0)})
+    search = causes.CauseSearch(old, new, edits=edits_between(old, new), changes=[change], progress=silent)
+    assert search.causes() == {change.key: [name] if is_tried else []}

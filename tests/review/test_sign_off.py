@@ -12,6 +12,8 @@ from pyhanko.sign.fields import MDPPerm, SigFieldSpec
 from pypdf import PdfReader, PdfWriter
 
 import dimcheck
+from dimcheck.checks import assessor
+from dimcheck.checks.rule import judge
 from dimcheck.files import shipped
 from tests.review.keys import PASSPHRASE, Authority
 from tests.support import board, pages, run, save
@@ -220,6 +222,24 @@ def test_other_results_than_were_filed_are_told_apart_from_edits(report, origina
         [56.7],
     )
     assert "Apart from any edits" in done.stderr
+
+
+def test_a_signed_pass_that_this_version_fails_is_outdated_and_not_altered(tmp_path, authority, monkeypatch):
+    file = save(board(30), tmp_path / "a.xlsx")
+    with monkeypatch.context() as lenient_version:
+        lenient_version.setattr(assessor, "judge", lambda *given: judge(*given)._replace(verdict="pass"))
+        assert run("check", file).exit_code == 0
+    report = file.with_suffix(".pdf")
+    assert sign(report, "prepared", authority.issue("Preparer")).exit_code == 0
+    why = "the same inputs give another result in this version"
+    for options in ((), ("--workbook", file)):
+        done = run("verify", report, "--trust", authority.pem, *options)
+        text = " ".join(done.stdout.split())
+        assert (done.exit_code, "ALTERED" in text, "is as it was signed" in text) == (1, False, True)
+        assert f"117.6 %, worse ({why})" in text
+    assert run("check", file, "--baseline", report, "-o", tmp_path / "new.pdf").exit_code == 1
+    first, *others = pages(tmp_path / "new.pdf")
+    assert (why in first, "Worse: 2" in first, "Verdicts that changed" in " ".join(others)) == (True, True, True)
 
 
 def sign_elsewhere(path, key, metadata, **options):
