@@ -26,6 +26,10 @@ def ints(values: Iterable[int]) -> Ints:
     return np.fromiter(values, dtype=np.intp)
 
 
+def flags(values: Iterable[bool]) -> Bools:
+    return np.fromiter(values, dtype=bool)
+
+
 def objects(values: Iterable[object]) -> NDArray[Any]:
     return np.fromiter(values, dtype=object)
 

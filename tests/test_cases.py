@@ -3,6 +3,7 @@
 import pytest
 
 import dimcheck
+from tests.expectations import assert_case_is_met, names_in
 from tests.support import CASES, case, load, one_row
 from tools import validation
 
@@ -20,3 +21,8 @@ def test_case_is_met_within_its_tolerance(name):
 
 def test_the_validation_page_is_current():
     assert validation.PAGE.read_text(encoding="utf-8") == validation.page(), "run: make generated"
+
+
+@pytest.mark.parametrize("name", names_in("verdicts"))
+def test_a_verdict_that_is_easy_to_get_wrong(name, tmp_path):
+    assert_case_is_met(name, tmp_path)

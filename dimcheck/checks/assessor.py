@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dimcheck.checks import busbars, conductors, spans, switchgear
 from dimcheck.checks.breaking import BREAKING
-from dimcheck.checks.duty import Duty
-from dimcheck.checks.limiting import DeviceVerdicts, limiting_notes
-from dimcheck.checks.rule import Conditions, Judgement, Rule, Verdict, judge
+from dimcheck.checks.duties import duties_in
+from dimcheck.checks.limiting import NO_CREDIT, DeviceVerdicts, credit, limiting_notes
+from dimcheck.checks.rule import Conditions, Duties, Judgement, Note, Rule, UnknownEarthFaults, Verdict, judge
 from dimcheck.checks.tripping import TRIP
 from dimcheck.currents.carried import ItemFaults
 from dimcheck.currents.limiting import protector
+from dimcheck.currents.placement import element_of
 from dimcheck.currents.survey import FaultSurvey
 from dimcheck.language import Text
 from dimcheck.model.columns import LEFT_OUT
@@ -49,18 +50,38 @@ class Assessor:
         """All that the network means for an item."""
         survey = self._survey
         scenarios = survey.carried_by(item)
-        device = self._devices.get(protector(item) or "")
-        is_credited = device is not None and self._verdicts_of(device).is_sound
-        duties = [duty for carried in scenarios for duty in _duties(carried, is_credited)]
+        credits = [NO_CREDIT] * len(scenarios)
+        notes: list[Note] = []
+        if device := self._devices.get(protector(item) or ""):
+            verdicts = self._verdicts_of(device)
+            weakest = [survey.weakest.on_item.get((item.name, carried.scenario)) for carried in scenarios]
+            credits = [
+                credit(item, verdicts, carried.limiter, own) for carried, own in zip(scenarios, weakest, strict=True)
+            ]
+            notes += limiting_notes(item, device, verdicts, scenarios, credits)
+
+        breakers = survey.timed_breakers_on(element_of(item))
+        known, bounds = Duties([], []), Duties([], [])
+        for carried, own in zip(scenarios, credits, strict=True):
+            known.extend(duties_in(item, carried.faults, own, breakers))
+            if carried.earth_bounds:
+                bounds.extend(duties_in(item, carried.earth_bounds, own, breakers))
+        unknown_earth_faults = _unknown_earth_faults(scenarios, bounds)
+        if bounds.near:
+            text = Text("To bound unknown earth faults, a blank X0/X is taken as 0.4 for a feeder, else as 0: {names}.")
+            notes.append(Note(text))
         return Conditions(
             project=survey.study.project,
             buses=survey.buses_of(item),
-            duties=duties,
-            earth_unknown=any(carried.earth_unknown for carried in scenarios),
+            all_buses=survey.bus_named,
+            duties=known.near,
+            heating_duties=known.heating,
+            unknown_earth_faults=unknown_earth_faults,
             doubt=self._doubt(item, scenarios),
+            limiting_doubts=[own.doubt for own in credits if own.doubt],
             loosely_earthed={carried.scenario for carried in scenarios if carried.loosely_earthed},
             weakest=survey.weakest.by_device.get(item.name),
-            notes=tuple(limiting_notes(item, device, self._verdicts_of(device), scenarios)) if device else (),
+            notes=tuple(notes),
         )
 
     def _doubt(self, item: Item, scenarios: Sequence[ItemFaults]) -> Text | None:
@@ -91,8 +112,11 @@ def _verdict(rule: Rule, item: Item, conditions: Conditions) -> Verdict | None:
     return judge(rule, item, conditions).verdict if is_checked(rule, item, conditions) else None
 
 
-def _duties(carried: ItemFaults, is_credited: bool) -> Iterator[Duty]:
-    duties = map(Duty._make, carried.faults)
-    if is_credited and carried.limiter:
-        return (duty._replace(limiter=carried.limiter) for duty in duties)
-    return duties
+def _unknown_earth_faults(scenarios: Sequence[ItemFaults], bounds: Duties) -> UnknownEarthFaults | None:
+    unknown = [carried for carried in scenarios if carried.earth_unknown]
+    if not unknown:
+        return None
+    return UnknownEarthFaults(
+        bounds=bounds if all(carried.earth_bounds for carried in unknown) else None,
+        missing=list(dict.fromkeys(cell for carried in unknown for cell in carried.missing)),
+    )

@@ -1,7 +1,7 @@
 """What a breaker or a fuse must interrupt: the AC component, and with it the DC component."""
 
 from collections.abc import Iterator, Sequence
-from math import exp, hypot, sqrt
+from math import exp, hypot, inf, isclose, sqrt
 
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, blank, rated, worst
@@ -13,6 +13,8 @@ from dimcheck.numerics import SQRT2
 
 _LEAST_DC_DUTY = 0.01
 """The DC share of a current below this part of the governing one is worth no warning."""
+_HIGHEST_SHARE_NAMED = 9.99
+"""A small motor's AC component may be gone altogether."""
 
 
 def _is_backed_up(item: Switchgear, duty: Duty) -> bool:
@@ -48,7 +50,7 @@ def _breaking(item: Switchgear, conditions: Conditions) -> Outcome:
         _show_breaking_limit(working, item, duty, limit_ka)
 
     notes = []
-    if item.kind == "circuit breaker" and is_low_voltage and item.tk_s is None:
+    if item.kind == "circuit breaker" and is_low_voltage and item.tk_s is None and rated(item.ithr_ka) is None:
         text = Text(
             "A breaker of up to 1 kV with no Tk of its own is taken to trip at once, and has no thermal check: {names}."
         )
@@ -78,14 +80,24 @@ def _dc(item: Switchgear, conditions: Conditions) -> Outcome:
         working.quiet(τ=item.tau_ms / 1000)
         working.step("Isc,asym", "{Isc}·√(1 + 2·e^(−2·{tmin}/{τ}))", limit_ka, "kA")
 
-    notes = tuple(_dc_notes(item, _highest_dc_share(conditions.duties, duty), rated_share))
-    return Outcome(demand=demand_ka, limit=limit_ka, case=duty, show=show, notes=notes)
+    share = _highest_dc_share(conditions.duties, duty)
+    tested_share = rated_share if item.rated_dc_percent is None else item.rated_dc_percent / 100
+    doubt = None
+    if share >= 1 and (item.rated_dc_percent is None or share > tested_share):
+        doubt = Text(
+            "At tmin the DC component is {share:.0f} % of the AC peak, so the current has no zero. "
+            "Enter a Rated DC component that covers it, or a longer tmin.",
+            share=100 * min(share, _HIGHEST_SHARE_NAMED),
+        )
+    notes = tuple(_dc_notes(item, min(share, _HIGHEST_SHARE_NAMED), tested_share))
+    return Outcome(demand=demand_ka, limit=limit_ka, case=duty, show=show, doubt=doubt, notes=notes)
 
 
 def _highest_dc_share(duties: Sequence[Duty], governing: Duty) -> float:
     """idc over the peak of the decayed AC component."""
-    notable = (duty for duty in duties if duty.ib_ka > _LEAST_DC_DUTY * governing.ib_ka)
-    return max((duty.idc_ka / (SQRT2 * duty.ib_ka) for duty in notable), default=0.0)
+    least_ka = _LEAST_DC_DUTY * governing.ib_ka
+    notable = (duty for duty in duties if max(duty.ib_ka, duty.idc_ka / SQRT2) > least_ka)
+    return max((duty.idc_ka / (SQRT2 * duty.ib_ka) if duty.ib_ka else inf for duty in notable), default=0.0)
 
 
 def _dc_notes(item: Switchgear, share: float, rated_share: float) -> Iterator[Note]:
@@ -97,11 +109,11 @@ def _dc_notes(item: Switchgear, share: float, rated_share: float) -> Iterator[No
             share=100 * share,
             rated=100 * rated_share,
         )
-        yield Note(text, "tau_ms")
+        yield Note(text, "tau_ms" if item.rated_dc_percent is None else "rated_dc_percent")
 
 
 def _show_ib(working: Working, duty: Duty) -> None:
-    if duty.ib_ka < duty.ikss_ka:
+    if not isclose(duty.ib_ka, duty.ikss_ka):
         note = Text("after the machines' decay (μ, q) up to tmin = {tmin} s", tmin=duty.tmin_s)
         working.given("Ib", duty.ib_ka, "kA", note)
     else:
@@ -123,7 +135,7 @@ def _show_breaking_limit(working: Working, item: Switchgear, duty: Duty, limit_k
 
 
 def _interrupts(item: Switchgear, conditions: Conditions) -> bool:
-    return item.kind in ("circuit breaker", "fuse")
+    return item.interrupts
 
 
 def _is_high_voltage_breaker(item: Switchgear, conditions: Conditions) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from dimcheck.checks.bar import Bar, FrequencyRange, bar_of, near_resonance, section_of
 from dimcheck.checks.bar_loading import BarLoading, SubBarLoading
-from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
+from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, Core, bare_factor, heating
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, blank, rated, worst
 from dimcheck.checks.steps import Working
@@ -18,6 +18,13 @@ _MOST_SPACERS_TRIED = 20
 _LAYOUT_CHANGES = (Change("span_mm", "down"), Change("phase_spacing_mm", "up"))
 
 
+def _bar(item: Busbar, conditions: Conditions) -> Bar:
+    """It is reclosed onto if its own row says so, or that of a breaker on its element."""
+    reclosures = max(duty.reclosures(item) for duty in conditions.heating_duties)
+    shaken = item if reclosures == item.reclosures else item.model_copy(update={"reclosures": reclosures})
+    return bar_of(shaken, conditions.project.frequency_hz)
+
+
 def _worst_within_phase(bar: Bar, duties: Iterable[Duty]) -> SubBarLoading:
     """Faults of every type draw the bars of a phase together."""
     return worst((SubBarLoading(bar, duty) for duty in duties), lambda loading: loading.stress_mpa)
@@ -25,7 +32,7 @@ def _worst_within_phase(bar: Bar, duties: Iterable[Duty]) -> SubBarLoading:
 
 def _loadings(item: Busbar, conditions: Conditions) -> Iterator[BarLoading]:
     """Each fault between phases, with the worst fault within a phase in the same scenario."""
-    bar = bar_of(item, conditions.project.frequency_hz)
+    bar = _bar(item, conditions)
     within_phase: dict[str, SubBarLoading] = {}
     for duty in conditions.duties:
         if duty.fault not in ("3ph", "2ph"):
@@ -89,7 +96,7 @@ def _is_stack(item: Busbar, conditions: Conditions) -> bool:
 
 
 def _sub_bar_stress(item: Busbar, conditions: Conditions) -> Outcome:
-    loading = _worst_within_phase(bar_of(item, conditions.project.frequency_hz), conditions.duties)
+    loading = _worst_within_phase(_bar(item, conditions), conditions.duties)
     yield_mpa = rated(item.yield_min_mpa) or 0
 
     def show(working: Working) -> None:
@@ -129,7 +136,9 @@ def _support_changes(item: Busbar) -> list[Change]:
 
 def _heating(item: Busbar, conditions: Conditions) -> Outcome:
     factor = bare_factor(item.material, initial_c=item.initial_temperature_c, final_c=item.final_temperature_c)
-    return heating(item, conditions.duties, factor, section_mm2=item.bars_per_phase * section_of(item).area_mm2)
+    return heating(
+        item, conditions, conditions.heating_duties, Core(item.bars_per_phase * section_of(item).area_mm2, factor)
+    )
 
 
 def _heating_changes(item: Busbar) -> list[Change]:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from math import isnan
 from typing import NamedTuple
 
+from dimcheck.checks.durations import failing_only_on_known_times
 from dimcheck.checks.duty import Duty, Heat
-from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, rated, worst
+from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, rated, unknown_earth_faults, worst
 from dimcheck.checks.series import SECTIONS_MM2
 from dimcheck.checks.steps import Working
 from dimcheck.iec60865.heating import METALS, TABULATED_K, bare_k, insulated_k, least_section_mm2
@@ -18,6 +19,7 @@ CROSS_SECTION_TITLE = Text("Cross-section")
 BARE_CLAUSE = Text("IEC 60865-1, clause 8")
 _SHORTEST_WITHOUT_LET_THROUGH_S = 0.1
 _LONGEST_ADIABATIC_S = 5.0
+DOUBLE_EARTH = "double earth"
 
 
 class Factor(NamedTuple):
@@ -58,52 +60,52 @@ ShowCurrent = Callable[[Working, Duty], str]
 """Writes the steps up to the current that heats, and returns its symbol."""
 
 
-def heating(
-    item: Item,
-    duties: Sequence[Duty],
-    factor: Factor,
-    section_mm2: float,
-    show_current: ShowCurrent = _show_phase_current,
-) -> Outcome:
-    """Smin = √J/k against the installed section."""
-    duty = worst(duties, lambda duty: duty.heat(item.tk_s, item.reclosures).joule_ka2s)
-    heat = duty.heat(item.tk_s, item.reclosures)
-    least_mm2 = least_section_mm2(heat.joule_ka2s, factor.value)
-
-    def show(working: Working) -> None:
-        duty.show_heat(working, heat, item.reclosures, current=show_current(working, duty))
-        working.given("k", factor.value, "A·√s/mm²", factor.source)
-        working.step("Smin", "1000·√({J})/{k}", least_mm2, "mm²")
-        working.given("S", section_mm2, "mm²", Text("installed"))
-
-    return Outcome(demand=least_mm2, limit=section_mm2, case=duty, show=show)
-
-
-class _Core(NamedTuple):
+class Core(NamedTuple):
     """A phase conductor or a protective one."""
 
     section_mm2: float
     factor: Factor
-    show_current: ShowCurrent
+    show_current: ShowCurrent = _show_phase_current
 
 
-def _cable_heating(item: Conductor, conditions: Conditions, duties: Sequence[Duty], core: _Core) -> Outcome:
-    def heated_by(some: Sequence[Duty]) -> Outcome:
-        return heating(item, some, core.factor, core.section_mm2, core.show_current)
+def heating(item: Item, conditions: Conditions, duties: Sequence[Duty], core: Core) -> Outcome:
+    """Smin = √J/k against the installed section."""
+    duty = worst(duties, lambda duty: duty.heat(item).joule_ka2s)
+    heat = duty.heat(item)
+    least_mm2 = least_section_mm2(heat.joule_ka2s, core.factor.value)
 
-    outcome = heated_by(duties)
+    def show(working: Working) -> None:
+        duty.show_heat(working, heat, current=core.show_current(working, duty))
+        working.given("k", core.factor.value, "A·√s/mm²", core.factor.source)
+        working.step("Smin", "1000·√({J})/{k}", least_mm2, "mm²")
+        working.given("S", core.section_mm2, "mm²", Text("installed"))
+
+    doubt = _doubt_of_limiting(item, conditions, duties, core)
+    return Outcome(demand=least_mm2, limit=core.section_mm2, case=duty, show=show, doubt=doubt)
+
+
+def _doubt_of_limiting(item: Item, conditions: Conditions, duties: Sequence[Duty], core: Core) -> Text | None:
+    """A device that may not trip bars a pass that rests on it. A cable has no other protection to fall back on."""
+    doubts = conditions.limiting_doubts
+    if not doubts:
+        return None
+    if isinstance(item, Conductor) and (unconditional := [doubt for doubt in doubts if doubt.even_without_credit]):
+        return unconditional[0].text
+    unlimited_ka2s = max(duty._replace(limiter=None).heat(item).joule_ka2s for duty in duties)
+    needs_credit = least_section_mm2(unlimited_ka2s, core.factor.value) > core.section_mm2
+    return doubts[0].text if needs_credit else None
+
+
+def _cable_heating(item: Conductor, conditions: Conditions, duties: Sequence[Duty], core: Core) -> Outcome:
+    outcome = failing_only_on_known_times(
+        item,
+        conditions,
+        duties,
+        heated_by=lambda some: heating(item, conditions, some, core),
+        doubt=Text("It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by."),
+    )
     assert isinstance(outcome.case, Duty)
-    notes = tuple(_duration_notes(outcome.case.heat(item.tk_s, item.reclosures)))
-    if not (conditions.bus.is_low_voltage and item.tk_s is None and conditions.project.tk_s is None):
-        return outcome._replace(notes=notes)
-
-    # Up to 1 kV the built-in second is far longer than any real fault, so a failure on it alone proves nothing.
-    timed_buses = {bus.name for bus in conditions.buses if bus.tk_s is not None}
-    timed = [duty for duty in duties if duty.bus in timed_buses or duty.heat(None, 0).limited]
-    if timed and ((sure := heated_by(timed)).demand or 0) > core.section_mm2:
-        return sure._replace(notes=notes)
-    doubt = Text("It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by.")
-    return outcome._replace(notes=notes, doubt_of_failure=doubt)
+    return outcome._replace(notes=tuple(_duration_notes(outcome.case.heat(item))))
 
 
 def _duration_notes(heat: Heat) -> Iterator[Note]:
@@ -114,48 +116,49 @@ def _duration_notes(heat: Heat) -> Iterator[Note]:
 
 
 def _phase(item: Conductor, conditions: Conditions) -> Outcome:
-    core = _Core(
+    core = Core(
         section_mm2=rated(item.cross_section_mm2) or 0,
         factor=_factor(item, item.material, item.cross_section_mm2, item.k),
-        show_current=_show_phase_current,
     )
-    return _cable_heating(item, conditions, conditions.duties, core)
+    return _cable_heating(item, conditions, conditions.heating_duties, core)
 
 
-def _earth_current_ka(duty: Duty, conditions: Conditions) -> float | None:
+def _earth_duty(duty: Duty, conditions: Conditions) -> Duty | None:
     """What the protective conductor carries in this fault. A three-phase one stands for a double earth fault."""
+    if duty.weak_fault:
+        return duty
     if duty.fault == "3ph":
-        return SQRT3 / 2 * duty.ikss_ka if duty.scenario in conditions.loosely_earthed else None
+        bus = conditions.all_buses[duty.bus]
+        may_be_double = duty.scenario in conditions.loosely_earthed and bus.un_kv == conditions.bus.un_kv
+        return (
+            duty.undecayed(SQRT3 / 2 * duty.ikss_ka)._replace(fault=DOUBLE_EARTH)
+            if may_be_double and bus.double_earth_faults
+            else None
+        )
     if isnan(duty.ie_ka):
         return None
-    return max(duty.ie_ka, duty.ikss_ka) if duty.fault == "1ph" else duty.ie_ka
+    return duty.undecayed(max(duty.ie_ka, duty.ikss_ka) if duty.fault == "1ph" else duty.ie_ka)
 
 
 def _protective(item: Conductor, conditions: Conditions) -> Outcome:
     section_mm2 = rated(item.pe_cross_section_mm2) or 0
-    if conditions.earth_unknown:
-        doubt = Text("Earth faults are unknown here. Enter the zero-sequence data.")
-        return Outcome(demand=None, limit=section_mm2, doubt=doubt)
-    earth_duties: list[Duty] = []
-    phase_duty_of: dict[int, Duty] = {}
-    for duty in conditions.duties:
-        if (current_ka := _earth_current_ka(duty, conditions)) is not None:
-            earth_duties.append(duty.undecayed(current_ka))
-            phase_duty_of[id(earth_duties[-1])] = duty
-    if not earth_duties:
+    if unknown := conditions.unknown_earth_faults:
+        return Outcome(demand=None, limit=section_mm2, doubt=unknown_earth_faults(unknown.missing))
+    pairs = [(earth, phase) for phase in conditions.heating_duties if (earth := _earth_duty(phase, conditions))]
+    if not pairs:
         return Outcome(demand=None, limit=section_mm2)
 
     def show_current(working: Working, duty: Duty) -> str:
-        phase_duty_of[id(duty)].show_current(working)
-        if duty.fault == "3ph":
+        next(phase for earth, phase in pairs if earth is duty).show_current(working)
+        if duty.fault == DOUBLE_EARTH:
             note = Text("a double earth fault, as the zone is not solidly earthed")
             working.step("IE", "√3/2·{Ik″}", duty.ikss_ka, "kA", note)
-        else:
+        elif not duty.weak_fault:
             working.given("IE", duty.ikss_ka, "kA", Text("the current to earth"))
         return "IE"
 
     factor = _factor(item, item.pe_material or item.material, section_mm2, item.pe_k)
-    return _cable_heating(item, conditions, earth_duties, _Core(section_mm2, factor, show_current))
+    return _cable_heating(item, conditions, [earth for earth, _ in pairs], Core(section_mm2, factor, show_current))
 
 
 def _has_protective_conductor(item: Conductor, conditions: Conditions) -> bool:

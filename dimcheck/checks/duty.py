@@ -1,6 +1,6 @@
 """A fault as the duty of one item: its peak and its heat after any limiting, and the steps that show them."""
 
-from math import isclose, sqrt
+from math import isclose, nan, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,15 @@ from dimcheck.currents.routes import Route
 from dimcheck.iec60909.peak import peak_factor
 from dimcheck.iec60909.thermal import ac_heat_factor, dc_heat_factor, joule_integral
 from dimcheck.language import Text
+from dimcheck.model.ratings import Item
 from dimcheck.numerics import SQRT2
 
 _ROUTES = {
     Route.ELEMENT: Text("through the item: what its element feeds into the fault"),
     Route.OTHERS: Text("through the item: what all other elements feed into a fault in its bay"),
     Route.FAR_END_OPEN: Text("through the item: a fault in its bay after the far end has tripped"),
+    Route.ALONE: Text("through the item: what its element feeds once the other supplies have opened"),
+    Route.FURTHER: Text("through the item: its part of this fault at another bus"),
 }
 _KAPPA_RANGE = (1.02, 2.0)
 _HIGHEST_PRINTABLE_KAPPA = 1.9995
@@ -32,8 +35,9 @@ class Heat(NamedTuple):
     ith_ka: float
     joule_ka2s: float
     """Of all shots together."""
+    reclosures: int
     limited: bool
-    """Whether a device's let-through gives it, and not Ith."""
+    """Whether a limiting device gives it, and not Ith."""
 
 
 class Duty(CarriedFault):
@@ -46,9 +50,28 @@ class Duty(CarriedFault):
             return self.ip_ka
         return min(self.ip_ka, self.limiter.device.limited_peak_ka + self.limiter.machines_peak_ka)
 
-    def heat(self, own_tk_s: float | None, reclosures: int) -> Heat:
-        """For the item's own Tk if it has one. Nothing cools between the shots."""
-        tk_s, m, n = own_tk_s or self.tk_s, self.m, self.n
+    def duration_s(self, item: Item) -> float:
+        """Tk: that of the breaker that it waits for, else the item's own, else that of the fault's bus."""
+        return (self.breaker and self.breaker.tk_s) or item.tk_s or self.tk_s
+
+    def reclosures(self, item: Item) -> int:
+        return max(item.reclosures, self.breaker.reclosures) if self.breaker else item.reclosures
+
+    def heat(self, item: Item) -> Heat:
+        """Nothing cools between the shots."""
+        reclosures = self.reclosures(item)
+        if weak := self.weak_fault:
+            joule_ka2s = (1 + reclosures) * joule_integral(weak.trip_ka, weak.time_s)
+            return Heat(
+                tk_s=weak.time_s,
+                m=nan,
+                n=nan,
+                ith_ka=weak.trip_ka,
+                joule_ka2s=joule_ka2s,
+                reclosures=reclosures,
+                limited=True,
+            )
+        tk_s, m, n = self.duration_s(item), self.m, self.n
         if tk_s != self.tk_s:
             steady_share = self.ik_ka / self.ikss_ka if self.ikss_ka else 1
             m, n = _heat_factors(self.kappa, steady_share, tk_s, self.frequency_hz)
@@ -60,7 +83,15 @@ class Duty(CarriedFault):
             let_through_ka2s = (sqrt(self.limiter.device.let_through_ka2s) + of_machines) ** 2
             if let_through_ka2s < one_shot_ka2s:
                 one_shot_ka2s, limited = let_through_ka2s, True
-        return Heat(tk_s=tk_s, m=m, n=n, ith_ka=ith_ka, joule_ka2s=(1 + reclosures) * one_shot_ka2s, limited=limited)
+        return Heat(
+            tk_s=tk_s,
+            m=m,
+            n=n,
+            ith_ka=ith_ka,
+            joule_ka2s=(1 + reclosures) * one_shot_ka2s,
+            reclosures=reclosures,
+            limited=limited,
+        )
 
     def undecayed(self, current_ka: float) -> "Duty":
         """Another current of the same fault, such as that to earth."""
@@ -68,6 +99,12 @@ class Duty(CarriedFault):
 
     def show_current(self, working: Working) -> None:
         """The steps up to Ik″."""
+        if weak := self.weak_fault:
+            where = Text(
+                "the weakest fault on the item, at {bus}: below five times the trip current", bus=weak.case.bus
+            )
+            working.given("Ik″min", weak.current_ka, "kA", where)
+            return
         show_bus_fault(working, self, symbol="Ik″" if self.route is Route.BUS else "Ik″bus")
         if self.route is not Route.BUS:
             working.given("Ik″", self.ikss_ka, "kA", _ROUTES[self.route])
@@ -96,22 +133,37 @@ class Duty(CarriedFault):
             working.given("ipM", limiter.machines_peak_ka, "kA", Text("machines behind that device"))
             working.step("ip", "{iD} + {ipM}", self.peak_ka, "kA")
 
+    def show_duration(self, working: Working, tk_s: float) -> None:
+        if self.breaker and self.breaker.tk_s:
+            note = Text("the time of the breaker {name}", name=self.breaker.name)
+        elif self.route is Route.FURTHER:
+            note = Text("duration of a fault at {bus}", bus=self.bus)
+        else:
+            note = Text("duration of the fault")
+        working.given("Tk", tk_s, "s", note)
+
     def show_part_without_converters(self, working: Working) -> None:
         working.given("Ik″dc", self.without_converters_ka, "kA", Text("the part without full converters"))
 
-    def show_heat(
-        self, working: Working, heat: Heat, reclosures: int, *, joule: bool = True, current: str = "Ik″"
-    ) -> None:
+    def show_heat(self, working: Working, heat: Heat, *, joule: bool = True, current: str = "Ik″") -> None:
         """The steps from the symbol `current` up to Ith, T and, if `joule`, J."""
+        working.quiet(f=self.frequency_hz, N=heat.reclosures)
+        if weak := self.weak_fault:
+            working.given("Itrip", weak.trip_ka, "kA", Text("trip current of {name}", name=weak.device))
+            working.given("Tk", weak.time_s, "s", Text("what that device takes at its trip current"))
+            working.step("J", "(1 + {N})·{Itrip}²·{Tk}", heat.joule_ka2s, "kA²s")
+            return
         self.show_kappa(working)
-        working.quiet(f=self.frequency_hz, N=reclosures)
-        working.given("Tk", heat.tk_s, "s", Text("duration of the fault"))
+        self.show_duration(working, heat.tk_s)
         m_formula = "(e^(4·{f}·{Tk}·ln({κ} − 1)) − 1)/(2·{f}·{Tk}·ln({κ} − 1))"
         working.step("m", m_formula if self.kappa < _HIGHEST_PRINTABLE_KAPPA else "", heat.m)
         decayed = Text("for a current that decays to Ik = {ik:.2f} kA", ik=self.ik_ka)
         working.given("n", heat.n, "", Text("no decay is credited") if heat.n == 1 else decayed)
         working.step("Ith", "{" + current + "}·√({m} + {n})", heat.ith_ka, "kA")
-        working.step("T", "(1 + {N})·{Tk}", (1 + reclosures) * heat.tk_s, "s", Text("with N reclosures"))
+        shots = Text("with N reclosures")
+        if self.breaker and self.breaker.reclosures == heat.reclosures > 0:
+            shots = Text("with the N reclosures of {name}", name=self.breaker.name)
+        working.step("T", "(1 + {N})·{Tk}", (1 + heat.reclosures) * heat.tk_s, "s", shots)
         if heat.limited and self.limiter is not None:
             device = self.limiter.device
             working.given("JD", device.let_through_ka2s or 0, "kA²s", Text("let-through of {name}", name=device.name))

@@ -2,22 +2,33 @@
 
 Its `Limited peak` and `Let-through`, and the item's `Backed-up Isc`, count in a scenario if all of these hold:
 
-1. The item names the device in `Protected by`.
-2. The device fails neither its `breaking` nor its `trip` check. See `is_sound`.
-3. In that scenario all current from feeders and generators passes it, at the item's own voltage.
-   See `currents/limiting.py`.
+1. The item names it in `Protected by`, and it is a circuit breaker or a fuse.
+2. It fails neither its `breaking` nor its `trip` check.
+3. All current from feeders and generators passes it on the way to the item, and no transformer lies between.
+   `currents/limiting.py` finds that out; of a device with no Element it is assumed, as far as that can be true.
+4. The weakest fault on the item is not known to stay below its trip current.
 
-Motors and converters behind the device are then added to what it lets through. See `Duty.peak_ka` and `Duty.heat`.
+Where its tripping is only unknown, the credit stands, but a conductor gets no pass from it. A fuse is slow near its
+trip current, so a weakest fault below five times that current is a further duty: see `WeakFault`.
+
+Motors and converters behind the device are added to what it lets through, and the result counts where it is less than
+the prospective figure: see `Duty.peak_ka` and `Duty.heat`.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from dimcheck.checks.rule import Note, Verdict
+from dimcheck.checks.rule import LimitingDoubt, Note, Verdict, rated
+from dimcheck.checks.tripping import FUSE_TIME_S, doubt_of_tripping, least_current
 from dimcheck.currents.carried import ItemFaults
-from dimcheck.currents.limiting import protector
+from dimcheck.currents.carried_fault import WeakFault
+from dimcheck.currents.limiting import Limiter, protector
+from dimcheck.currents.weakest import WeakestFault
 from dimcheck.language import Listing, Text
-from dimcheck.model.ratings import Item, Switchgear
+from dimcheck.model.ratings import Conductor, Item, Switchgear
+
+LET_THROUGH_FROM = 5
+"""The multiple of a fuse's trip current from which its let-through holds."""
 
 
 class DeviceVerdicts(NamedTuple):
@@ -26,9 +37,56 @@ class DeviceVerdicts(NamedTuple):
     breaking: Verdict | None
     trip: Verdict | None
 
-    @property
-    def is_sound(self) -> bool:
-        return "fail" not in (self.breaking, self.trip)
+
+class Credit(NamedTuple):
+    """What a device does for an item in one scenario."""
+
+    limiter: Limiter | None = None
+    weak_fault: WeakFault | None = None
+    doubt: LimitingDoubt | None = None
+    misses_weakest: Text | None = None
+    """Why it is withheld under rule 4."""
+
+
+NO_CREDIT = Credit()
+
+
+def credit(item: Item, verdicts: DeviceVerdicts, limiter: Limiter | None, weakest: WeakestFault | None) -> Credit:
+    """`limiter` is None where rule 3 fails, and `weakest` where the device has no trip current."""
+    if limiter is None or not limiter.device.interrupts or verdicts.breaking == "fail":
+        return NO_CREDIT
+    device = limiter.device
+    trip_ka = rated(device.trip_current_ka)
+    if trip_ka is None or weakest is None:
+        text = Text(
+            "It is not known that '{name}' trips on the weakest fault here. Enter its Trip current.", name=device.name
+        )
+        return Credit(limiter, doubt=LimitingDoubt(text, even_without_credit=device.kind == "fuse"))
+
+    least = least_current(device, weakest)
+    if least.case is not None and least.current_ka < trip_ka:
+        text = Text(
+            "A fault at {bus} draws only {current:.3g} kA, and '{name}' needs {trip} kA to trip. "
+            "Lower its Trip current, or name a nearer device in Protected by.",
+            bus=least.case.bus,
+            current=least.current_ka,
+            name=device.name,
+            trip=trip_ka,
+        )
+        return Credit(doubt=LimitingDoubt(text, even_without_credit=True), misses_weakest=text)
+    if verdicts.trip == "fail":
+        return NO_CREDIT
+
+    doubt = doubt_of_tripping(device, weakest)
+    if isinstance(item, Conductor) and item.line is None:
+        doubt = Text(
+            "The weakest fault on it is unknown, as it has no length. Enter it in Lines, and name that in Line."
+        )
+    weak_fault = None
+    time_s = device.tk_s or (FUSE_TIME_S if device.kind == "fuse" else None)
+    if time_s and least.case is not None and least.current_ka < LET_THROUGH_FROM * trip_ka:
+        weak_fault = WeakFault(device.name, least.case, current_ka=least.current_ka, trip_ka=trip_ka, time_s=time_s)
+    return Credit(limiter, weak_fault, LimitingDoubt(doubt, even_without_credit=False) if doubt else None)
 
 
 def with_devices(names: Iterable[str], items: Mapping[str, Item]) -> list[Item]:
@@ -43,17 +101,12 @@ def with_devices(names: Iterable[str], items: Mapping[str, Item]) -> list[Item]:
 
 
 def limiting_notes(
-    item: Item, device: Switchgear, verdicts: DeviceVerdicts, scenarios: Sequence[ItemFaults]
+    item: Item, device: Switchgear, verdicts: DeviceVerdicts, scenarios: Sequence[ItemFaults], credits: Sequence[Credit]
 ) -> Iterator[Note]:
     """Why a credit is withheld, and what one that is given takes for granted."""
     name = device.name
-    if not (device.limited_peak_ka or device.let_through_ka2s or getattr(item, "backed_up_isc_ka", None)):
-        text = Text("'{name}' has no Limited peak or Let-through, so it limits nothing here.", name=name)
-        yield Note(text, "protected_by")
-        return
-    if not verdicts.is_sound:
-        text = Text("No credit is given for '{name}', as it fails its breaking or trip check.", name=name)
-        yield Note(text, "protected_by")
+    if reason := _never_credited(item, device, verdicts):
+        yield Note(reason, "protected_by")
         return
     if bypassed := [carried.scenario for carried in scenarios if carried.limiter is None]:
         text = Text(
@@ -62,11 +115,29 @@ def limiting_notes(
             scenarios=Listing(bypassed, most=5),
         )
         yield Note(text, "protected_by")
-    if not any(carried.limiter and carried.faults for carried in scenarios):
+    if missed := next((own.misses_weakest for own in credits if own.misses_weakest), None):
+        yield Note(Text("No credit is given for '{name}'. {reason}", name=name, reason=missed), "protected_by")
+    given = [own for own in credits if own.limiter]
+    if not given:
         return
     if device.element is None:
         yield Note(Text("A limiting device with no Element is taken to lie in the way of all current to: {names}."))
-    if verdicts.trip != "pass":
+    if any(own.doubt for own in given):
         yield Note(Text("A limiting device whose tripping is not checked is taken to clear every fault at: {names}."))
     if verdicts.breaking != "pass":
         yield Note(Text("A limiting device whose breaking is not checked is taken to break every fault at: {names}."))
+    if device.tk_s is None and any(own.weak_fault for own in given):
+        yield Note(Text("A fuse with no Tk of its own is taken to need 5 s at its trip current: {names}."))
+
+
+def _never_credited(item: Item, device: Switchgear, verdicts: DeviceVerdicts) -> Text | None:
+    name = device.name
+    if not device.interrupts:
+        return Text(
+            "'{name}' is neither a circuit breaker nor a fuse, so it protects nothing. Name one that is.", name=name
+        )
+    if not (device.limited_peak_ka or device.let_through_ka2s or getattr(item, "backed_up_isc_ka", None)):
+        return Text("'{name}' has no Limited peak or Let-through, so it limits nothing here.", name=name)
+    if "fail" in verdicts:
+        return Text("No credit is given for '{name}', as it fails its breaking or trip check.", name=name)
+    return None

@@ -1,22 +1,23 @@
 """What a check is, and the rules for a verdict that all checks share."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
-from math import inf, isclose, isfinite, isnan
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from math import ceil, inf, isclose, isfinite, isnan
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.steps import Working
-from dimcheck.currents.weakest import FaultCase, WeakestFault
-from dimcheck.language import Text
+from dimcheck.currents.carried_fault import FaultCase
+from dimcheck.currents.missing import MissingCell
+from dimcheck.currents.weakest import WeakestFault
+from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, column_of
 from dimcheck.model.network import Bus
 from dimcheck.model.project import Project
 
 T = TypeVar("T")
 Verdict = Literal["pass", "fail", "not checked"]
-MOST_WITHOUT_EARTH_FAULTS = 0.8
-"""Where earth faults are unknown, no higher utilisation passes: an earth fault may be the larger."""
+MOST_CELLS_NAMED = 3
 
 
 class Note(NamedTuple):
@@ -26,6 +27,30 @@ class Note(NamedTuple):
     key: str | None = None
 
 
+class Duties(NamedTuple):
+    near: list[Duty]
+    """The faults at the item's own bus or ends. They give the highest currents."""
+    heating: list[Duty]
+    """Those, and all that may heat it more because they last longer."""
+
+    def extend(self, other: "Duties") -> None:
+        self.near.extend(other.near)
+        self.heating.extend(other.heating)
+
+
+class UnknownEarthFaults(NamedTuple):
+    bounds: Duties | None
+    """The most that they can be."""
+    missing: Sequence[MissingCell]
+
+
+class LimitingDoubt(NamedTuple):
+    """Why it is not sure that the device in `Protected by` clears every fault on the item."""
+
+    text: Text
+    even_without_credit: bool
+
+
 @dataclass
 class Conditions:
     """All that the network means for one item."""
@@ -33,11 +58,14 @@ class Conditions:
     project: Project
     buses: Sequence[Bus]
     """Its own bus first; a line's conductor has two."""
+    all_buses: Mapping[str, Bus] = field(default_factory=dict)
     duties: Sequence[Duty] = ()
-    """Every fault that it carries, in every scenario."""
-    earth_unknown: bool = False
+    """The `near` ones of every scenario."""
+    heating_duties: Sequence[Duty] = ()
+    unknown_earth_faults: UnknownEarthFaults | None = None
     doubt: Text | None = None
     """Why none of its checks can pass."""
+    limiting_doubts: Sequence[LimitingDoubt] = ()
     loosely_earthed: Collection[str] = ()
     """The scenarios in which its zone is not solidly earthed."""
     weakest: WeakestFault | None = None
@@ -47,6 +75,10 @@ class Conditions:
     @property
     def bus(self) -> Bus:
         return self.buses[0]
+
+    def with_further(self, duties: Duties) -> "Conditions":
+        near, heating = [*self.duties, *duties.near], [*self.heating_duties, *duties.heating]
+        return replace(self, duties=near, heating_duties=heating)
 
 
 class Outcome(NamedTuple):
@@ -68,6 +100,10 @@ class Outcome(NamedTuple):
         if self.demand is None or self.limit is None or not self.limit > 0 or not isfinite(self.demand / self.limit):
             return None
         return self.demand / self.limit
+
+    @property
+    def exceeds_limit(self) -> bool:
+        return self.demand is not None and self.limit is not None and self.demand > self.limit
 
     def __reduce__(self) -> tuple[Any, ...]:
         # `show` is a local function, which cannot be pickled; its steps can.
@@ -131,14 +167,36 @@ def judge(rule: Rule, item: Record, conditions: Conditions) -> Judgement:
         return Judgement("fail", outcome, None if limit > 0 else Text("The limit is zero or less."))
     if outcome.doubt or conditions.doubt:
         return Judgement("not checked", outcome, outcome.doubt or conditions.doubt)
-    if rule.rests_on_maximum and conditions.earth_unknown:
-        if demand > MOST_WITHOUT_EARTH_FAULTS * limit:
-            reason = Text(
-                "Above 80 % on faults without earth, and an earth fault may be larger. Enter the zero-sequence data."
-            )
-            return Judgement("not checked", outcome, reason)
-        return Judgement("pass", outcome, Text("It rests on faults without earth; earth faults are unknown here."))
+    if rule.rests_on_maximum and conditions.unknown_earth_faults:
+        return _despite_unknown_earth_faults(rule, item, conditions, conditions.unknown_earth_faults, outcome)
     return Judgement("pass", outcome, None)
+
+
+def _despite_unknown_earth_faults(
+    rule: Rule, item: Record, conditions: Conditions, unknown: UnknownEarthFaults, outcome: Outcome
+) -> Judgement:
+    """What passes on the known faults must also pass on the highest that the unknown ones can be."""
+    bounded = rule.evaluate(item, conditions.with_further(unknown.bounds)) if unknown.bounds else None
+    utilisation = bounded and bounded.utilisation
+    if bounded is None or utilisation is None:
+        return Judgement("not checked", outcome, unknown_earth_faults(unknown.missing))
+    if utilisation > 1 or bounded.doubt:
+        reason = Text(
+            "An unknown earth fault could bring it to {percent:.0f} %. Enter the zero-sequence data: {cells}.",
+            percent=ceil(100 * utilisation),
+            cells=Listing(unknown.missing, most=MOST_CELLS_NAMED),
+        )
+        return Judgement("not checked", outcome, bounded.doubt or reason)
+    return Judgement(
+        "pass", outcome, Text("It rests on faults without earth, and on a bound for the unknown earth faults.")
+    )
+
+
+def unknown_earth_faults(missing: Sequence[MissingCell]) -> Text:
+    if not missing:
+        return Text("Earth faults could not be computed here; see the warnings.")
+    cells = Listing(missing, most=MOST_CELLS_NAMED)
+    return Text("Earth faults are unknown here. Enter the zero-sequence data: {cells}.", cells=cells)
 
 
 def _finite(value: float | None) -> float | None:

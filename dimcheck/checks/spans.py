@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, bare_factor, heating
+from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, Core, bare_factor, heating
 from dimcheck.checks.rule import Change, Conditions, Outcome, Rule, always, rated, worst
 from dimcheck.checks.series import SECTIONS_MM2
 from dimcheck.checks.span_loading import SpanLoading
@@ -35,7 +35,7 @@ def _out_of_range(item: Span) -> Text | None:
 def _loadings(item: Span, conditions: Conditions) -> Iterator[SpanLoading]:
     """Each three-phase fault, on the cold and on the hot span. A larger earth fault pinches the bundle in its place."""
     spans = _cold_and_hot(item)
-    for duty in conditions.duties:
+    for duty in conditions.heating_duties:  # a longer fault swings it further
         if duty.fault != "3ph":
             continue
         to_earth = (other for other in conditions.duties if other.fault == "1ph" and other.scenario == duty.scenario)
@@ -99,7 +99,9 @@ def _clearance_changes(item: Span) -> list[Change]:
 def _heating(item: Span, conditions: Conditions) -> Outcome:
     initial_c, final_c = BARE_TEMPERATURES_C
     factor = bare_factor(item.material, initial_c=initial_c, final_c=final_c)
-    return heating(item, conditions.duties, factor, section_mm2=item.sub_conductors * item.cross_section_mm2)
+    return heating(
+        item, conditions, conditions.heating_duties, Core(item.sub_conductors * item.cross_section_mm2, factor)
+    )
 
 
 def _heating_changes(item: Span) -> list[Change]:

@@ -1,10 +1,12 @@
 """What switchgear must withstand or close onto: the peak current and the heat."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import sqrt
 from typing import NamedTuple
 
 from dimcheck.checks.breaking import breaking_limit_ka, share_of
+from dimcheck.checks.durations import failing_only_on_known_times
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, blank, judge, rated, worst
 from dimcheck.checks.series import CURRENTS_KA
@@ -86,26 +88,35 @@ class _ThermalDemand(NamedTuple):
 
 
 def _thermal_demand(item: Switchgear, duty: Duty, thermal_rule: str) -> _ThermalDemand:
-    heat = duty.heat(item.tk_s, item.reclosures)
+    heat = duty.heat(item)
     if heat.limited:
         return _ThermalDemand(sqrt(heat.joule_ka2s / item.tkr_s), rating_factor=1.0)
-    total_s = (1 + item.reclosures) * heat.tk_s
+    total_s = (1 + heat.reclosures) * heat.tk_s
     scales = thermal_rule == "I2t" or total_s > item.tkr_s
     return _ThermalDemand(heat.ith_ka, rating_factor=sqrt(item.tkr_s / total_s) if scales else 1.0)
 
 
 def _thermal(item: Switchgear, conditions: Conditions) -> Outcome:
-    thermal_rule = conditions.project.thermal_rule
-    duty = worst(conditions.duties, lambda duty: _thermal_demand(item, duty, thermal_rule).against_ithr_ka)
+    def heated_by(duties: Sequence[Duty]) -> Outcome:
+        return _thermal_of(item, duties, conditions.project.thermal_rule)
+
+    if not _is_low_voltage_breaker(item, conditions):
+        return heated_by(conditions.heating_duties)
+    doubt = Text("It does not bear the built-in Tk of 1 s. Enter its Tk, or n/a as Ithr if it trips at once.")
+    return failing_only_on_known_times(item, conditions, conditions.heating_duties, heated_by, doubt)
+
+
+def _thermal_of(item: Switchgear, duties: Sequence[Duty], thermal_rule: str) -> Outcome:
+    duty = worst(duties, lambda duty: _thermal_demand(item, duty, thermal_rule).against_ithr_ka)
     demand_ka, rating_factor = _thermal_demand(item, duty, thermal_rule)
     ithr_ka = rated(item.ithr_ka)
     if ithr_ka is None:
         return Outcome(demand=demand_ka, limit=None, case=duty, doubt=blank(item, "ithr_ka"))
 
     def show(working: Working) -> None:
-        heat = duty.heat(item.tk_s, item.reclosures)
+        heat = duty.heat(item)
         duty.show_current(working)
-        duty.show_heat(working, heat, item.reclosures, joule=heat.limited)
+        duty.show_heat(working, heat, joule=heat.limited)
         working.given("Tkr", item.tkr_s, "s", Text("rated"))
         if heat.limited:
             working.step("Ith,eq", "√({J}/{Tkr})", demand_ka, "kA")
@@ -132,7 +143,9 @@ def _needs_peak(item: Switchgear, conditions: Conditions) -> bool:
 
 
 def _needs_thermal(item: Switchgear, conditions: Conditions) -> bool:
-    return item.kind != "fuse" and (item.tk_s is not None or not _is_low_voltage_breaker(item, conditions))
+    if _is_low_voltage_breaker(item, conditions):  # one with neither is taken to trip at once
+        return item.tk_s is not None or item.ithr_ka is not None
+    return item.kind != "fuse"
 
 
 def _needs_making(item: Switchgear, conditions: Conditions) -> bool:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from dimcheck.currents.limiting import Limiter
 from dimcheck.currents.routes import Route
-from dimcheck.iec60909.faults import Fault, Sequences
+from dimcheck.iec60909.faults import Sequences
+from dimcheck.model.ratings import Switchgear
 from dimcheck.numerics import Floats
 
 
@@ -39,11 +40,31 @@ class BusFaults(NamedTuple):
         )
 
 
+class FaultCase(NamedTuple):
+    """Which fault is meant."""
+
+    scenario: str
+    fault: str
+    bus: str
+
+
+class WeakFault(NamedTuple):
+    """One so near a device's trip current that the device is slow, and its let-through does not hold."""
+
+    device: str
+    case: FaultCase
+    current_ka: float
+    trip_ka: float
+    time_s: float
+    """What the device takes at its trip current."""
+
+
 class CarriedFault(NamedTuple):
     """Its currents are those through the item, before any limiting."""
 
     scenario: str
-    fault: Fault
+    fault: str
+    """A type of `Fault`, or a double earth fault."""
     bus: str
     """Where the fault lies."""
     route: Route
@@ -66,8 +87,14 @@ class CarriedFault(NamedTuple):
     bus_faults: BusFaults
     place: int
     """Its place in `bus_faults`."""
-    limiter: Limiter | None
-    """The device that is credited with limiting it. The checks fill this in."""
+
+    # The checks fill these in.
+    limiter: Limiter | None = None
+    """The device that is credited with limiting it."""
+    breaker: Switchgear | None = None
+    """Another item on the same element, whose Tk and Reclosures it takes."""
+    weak_fault: WeakFault | None = None
+    """Where given, it stands for that fault, and only its heat has a meaning."""
 
     @property
     def whole(self) -> BusFault:

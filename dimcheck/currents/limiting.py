@@ -4,7 +4,9 @@
                             │                    but not what the motor M feeds
                             M
 
-A feeder or a generator behind the device, or a second path from A to B, ends that. `checks/limiting.py` then decides
+    grid ── T1 ── duct ──[Q]── A ── …            the incomer Q can limit for A and beyond, but not for the duct
+
+A feeder or a generator behind the device, or a second path around it, ends that. `checks/limiting.py` then decides
 whether the device is credited.
 """
 
@@ -18,8 +20,9 @@ from dimcheck.currents.placement import buses_of, element_of
 from dimcheck.currents.sequences import ka_per_unit
 from dimcheck.iec60909.peak import equivalent_r_over_x, peak_factor
 from dimcheck.model.network import Switch
-from dimcheck.model.ratings import Busbar, Item, Switchgear
+from dimcheck.model.ratings import Busbar, Conductor, Item, Switchgear
 from dimcheck.model.sources import Converter
+from dimcheck.network.earthing import zones
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.sides import Sides
 from dimcheck.network.terminals import element_at
@@ -50,8 +53,9 @@ class _Machines(NamedTuple):
     def only_where(self, flags: Bools) -> "_Machines":
         return _Machines._make(values * flags for values in self)
 
-    def where(self, flags: Bools, otherwise: "_Machines") -> "_Machines":
-        return _Machines._make(np.where(flags, *pair) for pair in zip(self, otherwise, strict=True))
+    @staticmethod
+    def choose(flags: Bools, if_true: "_Machines", if_false: "_Machines") -> "_Machines":
+        return _Machines._make(np.where(flags, *pair) for pair in zip(if_true, if_false, strict=True))
 
 
 class _Protection(NamedTuple):
@@ -60,10 +64,10 @@ class _Protection(NamedTuple):
     in_the_way: Bools
     behind: _Machines
 
-    def where(self, flags: Bools, otherwise: "_Protection") -> "_Protection":
-        return _Protection(
-            np.where(flags, self.in_the_way, otherwise.in_the_way), self.behind.where(flags, otherwise.behind)
-        )
+    @staticmethod
+    def choose(flags: Bools, if_true: "_Protection", if_false: "_Protection") -> "_Protection":
+        in_the_way = np.where(flags, if_true.in_the_way, if_false.in_the_way)
+        return _Protection(in_the_way, _Machines.choose(flags, if_true.behind, if_false.behind))
 
 
 def protector(item: Item) -> str | None:
@@ -82,7 +86,8 @@ def limiters(network: Network, items: Sequence[Item]) -> dict[str, Limiter]:
     in_the_way, machines = pairs.protection()
 
     un_kv = network.arrays.un_kv[pairs.item_buses[0]]
-    same_voltage = un_kv == network.arrays.un_kv[pairs.device_bus]  # a limit in kA means nothing across a transformer
+    zone = zones(network.topology)[network.topology.node_of_bus]
+    same_zone = zone[pairs.item_buses[0]] == zone[pairs.device_bus]  # a limit in kA means nothing across a transformer
     count = np.rint(machines.rows)
     to_ka = np.where(count > 0, ka_per_unit(un_kv), 0)
     one_motor = (count == 1) & (np.rint(machines.converters) == 0)
@@ -93,7 +98,7 @@ def limiters(network: Network, items: Sequence[Item]) -> dict[str, Limiter]:
             machines_peak_ka=float(machines.ip_pu[index] * to_ka[index]),
             one_motor=bool(one_motor[index]),
         )
-        for index in np.flatnonzero(in_the_way & same_voltage).tolist()
+        for index in np.flatnonzero(in_the_way & same_zone).tolist()
     }
 
 
@@ -118,26 +123,33 @@ class _Pairs:
         self._item_element = ints(arrays.element_index.get(element_of(item) or "", GROUND) for item in items)
         self._same_element = self._item_element == self._device_element
         self._is_board = np.array([_is_whole_board(item) for item in items])
+        self._is_spur = np.array([isinstance(item, Conductor) and item.line is None for item in items])
+        is_parallel = (self._device_terminal != GROUND) & (arrays.circuits[self._device_element] > 1)
+        self._one_of_several = is_parallel & np.array([device.per_circuit for device in devices])
         self.item_buses = self._live_ends(items)
 
     def protection(self) -> _Protection:
         is_connected = self._topology.connected[self._device_terminal]
-        with_element = self._in_its_bay().where(is_connected, self._with_element_out())
+        with_element = _Protection.choose(is_connected, self._in_its_bay(), self._with_element_out())
         has_element = self._device_terminal != GROUND
-        return with_element if has_element.all() else with_element.where(has_element, self._without_element())
+        if has_element.all():
+            return with_element
+        return _Protection.choose(has_element, with_element, self._without_element())
 
     def _in_its_bay(self) -> _Protection:
-        """The device protects the side of its bay that holds no supply, and its own bay, if nothing goes around."""
+        """The device protects the side of its bay that holds no supply, if nothing goes around it."""
         sides, bus = self._sides, self.device_bus
         element_side = sides.element_side(bus, self._device_element)
         is_outgoing = ~self._has_supply[element_side]
         protected_side = np.where(is_outgoing, element_side, sides.bus_side(bus, self._device_element))
-        in_the_way = sides.is_only_link(bus, self._device_element) & ~self._has_supply[protected_side]
+        in_the_way = sides.is_only_link(bus, self._device_element) & ~self._one_of_several
+        in_the_way &= ~self._has_supply[protected_side]
         for item_bus in self.item_buses:
-            on_element_side = (item_bus != bus) & (sides.towards(bus, item_bus) == element_side)
-            on_protected_side = (on_element_side == is_outgoing) & (sides.island(item_bus) == sides.island(bus))
             in_own_bay = self._same_element & (item_bus == bus)
-            in_the_way &= on_protected_side | in_own_bay
+            beyond_element = (item_bus != bus) & (sides.towards(bus, item_bus) == element_side)
+            on_element_side = in_own_bay | beyond_element
+            in_the_way &= np.where(is_outgoing, on_element_side, ~on_element_side)
+            in_the_way &= sides.island(item_bus) == sides.island(bus)
         return _Protection(in_the_way, self._machines.at(protected_side))
 
     def _with_element_out(self) -> _Protection:
@@ -146,19 +158,34 @@ class _Pairs:
         is_other_end = (ends != GROUND) & (ends != self.device_bus[:, None])
         fed_elsewhere = (is_other_end & self._is_live(ends)).any(axis=1)
         nothing = _Machines._make(np.zeros(len(ends)) for _ in _Machines._fields)
-        return _Protection(self._same_element & ~fed_elsewhere, nothing)
+        return _Protection(self._same_element & ~fed_elsewhere & ~self._one_of_several, nothing)
 
     def _without_element(self) -> _Protection:
         """The device is taken to sit in the way, unless a supply reaches the item without passing the device's bus."""
         sides, bus = self._sides, self.device_bus
-        on_own_bus = self._hanging_on_bus().where(self._is_board, self._hanging_on_element())
+        on_own_bus = _Machines.choose(self._is_board, self._hanging_on_bus(), self._hanging_on_element())
+        protects_on_own_bus = self._can_protect_on_own_bus()
         in_the_way = np.ones(len(bus), dtype=bool)
         at_ends = []
         for item_bus in self.item_buses:
             is_remote, side = item_bus != bus, sides.towards(bus, item_bus)
-            in_the_way &= ~is_remote | ((sides.island(item_bus) == sides.island(bus)) & ~self._has_supply[side])
-            at_ends.append(self._machines.at(side).where(is_remote, on_own_bus))
+            is_downstream = (sides.island(item_bus) == sides.island(bus)) & ~self._has_supply[side]
+            in_the_way &= np.where(is_remote, is_downstream, protects_on_own_bus)
+            at_ends.append(_Machines.choose(is_remote, self._machines.at(side), on_own_bus))
         return _Protection(in_the_way, _Machines._make(np.max(at_ends, axis=0)))
+
+    def _can_protect_on_own_bus(self) -> Bools:
+        """An outgoing item always. The bus itself only if one supply feeds it, and an incoming bay never."""
+        bus_at = self._arrays.bus_of.ravel()
+        terminals = np.flatnonzero(self._topology.connected)
+        is_supply = self._has_supply[self._sides.element_side(bus_at[terminals], element_at(terminals))]
+        supplies = np.bincount(bus_at[terminals[is_supply]], minlength=len(self._arrays.un_kv))[self.device_bus]
+
+        element = self._item_element
+        is_incoming = (
+            self._topology.active[element] & self._has_supply[self._sides.element_side(self.device_bus, element)]
+        )
+        return np.where(element == GROUND, self._is_spur | (supplies <= 1), ~is_incoming)
 
     def _hanging_on_bus(self) -> _Machines:
         """The machines behind all outgoing bays of the device's bus."""

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from dimcheck.currents.routes import Bays
-from dimcheck.model.network import Switch
+from dimcheck.model.network import LOW_VOLTAGE_KV, Switch
 from dimcheck.model.ratings import Conductor, Item, Switchgear
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.numerics import GROUND, Floats, Ints, filled, floats, ints
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, flags, floats, ints
 
 
 def element_of(item: Item) -> str | None:
@@ -45,16 +43,32 @@ class Placement:
             bays += _bays_of(item, arrays)
             self.bays_of[item.name] = range(first, len(bays))
 
+        bus = ints(bay.bus for bay in bays)
         own_tmin_s = floats(bay.item.tmin_s if isinstance(bay.item, Switchgear) else None for bay in bays)
         self.bays = Bays(
-            bus=ints(bay.bus for bay in bays),
+            bus=bus,
             terminal=ints(bay.terminal for bay in bays),
-            one_circuit=np.array([isinstance(bay.item, Conductor) for bay in bays], dtype=bool),
+            one_circuit=flags(_carries_one_circuit(bay.item) for bay in bays),
             tmin_s=filled(own_tmin_s, arrays.tmin_s[ints(bay.home_bus for bay in bays)]),
+            needs_ib=flags(_is_breaker(bay.item) for bay in bays) & (arrays.un_kv[bus] > LOW_VOLTAGE_KV),
         )
+        self.is_cable: Bools = flags(isinstance(bay.item, Conductor) for bay in bays)
         self.across_switch: Ints = ints(bay.across_switch for bay in bays)
         """The switch that must be open for a bay to count; `GROUND` for most."""
-        self.tk_s: Floats = filled(floats(bay.item.tk_s for bay in bays), arrays.tk_s[self.bays.bus])
+        self.tk_s: Floats = filled(floats(bay.item.tk_s for bay in bays), arrays.tk_s[bus])
+        is_spur = self.is_cable & (self.bays.terminal == GROUND)
+        self.carries_further: Bools = (
+            flags(bay.item.tk_s is None for bay in bays) & ~is_spur & (self.across_switch == GROUND)
+        )
+        """Whether the Tk of faults at other buses matters. An item's own Tk overrides them all."""
+
+
+def _carries_one_circuit(item: Item) -> bool:
+    return isinstance(item, Conductor) or (isinstance(item, Switchgear) and item.per_circuit)
+
+
+def _is_breaker(item: Item) -> bool:
+    return isinstance(item, Switchgear) and item.kind == "circuit breaker"
 
 
 def _bays_of(item: Item, arrays: StudyArrays) -> Iterator[_Bay]:

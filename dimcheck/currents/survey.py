@@ -19,10 +19,14 @@ class FaultSurvey:
     """For some items, which must include the devices that protect them. Add every scenario before asking."""
 
     def __init__(self, arrays: StudyArrays, items: Sequence[Item], weakest: WeakestFaults | None = None) -> None:
-        """`weakest` takes over the minimum currents of another survey."""
+        """`weakest` takes over the minimum currents of another survey. Such a repeat only looks for failures, so it
+        does not bound unknown earth faults either.
+        """
         self.study = arrays.study
         self.items = items
-        self.weakest = weakest or WeakestFaults(arrays, [item for item in items if isinstance(item, Switchgear)])
+        self.weakest = weakest or WeakestFaults(arrays, items)
+        self.bus_named = arrays.bus_named
+        self._is_repeat = weakest is not None
         self._arrays = arrays
         self._placement = Placement(arrays, items)
         self._scenarios: list[CarriedFaults] = []
@@ -34,7 +38,9 @@ class FaultSurvey:
         self._ever_in_service |= network.topology.in_service
         self._ever_active |= network.topology.active
         if self.items:
-            self._scenarios.append(CarriedFaults(network, self._placement, at_buses))
+            self._scenarios.append(
+                CarriedFaults(network, self._placement, at_buses, bound_earth_faults=not self._is_repeat)
+            )
 
     def add_minimum(self, network: Network) -> None:
         self.weakest.add(network)
@@ -45,6 +51,10 @@ class FaultSurvey:
 
     def buses_of(self, item: Item) -> list[Bus]:
         return [self.study.buses[self._arrays.bus_index[name]] for name in buses_of(item, self._arrays)]
+
+    def timed_breakers_on(self, element: str | None) -> Sequence[Switchgear]:
+        """The circuit breakers in the element's bays that have a Tk or reclosures of their own."""
+        return self._arrays.timed_breakers.get(element, ())
 
     def is_never_in_service(self, item: Item) -> bool:
         """Whether it sits on an element that no scenario has in service."""

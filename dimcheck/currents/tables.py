@@ -49,7 +49,7 @@ def current_columns(network: Network, fault: Fault, current: FaultCurrent | None
     z1_ohm = np.where(y1 == 0, np.inf, quotient(arrays.un_kv**2 + 0j, y1))
     return {
         "scenario": _repeated(network.topology.scenario, count),
-        "bus": objects(arrays.bus_names),
+        "bus": arrays.bus_name_array,
         "fault": _repeated(fault, count),
         "case": _repeated(network.case, count),
         "ikss_ka": current.ikss_ka,
@@ -76,7 +76,7 @@ def contribution_columns(network: Network) -> Columns:
     current_ka[np.abs(current_ka) < 1e-9] = 0  # rounding has no meaningful angle
     return {
         "scenario": _repeated(topology.scenario, len(terminals)),
-        "bus": objects(arrays.bus_names)[bus_at[terminals]],
+        "bus": arrays.bus_name_array[bus_at[terminals]],
         "element": objects(row.name for row in arrays.rows)[element_at(terminals)],
         "ikss_ka": np.abs(current_ka),
         "angle_deg": np.angle(current_ka, deg=True),

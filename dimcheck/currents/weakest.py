@@ -1,99 +1,264 @@
-"""The weakest fault that each device with a trip current must see: one at the far end of its element."""
+"""The weakest faults that a device with a trip current must see: at its element's far end, and on what it protects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.currents.far_end import far_end_current_ka
-from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
-from dimcheck.model.ratings import Switchgear
-from dimcheck.model.sources import Feeder
+from dimcheck.currents.carried_fault import FaultCase
+from dimcheck.currents.limiting import protector
+from dimcheck.currents.machines import Machines, machine_shares
+from dimcheck.currents.missing import MissingCell, missing_zero_sequence
+from dimcheck.currents.placement import buses_of, element_of
+from dimcheck.currents.remote import RemoteFaults, in_series
+from dimcheck.currents.sequences import ka_per_unit, sequence_admittances
+from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, Sequences, current_per_volt, largest_phase
+from dimcheck.model.network import LOW_VOLTAGE_KV, Line
+from dimcheck.model.ratings import Conductor, Item, Switchgear
+from dimcheck.model.sources import Converter, Feeder, Generator
+from dimcheck.network import positive_sequence
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.earthing import solidity
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.sides import Sides
-from dimcheck.network.terminals import element_at, other_terminals
-from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, Bools, ints
+from dimcheck.network.terminals import element_at, other_terminals, terminal_of
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, ints
+
+_TO_EARTH = np.isin(FAULTS, EARTH_FAULTS)
+_THREE_PHASE = FAULTS.index("3ph")
 
 
-class FaultCase(NamedTuple):
-    """Which fault is meant."""
+class Least(NamedTuple):
+    current_ka: float = inf
+    case: FaultCase | None = None
+    along_one_cable: bool = False
+    """Whether the fault lies along one of several parallel cables that lead to that bus."""
 
-    scenario: str
-    fault: str
-    bus: str
+    def or_lower(self, other: "Least") -> "Least":
+        return other if other.current_ka < self.current_ka * (1 - 1e-12) else self
 
 
 @dataclass
 class WeakestFault:
-    """The least current through a device, over all scenarios so far."""
+    """The least current through a device."""
 
+    at_low_voltage: bool = False
+    """Of the device itself."""
     has_far_end: bool = True
-    current_ka: float = inf
-    case: FaultCase | None = None
+    sees_parallel_cables: bool = False
+    initial: Least = field(default_factory=Least)
+    steady: Least = field(default_factory=Least)
+    """Where generators are the only supply: what they sustain."""
+    standing_earth_fault: Least = field(default_factory=Least)
+    """Up to 1 kV: an earth fault that is left out, as the zone is not solidly earthed."""
+    longest_tk_s: float = 0.0
+    """Of the faulted buses that only generators supply."""
     minimum_unknown: bool = False
     earth_unknown: bool = False
+    missing: Sequence[MissingCell] = ()
     generators_only: bool = False
-    """Whether in some scenario no feeder is behind it."""
+    without_sustained_current: dict[str, None] = field(default_factory=dict)
+    """The generators among those that lack the figure."""
+    on_converters: dict[str, None] = field(default_factory=dict)
+    """The scenarios in which only a converter can feed it."""
+
+
+class _Probes(NamedTuple):
+    """Faults at buses, each with the record that it counts to."""
+
+    records: list[WeakestFault]
+    bus: Ints
+    along: Ints
+    """The line on one of whose cables the fault may lie, or `GROUND`."""
 
 
 class WeakestFaults:
-    def __init__(self, arrays: StudyArrays, devices: Sequence[Switchgear]) -> None:
+    def __init__(self, arrays: StudyArrays, items: Sequence[Item]) -> None:
+        devices = {
+            item.name: item
+            for item in items
+            if isinstance(item, Switchgear) and isinstance(item.trip_current_ka, float)
+        }
         self.by_device: dict[str, WeakestFault] = {}
-        at_branches: dict[str, int] = {}
-        for device in devices:
-            if isinstance(device.trip_current_ka, float):
-                has_far_end = device.element is not None and arrays.is_branch[arrays.element_index[device.element]]
-                self.by_device[device.name] = WeakestFault(has_far_end=bool(has_far_end))
-                if has_far_end:
-                    at_branches[device.name] = arrays.terminal(device.element or "", device.bus)
+        """At the far ends of its element, over all scenarios."""
+        self.on_item: dict[tuple[str, str], WeakestFault] = {}
+        """By protected item and scenario. It holds where all current to the item passes the device."""
+        self._protected = [item for item in items if protector(item) in devices]
+
+        at_branches = []
+        for device in devices.values():
+            element = arrays.element_index.get(device.element or "")
+            has_far_end = element is not None and bool(arrays.is_branch[element])
+            self.by_device[device.name] = WeakestFault(
+                at_low_voltage=arrays.bus_named[device.bus].is_low_voltage,
+                has_far_end=has_far_end,
+                sees_parallel_cables=has_far_end and bool(arrays.circuits[element] > 1),
+            )
+            if has_far_end:
+                at_branches.append(device)
         # One entry for each pair of a device and a far end.
-        far = other_terminals(ints(at_branches.values()))
+        near = ints(arrays.terminal(device.element or "", device.bus) for device in at_branches)
+        far = other_terminals(near)
         self._far = far.ravel()
-        self._near = np.repeat(ints(at_branches.values()), far.shape[1])
-        self._devices = [name for name in at_branches for _ in range(far.shape[1])]
+        self._near = np.repeat(near, far.shape[1])
+        self._devices = [device for device in at_branches for _ in range(far.shape[1])]
 
     def add(self, network: Network) -> None:
         """Take in the minimum currents of one scenario."""
-        if not self._devices:
-            return
-        arrays, topology = network.arrays, network.topology
-        pairs = np.flatnonzero(self._is_fed(topology, by=arrays.energises))
+        if self._devices:
+            self._add_far_ends(network)
+            self._add_converter_islands(network)
+        if self._protected:
+            self._add_protected_items(network)
+
+    def _add_far_ends(self, network: Network) -> None:
+        arrays = network.arrays
+        pairs = np.flatnonzero(self._is_fed(network, by=arrays.energises))
         if not len(pairs):
             return
-        has_feeder = self._is_fed(topology, by=arrays.is_one_of(Feeder))
-        near, far = self._near[pairs], self._far[pairs]
-        currents_ka = np.array([far_end_current_ka(network, fault, near, far) for fault in FAULTS])  # by fault and pair
-        may_stand = ~solidity(network).maybe[topology.node_of[far]]
-        currents_ka[np.ix_(np.isin(FAULTS, EARTH_FAULTS), may_stand)] = np.inf
-        unknown = np.isnan(currents_ka)
-        currents_ka[unknown] = np.inf
+        devices = [self._devices[pair] for pair in pairs.tolist()]
+        element = element_at(self._near[pairs])
+        per_circuit = np.array([device.per_circuit for device in devices])
+        probes = _Probes(
+            records=[self.by_device[device.name] for device in devices],
+            bus=arrays.bus_of.ravel()[self._far[pairs]],
+            along=np.where(per_circuit, GROUND, element),
+        )
+        remote = RemoteFaults(network, probes.bus, self._near[pairs])
+        added = _along_one_cable(network, probes.along)
+        currents_ka = np.array([largest_phase(remote.driven_ka(fault, added)) for fault in FAULTS])
+        currents_ka /= np.where(per_circuit, arrays.circuits[element], 1)
+        _record(network, probes, currents_ka)
+        has_feeder = self._is_fed(network, by=arrays.is_one_of(Feeder))[pairs]
+        _record_generators(network, probes, currents_ka[_THREE_PHASE], np.flatnonzero(~has_feeder), element)
 
-        for column, pair in enumerate(pairs.tolist()):
-            weakest = self.by_device[self._devices[pair]]
-            weakest.minimum_unknown |= bool(unknown[FAULTS.index("3ph"), column])
-            weakest.earth_unknown |= bool(unknown[:, column].any())
-            weakest.generators_only |= not has_feeder[pair]
-            # Of two that differ only by rounding, as across a delta, the plainer type of fault is named.
-            least = int(np.argmax(currents_ka[:, column] <= currents_ka[:, column].min() * (1 + 1e-12)))
-            if currents_ka[least, column] < weakest.current_ka * (1 - 1e-12):
-                weakest.current_ka = float(currents_ka[least, column])
-                bus = arrays.bus_names[arrays.bus_of.ravel()[self._far[pair]]]
-                weakest.case = FaultCase(scenario=topology.scenario, fault=FAULTS[least], bus=bus)
+    def _add_protected_items(self, network: Network) -> None:
+        """The device carries the whole current of these faults, or it is not credited anyway."""
+        arrays, topology = network.arrays, network.topology
+        records, buses, lines = [], [], []
+        for item in self._protected:
+            record = WeakestFault(at_low_voltage=self.by_device[protector(item) or ""].at_low_voltage)
+            self.on_item[item.name, topology.scenario] = record
+            line = arrays.element_index.get(element_of(item) or "", GROUND) if isinstance(item, Conductor) else GROUND
+            for bus in map(arrays.bus_index.__getitem__, buses_of(item, arrays)):
+                if topology.energised[topology.node_of_bus[bus]]:
+                    records.append(record)
+                    buses.append(bus)
+                    lines.append(line)
+        probes = _Probes(records=records, bus=ints(buses), along=ints(lines))
+        node = topology.node_of_bus[probes.bus]
+        added = _along_one_cable(network, probes.along)
+        to_ka = network.source_pu[probes.bus] * ka_per_unit(arrays.un_kv[probes.bus])
+        admittances = (in_series(sequence_admittances(network, fault).at(node), added) for fault in FAULTS)
+        currents_ka = (
+            np.array([largest_phase(current_per_volt(*pair)) for pair in zip(FAULTS, admittances, strict=True)]) * to_ka
+        )
+        _record(network, probes, currents_ka)
+        without_feeder = np.flatnonzero(~topology.in_island_of(arrays.elements[Feeder])[node])
+        _record_generators(network, probes, currents_ka[_THREE_PHASE], without_feeder, through=None)
 
-    def _is_fed(self, topology: Topology, by: Bools) -> Bools:
+    def _add_converter_islands(self, network: Network) -> None:
+        arrays = network.arrays
+        is_full_converter = np.zeros(arrays.count, dtype=bool)
+        is_full_converter[arrays.elements[Converter][arrays.converters("full converter")]] = True
+        if is_full_converter.any():
+            is_dead = ~network.topology.is_live(self._near)
+            for pair in np.flatnonzero(is_dead & self._is_fed(network, by=is_full_converter)).tolist():
+                self.by_device[self._devices[pair].name].on_converters[network.topology.scenario] = None
+
+    def _is_fed(self, network: Network, by: Bools) -> Bools:
         """Whether one of these sources reaches each device neither through its element nor through the faulted bus."""
+        topology = network.topology
         near_node, far_node = topology.node_of[self._near], topology.node_of[self._far]
         element = element_at(self._near)
         sides = Sides.of_nodes(topology)
         has_source = sides.total(by) > 0
         is_connected = (near_node != GROUND) & (far_node != GROUND) & (near_node != far_node)
-        return np.asarray(
-            is_connected
-            & has_source[sides.bus_side(near_node, element)]
-            & has_source[sides.element_side(far_node, element)]
+        behind_device = has_source[sides.bus_side(near_node, element)]
+        return np.asarray(is_connected & behind_device & has_source[sides.element_side(far_node, element)])
+
+
+def _along_one_cable(network: Network, element: Ints) -> Sequences:
+    """How much more impedance a fault along one of n parallel cables can have than one at their far bus.
+
+    The fault is fed from both ends of its cable. At worst the line then has n/(4·(n − 1)) of one cable's impedance,
+    against 1/n. That is more from three cables on.
+    """
+    arrays = network.arrays
+    n = np.where(element == GROUND, 1, arrays.circuits[element])
+    lines = np.flatnonzero(n > 2)
+    row = np.searchsorted(arrays.elements[Line], element[lines])
+    more = n[lines] ** 2 / (4 * (n[lines] - 1)) - 1
+    z0, z1 = np.zeros((2, len(element)), dtype=complex)
+    z1[lines] = more * positive_sequence.lines(arrays, network.case)[row]
+    z0[lines] = more * np.nan_to_num(positive_sequence.lines(arrays, network.case, "0")[row])
+    return Sequences(zero=z0, positive=z1, negative=z1)
+
+
+def _record(network: Network, probes: _Probes, currents_ka: Floats) -> None:
+    """`currents_ka` is by type of fault and probe."""
+    arrays, scenario = network.arrays, network.topology.scenario
+    node = network.topology.node_of_bus[probes.bus]
+    may_stand = ~solidity(network).maybe[node]
+    is_worth_telling = may_stand & network.earthing.has_path[node] & (arrays.un_kv[probes.bus] <= LOW_VOLTAGE_KV)
+    counted_ka = np.where(_TO_EARTH[:, None] & may_stand, np.inf, currents_ka)
+    unknown = np.isnan(counted_ka)
+    counted_ka[unknown] = np.inf
+    # Of two that differ only by rounding, as across a delta, the plainer type of fault is named.
+    weakest = np.argmax(counted_ka <= counted_ka.min(axis=0) * (1 + 1e-12), axis=0)
+    along_one_cable = (probes.along != GROUND) & (arrays.circuits[probes.along] > 2)
+    missing = missing_zero_sequence(network, node) if unknown.any() else []
+
+    for probe, record in enumerate(probes.records):
+        bus, fault = arrays.bus_names[probes.bus[probe]], weakest[probe]
+        case = FaultCase(scenario=scenario, fault=FAULTS[fault], bus=bus)
+        record.initial = record.initial.or_lower(
+            Least(float(counted_ka[fault, probe]), case, bool(along_one_cable[probe]))
         )
+        if unknown[_THREE_PHASE, probe]:
+            record.minimum_unknown = True
+        elif missing and unknown[:, probe].any():
+            record.earth_unknown, record.missing = True, record.missing or missing[probe]
+        if is_worth_telling[probe]:
+            standing = Least(float(currents_ka[FAULTS.index("1ph"), probe]), case._replace(fault="1ph"))
+            record.standing_earth_fault = record.standing_earth_fault.or_lower(standing)
+
+
+def _record_generators(
+    network: Network, probes: _Probes, initial_ka: Floats, chosen: Ints, through: Ints | None
+) -> None:
+    """The steady three-phase current of the `chosen` probes, which generators alone feed, `through` these elements.
+
+    The current through the device is taken to fall as far as that of the generator whose current falls most.
+    """
+    if not len(chosen):
+        return
+    arrays, topology = network.arrays, network.topology
+    running = np.flatnonzero(topology.is_live(arrays.terminals(Generator)))
+    probe, row = np.repeat(chosen, len(running)), np.tile(running, len(chosen))
+    node, generator = topology.node_of_bus[probes.bus[probe]], arrays.elements[Generator][row]
+    feeds = topology.island[topology.node_of[terminal_of(generator)]] == topology.island[node]
+    if through is not None:
+        sides = Sides.of_nodes(topology)
+        feeds &= sides.element_side(node, generator) == sides.element_side(node, through[probe])
+    probe, row, node, generator = (values[feeds] for values in (probe, row, node, generator))
+
+    solution = network.solution()
+    fault_current = solution.admittance[node] * network.source_pu[probes.bus[probe]]
+    own_initial = np.abs(machine_shares(solution, node, generator) * fault_current)
+    own_sustained = arrays.column(Generator, "sustained_current_pu")[row] * Machines.of(arrays).rated_pu[generator]
+    left = np.ones(len(probes.bus))
+    np.fmin.at(left, probe, own_sustained / np.maximum(own_initial, 1e-300))
+
+    for place, blank in zip(
+        probe[np.isnan(own_sustained)].tolist(), row[np.isnan(own_sustained)].tolist(), strict=True
+    ):
+        probes.records[place].without_sustained_current[arrays.study.generators[blank].name] = None
+    for place in chosen.tolist():
+        record, bus = probes.records[place], probes.bus[place]
+        case = FaultCase(scenario=topology.scenario, fault="3ph", bus=arrays.bus_names[bus])
+        record.generators_only = True
+        record.longest_tk_s = max(record.longest_tk_s, float(arrays.tk_s[bus]))
+        record.steady = record.steady.or_lower(Least(float(initial_ka[place] * left[place]), case))

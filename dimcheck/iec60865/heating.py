@@ -40,6 +40,14 @@ METALS = {
         insulated_constant=78,
         insulated_offset_k=202,
     ),
+    "lead": Metal(
+        conductivity_s_per_m=4.67e6,
+        heat_capacity_j_per_kg_k=128,
+        density_kg_per_m3=11340,
+        temperature_coefficient_per_k=0.004,
+        insulated_constant=41,
+        insulated_offset_k=230,
+    ),
 }
 
 TABULATED_K: dict[tuple[str, float, float], float] = {

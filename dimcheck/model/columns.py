@@ -253,6 +253,7 @@ CZECH_CHOICES = {
     "switchboard": "rozváděč",
     "other": "jiný",
     "steel": "ocel",
+    "lead": "olovo",
     "rubber": "pryž",
     "bare": "holý",
     "flat": "plochý",

@@ -26,10 +26,13 @@ NORMAL_NAME = Term(NORMAL, "Základní")
 
 KILOVOLTS = Bounds(0.01, 1500)
 UK_BOUNDS = Bounds(1, 40)
-_HIGHEST_VOLTAGE_KV = {
-    3: 3.6, 6: 7.2, 10: 12, 11: 12, 20: 24, 22: 24, 30: 36, 33: 36, 35: 38.5,
-    110: 123, 132: 145, 220: 245, 380: 420, 400: 420,
-}  # fmt: skip
+HIGHEST_VOLTAGES_KV = (
+    3.6, 7.2, 12.0, 17.5, 24.0, 36.0, 38.5, 40.5, 52.0, 72.5,
+    100.0, 123.0, 145.0, 170.0, 245.0, 300.0, 362.0, 420.0, 550.0, 800.0, 1100.0, 1200.0,
+)  # fmt: skip
+"""The standard values of Um (IEC 60038, IEC 62271-1), with the 38.5 kV of Czech 35 kV networks."""
+_LEAST_UM_OVER_UN = 1.04
+"""A network runs above its Un, so 36 kV is no Um for one of 35 kV."""
 
 
 def bus_column(name: str, czech: str, help_text: str = "A name from the sheet Buses.") -> Column:
@@ -73,7 +76,7 @@ class Bus(InNetwork):
             "kV",
             "Highest voltage for equipment.",
             KILOVOLTS,
-            blank="the standard value for Un, else Un",
+            blank="the next standard value above Un",
             affects_result=_is_high_voltage,
         ),
     ] = None
@@ -90,6 +93,16 @@ class Bus(InNetwork):
     cmin: Annotated[
         float | None, Column("cmin", "", "Overrides the standard's voltage factor.", Bounds(0.5, 1.2), rare=True)
     ] = None
+    double_earth_faults: Annotated[
+        bool,
+        Column(
+            "Double earth faults",
+            help="Enter no if every earth fault here is tripped, so that screens need not carry a second one.",
+            czech="Dvojitá zemní spojení",
+            affects_result=False,
+            rare=True,
+        ),
+    ] = True
 
     @property
     def is_low_voltage(self) -> bool:
@@ -97,7 +110,8 @@ class Bus(InNetwork):
 
     @property
     def highest_voltage_kv(self) -> float:
-        return self.um_kv or float(_HIGHEST_VOLTAGE_KV.get(self.un_kv, self.un_kv))  # type: ignore[call-overload]
+        least_kv = _LEAST_UM_OVER_UN * self.un_kv
+        return self.um_kv or next((um_kv for um_kv in HIGHEST_VOLTAGES_KV if um_kv >= least_kv), least_kv)
 
 
 class Element(InNetwork):

@@ -19,7 +19,7 @@ from dimcheck.model.network import BusName, TypeName, bus_column
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
 
 DeviceKind = Literal["circuit breaker", "fuse", "switch", "disconnector", "current transformer", "switchboard", "other"]
-Metal = Literal["Cu", "Al", "steel"]
+Metal = Literal["Cu", "Al", "steel", "lead"]
 Insulation = Literal["PVC", "XLPE", "EPR", "rubber", "bare"]
 Supports = Literal["simple", "fixed-simple", "fixed", "two spans", "continuous"]
 
@@ -153,6 +153,31 @@ class Switchgear(Named):
         Column("τ", "ms", "Rated time constant of the DC component.", Bounds(1, 1000), affects_result=False, rare=True),
     ] = 45.0
     reclosures: Reclosures = 0
+    rated_dc_percent: Annotated[
+        float | None,
+        Column(
+            "Rated DC component",
+            "%",
+            "At contact separation, as tested. Needed where the current has no zero by then.",
+            Bounds(1, 1000),
+            czech="Jmenovitá stejnosměrná složka",
+            rare=True,
+        ),
+    ] = None
+    per_circuit: Annotated[
+        bool,
+        Column(
+            "Per circuit",
+            help="Enter yes if each circuit of a Parallel line has such a device of its own.",
+            czech="Pro každý obvod",
+            affects_result=False,
+            rare=True,
+        ),
+    ] = False
+
+    @property
+    def interrupts(self) -> bool:
+        return self.kind in ("circuit breaker", "fuse")
 
 
 def _without_k(conductor: Any) -> bool:
@@ -412,7 +437,7 @@ class Span(Named):
         Literal["slack", "strained"],
         Column("Kind", help="Slack between post insulators, or strained between insulator chains.", czech="Druh"),
     ]
-    material: Annotated[Metal, Column("Material", help="ACSR counts as Al.", czech="Materiál")]
+    material: Annotated[Literal["Cu", "Al", "steel"], Column("Material", help="ACSR counts as Al.", czech="Materiál")]
     span_m: Annotated[float, Column("Span", "m", "Between the supports.", Bounds(0.1, 2000), czech="Rozpětí")]
     insulator_length_m: Annotated[
         float,
@@ -473,7 +498,11 @@ class Span(Named):
     clearance_m: Annotated[
         Rating,
         Column(
-            "Clearance", "m", "The least allowed between phases during a fault.", POSITIVE, czech="Vzdušná vzdálenost"
+            "Clearance",
+            "m",
+            "The least allowed during a fault, between the centres of the phases' bundles.",
+            POSITIVE,
+            czech="Vzdušná vzdálenost",
         ),
     ]
     tk_s: Duration = None
@@ -495,7 +524,7 @@ class Span(Named):
         Column(
             "Spacer distance",
             "m",
-            "The longest distance between spacers.",
+            "The mean distance between spacers.",
             Bounds(0.05, 2000),
             czech="Vzdálenost rozpěrek",
         ),

@@ -154,6 +154,16 @@ class Generator(Source):
             affects_result=_has_xd_sat,
         ),
     ] = 1.6
+    sustained_current_pu: Annotated[
+        float | None,
+        Column(
+            "Sustained current",
+            "pu",
+            "The least that it keeps up in a three-phase fault, over its rated current. Delayed trips need it.",
+            Bounds(0.01, 20),
+            czech="Trvalý zkratový proud",
+        ),
+    ] = None
     pg_percent: Annotated[
         float, Column("pG", "%", "How far above Ur the terminal voltage is held.", Bounds(-20, 20))
     ] = 0.0

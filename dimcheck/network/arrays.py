@@ -9,16 +9,18 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dimcheck.iec60909.impedances import transformer_reactive_voltage, transformer_resistive_voltage
 from dimcheck.iec60909.voltage_factor import maximum_voltage_factor, minimum_voltage_factor
 from dimcheck.model.columns import Record
 from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.study import Study
 from dimcheck.network.terminals import ENDS, terminal_of
-from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, floats, ints
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, floats, ints, objects
 
 
 class TransformerRatings(NamedTuple):
@@ -115,6 +117,23 @@ class StudyArrays:
     @cached_property
     def rows(self) -> list[Element]:
         return self.study.elements
+
+    @cached_property
+    def bus_name_array(self) -> NDArray[Any]:
+        return objects(self.bus_names)
+
+    @cached_property
+    def bus_named(self) -> dict[str, Bus]:
+        return dict(zip(self.bus_names, self.study.buses, strict=True))
+
+    @cached_property
+    def timed_breakers(self) -> dict[str | None, list[Switchgear]]:
+        """By element: its circuit breakers that have a Tk or reclosures of their own."""
+        found: dict[str | None, list[Switchgear]] = {}
+        for row in self.study.switchgear:
+            if row.kind == "circuit breaker" and row.element and (row.tk_s or row.reclosures):
+                found.setdefault(row.element, []).append(row)
+        return found
 
     @cached_property
     def element_index(self) -> dict[str, int]:

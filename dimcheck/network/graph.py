@@ -80,6 +80,16 @@ class Cuts:
         return block
 
     @property
+    def vertex_blocks(self) -> Ints:
+        """The block through which each vertex reaches its root."""
+        return self._block_above
+
+    @property
+    def block_heads(self) -> Ints:
+        """The vertex at which that block is left on the way there."""
+        return self._parent[self._block_above]
+
+    @property
     def edge_blocks(self) -> Ints:
         """A label for each edge, the same for those that lie on a common loop."""
         first, second = self._first, self._second

@@ -77,9 +77,12 @@ class InsideUnits:
         )
         return np.where(in_own_unit, inside, self._branches.y[branch])
 
-    def correction(self, fault: Ints, first: Ints, second: Ints) -> Complexes:
-        """W·M·Wᵀ between the nodes `first` and `second`; zero for a fault outside the units."""
-        w = self._responses
+    def correction(self, fault: Ints, first: Ints, second: Ints, *, anywhere: bool = False) -> Complexes:
+        """W·M·Wᵀ between the nodes `first` and `second`; zero for a fault outside the units.
+
+        Nodes other than those of `_nodes_that_are_read` need `anywhere`, which costs more memory.
+        """
+        w = self._all_responses if anywhere else self._responses
         groups = self._groups
         fault, first, second = np.broadcast_arrays(fault, first, second)
         inside = self.is_inside[fault]
@@ -93,9 +96,15 @@ class InsideUnits:
 
     @cached_property
     def _responses(self) -> _Responses:
+        return self._responses_at(self._nodes_that_are_read())
+
+    @cached_property
+    def _all_responses(self) -> _Responses:
+        return self._responses_at(np.arange(GROUND, self._topology.size))
+
+    def _responses_at(self, kept: Ints) -> _Responses:
         topology = self._topology
         ratio = topology.arrays.ratio
-        kept = self._nodes_that_are_read()
         row_of_node = np.zeros(topology.size + 1, dtype=np.intp)
         row_of_node[kept] = np.arange(len(kept))
         values = np.zeros((len(kept), len(self._changed) + 1), dtype=complex)

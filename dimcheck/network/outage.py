@@ -8,7 +8,7 @@ import numpy as np
 
 from dimcheck.network.solution import Solution, Transfer
 from dimcheck.network.terminals import ENDS, element_at, end_at, terminals_of
-from dimcheck.numerics import GROUND, Complexes, Floats, Ints
+from dimcheck.numerics import GROUND, Complexes, Floats, Ints, sum_by
 
 _MOST_BRANCHES = 3
 """Of one element: the triangle of three windings, or a line with its capacitance at both ends."""
@@ -49,6 +49,14 @@ class Outage:
         for end in range(ENDS):
             z = z + self._injected[:, end, None] * whole(self.fault_node, self._nodes[:, end])
         return z
+
+    def transfer_to(self, outage: Ints, node: Ints) -> Complexes:
+        """The same for single pairs of an outage and a node."""
+        fault_node = self.fault_node[outage]
+        pair, end = np.nonzero(self._injected[outage] * (self._nodes[outage] != GROUND))
+        z = self._solution.transfer_impedance(fault_node[pair], self._nodes[outage[pair], end], node[pair])
+        from_ends = sum_by(pair, self._injected[outage[pair], end] * z, len(outage))
+        return self._solution.transfer_impedance(fault_node, fault_node, node) + from_ends
 
     def _branches(self, elements: Ints) -> tuple[Floats, Complexes]:
         """By outage, end and branch: the branch's ratio there. By outage and branch: its admittance."""

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.model.network import Transformer, Transformer3W
-from dimcheck.model.vector_group import windings
+from dimcheck.model.vector_group import shifts_by_odd_steps, windings
 from dimcheck.network.earthing import zones
+from dimcheck.network.graph import components
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, Ints
+from dimcheck.numerics import GROUND, Bools, Ints
 
 
 class PhaseShifts(NamedTuple):
@@ -77,3 +78,25 @@ def _crossings(topology: Topology, zone: Ints) -> dict[int, list[_Crossing]]:
             crossings[first_zone].append(_Crossing(element, to_zone=other_zone, lag=clock - first_clock))
             crossings[other_zone].append(_Crossing(element, to_zone=first_zone, lag=first_clock - clock))
     return crossings
+
+
+def is_shifted_oddly(topology: Topology) -> Bools:
+    """Two nodes of an island differ in this flag where an odd multiple of 30° lies between them.
+
+    That needs no clock numbers: it follows from star against delta. A blank vector group counts as no shift.
+    """
+    arrays, size = topology.arrays, topology.size
+    links = topology.links
+    is_odd = np.zeros(len(links.element), dtype=bool)
+    for link in np.flatnonzero(arrays.is_one_of(Transformer, Transformer3W)[links.element]).tolist():
+        element = links.element[link]
+        if group := windings(getattr(arrays.rows[element], "vector_group", None)):
+            nodes = topology.nodes_of_element[element].tolist()
+            is_odd[link] = shifts_by_odd_steps(
+                group[nodes.index(links.start[link])], group[nodes.index(links.end[link])]
+            )
+    # Each node stands twice, as even and as odd. An odd link joins the two the other way round.
+    first = np.concatenate([links.start, links.start + size])
+    second = np.concatenate([links.end + size * is_odd, links.end + size * ~is_odd])
+    label = components(2 * size, first, second)
+    return np.asarray(label[:size] > label[size:])

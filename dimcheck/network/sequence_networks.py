@@ -16,7 +16,7 @@ from dimcheck.network.power_stations import PowerStationUnits
 from dimcheck.network.solution import Solution
 from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
-from dimcheck.network.zero_sequence import zero_sequence_branches
+from dimcheck.network.zero_sequence import LEAST_POSSIBLE, UNKNOWN, zero_sequence_branches
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints
 
 T = TypeVar("T")
@@ -51,6 +51,14 @@ class Network:
         self.factors = self.units.outside if case == "max" else CorrectionFactors.none(self.arrays)
         self._solutions: dict[tuple[NetworkModel, bool], Solution] = {}
         self._remembered: dict[Hashable, Any] = {}
+        self._blanks = UNKNOWN
+
+    def with_least_zero_sequence(self) -> "Network":
+        """The same with the least that each blank zero-sequence figure could be. Its earth faults are a bound."""
+        other = Network(self.topology, self.case, self.feeder_scale)
+        other._blanks = LEAST_POSSIBLE
+        other._solutions = {key: solution for key, solution in self._solutions.items() if key[0].sequence != 0}
+        return other
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """A result that several faults share. It must not be changed, nor refer back to this network."""
@@ -133,7 +141,7 @@ class Network:
     def branches(self, model: NetworkModel, factors: CorrectionFactors) -> Branches:
         """The branches that can carry current."""
         if model.sequence == 0:
-            found = zero_sequence_branches(self.topology, self.case, factors, self.feeder_scale)
+            found = zero_sequence_branches(self.topology, self.case, factors, self.feeder_scale, self._blanks)
         else:
             found = positive_sequence.balanced_branches(self.topology, model, factors, self.feeder_scale)
         return found.where(self.topology.is_live(found.start))

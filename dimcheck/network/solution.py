@@ -13,8 +13,9 @@ from dimcheck.network.branches import Branches
 from dimcheck.network.inside_units import InsideAdmittances, InsideUnits
 from dimcheck.network.power_stations import PowerStationUnits
 from dimcheck.network.solver import BLOCK_ENTRIES, Inverse, assemble
-from dimcheck.network.terminals import ENDS, element_at
+from dimcheck.network.terminals import ENDS, element_at, end_at
 from dimcheck.network.topology import Topology
+from dimcheck.network.transfer import TransferImpedances
 from dimcheck.numerics import GROUND, Bools, Complexes, Ints, sum_by
 
 Transfer = Callable[[Ints, Ints], Complexes]
@@ -61,6 +62,50 @@ class Solution:
         on_earth = (first == GROUND) | (second == GROUND)
         places = self.topology.pattern.locate(np.where(on_earth, 0, first), np.where(on_earth, 0, second))
         return np.where(on_earth, 0, self.inverse.values[places] - self._correction(fault, first, second))
+
+    def transfer_impedance(self, fault: Ints, first: Ints, second: Ints) -> Complexes:
+        """Z between any two nodes."""
+        z = self._transfer_impedances.between(first, second)
+        if self._inside is not None and self._inside.is_inside[fault].any():
+            z = z - self._inside.correction(fault, first, second, anywhere=True)
+        return z
+
+    def terminal_admittances(self, fault: Ints, terminal: Ints) -> Complexes:
+        """[terminal, end]: what its element feeds into its node for a dip of 1 at each of the element's ends."""
+        found = self._terminal_admittances[terminal]
+        if self._inside is not None:
+            inside = np.flatnonzero(self._inside.is_inside[fault])
+            found[inside] = 0
+            for places, branch in self.branches_of_elements(element_at(terminal[inside])):
+                own, node = terminal[inside[places]], fault[inside[places]]
+                start, end = self.branches.start[branch], self.branches.end[branch]
+                touches = (start == own) | (end == own)
+                one, none = np.ones(len(own)), np.zeros(len(own))
+                found[inside[places], end_at(start)] += touches * self.inflow(node, branch, own, one, none)
+                found[inside[places], end_at(end)] += touches * self.inflow(node, branch, own, none, one)
+        return found
+
+    def inflow_from(self, fault: Ints, terminal: Ints, drawn_at: Ints) -> Complexes:
+        """What each terminal feeds into its node while a current of 1 is drawn from the node `drawn_at`."""
+        y = self.terminal_admittances(fault, terminal)
+        pair, end = np.nonzero(y)
+        nodes = self.topology.nodes_of_element[element_at(terminal[pair]), end]
+        return sum_by(pair, y[pair, end] * self.transfer_impedance(fault[pair], nodes, drawn_at[pair]), len(terminal))
+
+    @cached_property
+    def _transfer_impedances(self) -> TransferImpedances:
+        return TransferImpedances(self.topology.block_tree, self.inverse)
+
+    @cached_property
+    def _terminal_admittances(self) -> Complexes:
+        """The same for every terminal, as a fault outside the power station units sees it."""
+        start, end, y = self.branches.start, self.branches.end, self.branches.y
+        across = end != GROUND
+        mutual = -(y * self.start_ratio * self.end_ratio)[across]
+        rows = np.concatenate([start, end[across], start[across], end[across]])
+        columns = np.concatenate([start, end[across], end[across], start[across]])
+        values = np.concatenate([y * self.start_ratio**2, (y * self.end_ratio**2)[across], mutual, mutual])
+        return sum_by(rows * ENDS + end_at(columns), values, len(self.topology.connected) * ENDS).reshape(-1, ENDS)
 
     def branch_admittance(self, fault: Ints, branch: Ints) -> Complexes:
         """The admittance of each branch, for a fault at the node that goes with it."""

@@ -8,7 +8,7 @@ The recurrence cannot pivot. So its result is checked, and an island that fails 
 """
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -25,6 +25,13 @@ _MOST_GROWTH = 1e3
 """An entry of L above this tells of a tiny pivot."""
 _MOST_NOISE = 1e-4
 """Rounding that may move a result by more than this makes it unreliable."""
+
+
+class Entries(NamedTuple):
+    row: Ints
+    column: Ints
+    y: Complexes
+    z: Complexes
 
 
 class Inverse:
@@ -53,6 +60,16 @@ class Inverse:
         found = np.zeros((size + 1, len(nodes)), dtype=complex)
         found[:size] = self._solved_for(rank[nodes])[rank]
         return found
+
+    def entries(self) -> "Entries":
+        """Y and Z wherever Y may have an entry, in both triangles."""
+        pattern = self.pattern
+        return Entries(
+            row=pattern.order[pattern.y_rows],
+            column=pattern.order[pattern.y_columns],
+            y=self._y,
+            z=self.values[pattern.y_entries],
+        )
 
     def solve(self, injected: Complexes) -> Complexes:
         """Z times a vector of currents."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from dimcheck.model.network import Bus, Switch, Transformer3W
 from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.blocks import BlockTree, Grouped
 from dimcheck.network.graph import Cuts, components
 from dimcheck.network.pattern import Pattern
 from dimcheck.network.terminals import ENDS, element_at, terminal_of
@@ -25,6 +26,16 @@ class Links(NamedTuple):
     element: Ints
     start: Ints
     end: Ints
+
+
+class BayLoops(NamedTuple):
+    """The bays of one bus that lie on a common loop share a label. Any other bay has one of its own."""
+
+    label: Ints
+    """By terminal."""
+    sizes: Ints
+    """By label."""
+    terminals: Grouped
 
 
 class Topology:
@@ -80,6 +91,19 @@ class Topology:
     @cached_property
     def pattern(self) -> Pattern:
         return Pattern(self.size, self.links.start, self.links.end)
+
+    @cached_property
+    def block_tree(self) -> BlockTree:
+        return BlockTree(Cuts(self.size, self.links.start, self.links.end))
+
+    @cached_property
+    def bay_loops(self) -> BayLoops:
+        terminals = np.flatnonzero(self.connected)
+        keys = self.bus_cuts.edge_blocks * len(self.node_of_bus) + self.arrays.bus_of.ravel()[terminals]
+        _, labels, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+        label = np.zeros(len(self.connected), dtype=np.intp)
+        label[terminals] = labels
+        return BayLoops(label=label, sizes=sizes, terminals=Grouped.by(labels, terminals, len(sizes)))
 
     @cached_property
     def node_cuts(self) -> Cuts:

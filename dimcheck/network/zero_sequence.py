@@ -18,18 +18,31 @@ from dimcheck.network.topology import Topology
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, filled
 
 
+class LeastFigures(NamedTuple):
+    """What stands in for a blank. NaN leaves it unknown."""
+
+    feeder_x0_over_x: float
+    x0_over_x: float
+    """Of a line, a transformer or a generator."""
+
+
+UNKNOWN = LeastFigures(feeder_x0_over_x=np.nan, x0_over_x=np.nan)
+LEAST_POSSIBLE = LeastFigures(feeder_x0_over_x=0.4, x0_over_x=0.001)
+"""For a bound on earth faults. A winding can have next to no X0; a whole supply network cannot."""
+
+
 def zero_sequence_branches(
-    topology: Topology, case: Case, factors: CorrectionFactors, feeder_scale: Floats
+    topology: Topology, case: Case, factors: CorrectionFactors, feeder_scale: Floats, blanks: LeastFigures = UNKNOWN
 ) -> Branches:
     arrays = topology.arrays
     return joined(
         [
-            _feeders(arrays, case, feeder_scale),
-            *_two_windings(arrays, factors),
-            *_three_windings(topology, factors),
-            *_lines(arrays, case),
+            _feeders(arrays, case, feeder_scale, blanks),
+            *_two_windings(arrays, factors, blanks),
+            *_three_windings(topology, factors, blanks),
+            *_lines(arrays, case, blanks),
             series(arrays.terminals(Reactor), arrays.terminals(Reactor, 1), positive_sequence.reactors(arrays)),
-            _generators(arrays, factors),
+            _generators(arrays, factors, blanks),
         ]
     )
 
@@ -58,7 +71,7 @@ def neutral_impedance_ohm(arrays: StudyArrays, record: type[Element], side: str 
     return arrays.column(record, f"rn{suffix}_ohm") + 1j * arrays.column(record, f"xn{suffix}_ohm")
 
 
-def _feeders(arrays: StudyArrays, case: Case, scale: Floats) -> Branches:
+def _feeders(arrays: StudyArrays, case: Case, scale: Floats, blanks: LeastFigures) -> Branches:
     """X0/X is entered or follows from the maximum Ik1″, and serves both cases."""
     bus = arrays.bus(Feeder)
     base_ohm = positive_sequence.base_ohm(arrays, Feeder)
@@ -72,15 +85,20 @@ def _feeders(arrays: StudyArrays, case: Case, scale: Floats) -> Branches:
         r0_over_x0=r0_over_x0,
     )
     x0_over_x = filled(arrays.column(Feeder, "x0_over_x"), x0_from_current_ohm / base_ohm / z1_max.imag)
+    x0_over_x = filled(x0_over_x, blanks.feeder_x0_over_x)
     # The maximum stands in for an unknown minimum, which voids its whole island anyway.
     x1 = z1_max.imag if case == "max" else filled(positive_sequence.feeders(arrays, case).imag, z1_max.imag)
     z0 = (r0_over_x0 + 1j) * x0_over_x * x1 * scale
     return shunt(arrays.terminals(Feeder), z0).where(~arrays.flags(Feeder, "neutral", "isolated"))
 
 
-def _lines(arrays: StudyArrays, case: Case) -> Iterator[Branches]:
+def _lines(arrays: StudyArrays, case: Case, blanks: LeastFigures) -> Iterator[Branches]:
     """Z0 in series, and half of the capacitance to earth at each end."""
-    yield series(arrays.terminals(Line), arrays.terminals(Line, 1), positive_sequence.lines(arrays, case, "0"))
+    z0 = positive_sequence.lines(arrays, case, "0")
+    if (is_blank := np.isnan(z0)).any():  # the way back through earth only adds to the phases' own resistance
+        z1 = positive_sequence.lines(arrays, case)
+        z0 = np.where(is_blank, z1.real + 1j * blanks.x0_over_x * z1.imag, z0)
+    yield series(arrays.terminals(Line), arrays.terminals(Line, 1), z0)
     half_siemens = np.pi * arrays.study.project.frequency_hz * capacitance_uf(arrays) * 1e-6
     has_capacitance = half_siemens > 1e-30
     z = -1j / (half_siemens * positive_sequence.base_ohm(arrays, Line))[has_capacitance]
@@ -88,14 +106,16 @@ def _lines(arrays: StudyArrays, case: Case) -> Iterator[Branches]:
         yield shunt(arrays.terminals(Line, end)[has_capacitance], z)
 
 
-def _generators(arrays: StudyArrays, factors: CorrectionFactors) -> Branches:
+def _generators(arrays: StudyArrays, factors: CorrectionFactors, blanks: LeastFigures) -> Branches:
     """A blank neutral is unknown at low voltage, and isolated above it."""
     earthed = arrays.flags(Generator, "neutral", "earthed")
     in_doubt = arrays.flags(Generator, "neutral", None) & (arrays.un_kv[arrays.bus(Generator)] <= LOW_VOLTAGE_KV)
-    x0_pu = np.where(earthed, arrays.column(Generator, "x0_pu"), 1)
+    x0_pu = filled(arrays.column(Generator, "x0_pu"), blanks.x0_over_x * arrays.column(Generator, "xdss_pu"))
     neutral = 3 * neutral_impedance_ohm(arrays, Generator) / positive_sequence.base_ohm(arrays, Generator)
     z0 = factors.generators * positive_sequence.generators(arrays, x0_pu) + neutral
-    return shunt(arrays.terminals(Generator), np.where(earthed, z0, np.nan)).where(earthed | in_doubt)
+    if blanks is UNKNOWN:
+        z0[in_doubt] = np.nan
+    return shunt(arrays.terminals(Generator), z0).where(earthed | in_doubt)
 
 
 class _VectorGroups(NamedTuple):
@@ -151,7 +171,7 @@ def _winding_neutrals(arrays: StudyArrays, record: type[Element], sides: tuple[s
     )
 
 
-def _two_windings(arrays: StudyArrays, factors: CorrectionFactors) -> Iterator[Branches]:
+def _two_windings(arrays: StudyArrays, factors: CorrectionFactors, blanks: LeastFigures) -> Iterator[Branches]:
     """Two earthed stars pass the current on. Any other earthed winding leads it to earth on its own side.
 
     YNyn    HV ●──[ Z0 + 3·ZN,HV + 3·ZN,LV ]──● LV
@@ -159,9 +179,9 @@ def _two_windings(arrays: StudyArrays, factors: CorrectionFactors) -> Iterator[B
     """
     groups = _vector_groups(arrays, Transformer)
     neutrals = _winding_neutrals(arrays, Transformer, ("hv", "lv"))
-    default_x0_over_x = np.where(groups.needs_measured_z0, np.nan, 1.0)
+    default_x0_over_x = np.where(groups.needs_measured_z0, blanks.x0_over_x, 1.0)
     z0 = factors.transformers * _transformer_z0(arrays, default_x0_over_x=default_x0_over_x)
-    z0[groups.unknown] = np.nan
+    z0 = np.where(groups.unknown, blanks.x0_over_x * positive_sequence.transformers(arrays), z0)
 
     passes_on = groups.earthed_star[0] & groups.earthed_star[1]
     between = series(arrays.terminals(Transformer), arrays.terminals(Transformer, 1), z0 + neutrals.sum(axis=0))
@@ -171,7 +191,7 @@ def _two_windings(arrays: StudyArrays, factors: CorrectionFactors) -> Iterator[B
         yield shunt(arrays.terminals(Transformer, end), z0 + neutrals[end]).where(earths)
 
 
-def _three_windings(topology: Topology, factors: CorrectionFactors) -> Iterator[Branches]:
+def _three_windings(topology: Topology, factors: CorrectionFactors, blanks: LeastFigures) -> Iterator[Branches]:
     """A star of three legs. That of an earthed star winding ends on its bus, and that of a delta on earth."""
     arrays = topology.arrays
     if not arrays.study.transformers_3w:
@@ -193,8 +213,9 @@ def _three_windings(topology: Topology, factors: CorrectionFactors) -> Iterator[
     )
     # A zigzag, or a star that nothing balances, has only its measured impedance: that of its first pair.
     lone_star = (groups.earthed_star.sum(axis=0) == 1) & ~groups.delta.any(axis=0)
-    measured = z0_of_pairs(default_x0_over_x=np.nan)
+    measured = z0_of_pairs(default_x0_over_x=blanks.x0_over_x)
     for end, first_pair in enumerate(("hv_mv", "hv_mv", "hv_lv")):
         earths = groups.earthed_zigzag[end] | (groups.earthed_star[end] & lone_star) | groups.unknown
-        z0 = np.where(groups.unknown, np.nan, measured[first_pair] + neutrals[end])
+        without_group = blanks.x0_over_x * positive_sequence.transformers(arrays, first_pair)
+        z0 = np.where(groups.unknown, without_group, measured[first_pair]) + neutrals[end]
         yield shunt(terminals[end], z0).where(earths)

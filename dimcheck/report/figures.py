@@ -17,11 +17,18 @@ OVERALL = {"pass": Text("PASS"), "fail": Text("FAIL"), "incomplete": Text("INCOM
 MARKS = {"pass": "✓", "fail": "✗", "not checked": "?", "incomplete": "?"}
 FAULT_NAMES = {
     "3ph": Text("three-phase"),
+    "double earth": Text("double earth"),
     "2ph": Text("line-to-line"),
     "2ph-e": Text("line-to-line-to-earth"),
     "1ph": Text("line-to-earth"),
 }
-FAULT_CODES = {"3ph": Text("3ph"), "2ph": Text("2ph"), "2ph-e": Text("2ph-e"), "1ph": Text("1ph")}
+FAULT_CODES = {
+    "3ph": Text("3ph"),
+    "2ph": Text("2ph"),
+    "2ph-e": Text("2ph-e"),
+    "1ph": Text("1ph"),
+    "double earth": Text("2×earth"),
+}
 ROLE_NAMES = {"prepared": Text("Prepared by"), "checked": Text("Checked by"), "approved": Text("Approved by")}
 """By the name of their signature field."""
 

@@ -11,9 +11,9 @@ import numpy as np
 from dimcheck.checks.coverage import scope
 from dimcheck.checks.rule import Outcome, Rule, Verdict
 from dimcheck.checks.steps import Step, Working
+from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.impedance_list import ElementImpedance
 from dimcheck.currents.tables import CASES, Columns, as_frame
-from dimcheck.currents.weakest import FaultCase
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Language, Text
 from dimcheck.model.network import NORMAL

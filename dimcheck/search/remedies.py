@@ -79,7 +79,7 @@ def _nearest_passing(rule: Rule, item: Item, conditions: Conditions, change: Cha
         values = [value for value in change.values if not isinstance(present, int | float) or value > present]
         return _search(passes, values.__getitem__, range(len(values)))
     if change.key == "tk_s":
-        present = present or max(duty.tk_s for duty in conditions.duties)
+        present = present or max(duty.tk_s for duty in conditions.heating_duties)
         # The IEC rule is easiest to meet when all shots last just Tkr, and the window around that may be narrow.
         easiest = _place(getattr(item, "tkr_s", present) / (1 + item.reclosures))
         places = range(_place(present), _place(_SHORTEST_TK_S) - 1, -1)

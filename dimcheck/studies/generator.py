@@ -113,7 +113,8 @@ def _through_bay(network: Network, *, bus: Ints, terminal: Ints) -> _IecFigures:
     """What the element at one terminal feeds into a three-phase fault on its bus."""
     arrays = network.arrays
     tmin_s = arrays.tmin_s[bus]
-    through = ThroughCurrents(network, Bays(bus, terminal, np.zeros(1, dtype=bool), tmin_s))
+    no = np.zeros(1, dtype=bool)
+    through = ThroughCurrents(network, Bays(bus=bus, terminal=terminal, one_circuit=no, tmin_s=tmin_s, needs_ib=no))
     current = through.current("3ph", bus_current(network, "3ph", FaultPoints(bus, tmin_s))).at(Route.ELEMENT)
     ith_ka = current.ith_ka(arrays.tk_s[bus], arrays.study.project.frequency_hz)
     return _IecFigures(ip_ka=known(current.ip_ka[0]), ith_ka=known(ith_ka[0]))

@@ -57,8 +57,8 @@ def test_a_core_that_starts_above_its_final_temperature_never_passes():
     [
         (0.5, 3 * 20 / (1 + 2 * 0.5), "2ph-e"),
         (3, 3 * 20 / (2 + 3), "1ph"),
-        (6, SQRT3 / 2 * 20, "3ph"),
-        (50, SQRT3 / 2 * 20, "3ph"),
+        (6, SQRT3 / 2 * 20, "double earth"),
+        (50, SQRT3 / 2 * 20, "double earth"),
     ],
 )
 def test_the_protective_conductor_takes_the_largest_current_to_earth(x0, earth_ka, fault):

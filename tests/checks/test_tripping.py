@@ -57,8 +57,20 @@ def test_an_earth_fault_shrinks_by_root_three_through_a_dyn_transformer():
     assert (found.limit, found.fault) == (close(ik1_ka / SQRT3 / 50), "1ph")
 
 
-def test_one_circuit_of_a_parallel_line_must_trip():
-    assert Run(feeding(parallel=2))["X", "trip"].limit == close(20 / (2 * (ZQ + 1)) / 2)
+def test_one_device_sees_the_sum_of_parallel_cables_unless_each_has_its_own():
+    sheets = feeding(parallel=2)
+    assert Run(sheets)["X", "trip"].limit == close(20 / (2 * (ZQ + 1)))
+    assert Run(sheets).assumes("one device is taken to feed all circuits")
+    sheets["Switchgear"][0]["Per circuit"] = "yes"
+    assert Run(sheets)["X", "trip"].limit == close(20 / (2 * (ZQ + 1)) / 2)
+
+
+@pytest.mark.parametrize("count", [3, 4, 7])
+def test_the_weakest_fault_lies_along_one_of_the_parallel_cables(count):
+    # By search: a fault at x is fed through x, and through the other cables and 1 - x, in parallel.
+    places = [step / 20000 for step in range(1, 20000)]
+    most_ohm = 2 * max(1 / (1 / x + 1 / (1 - x + 1 / (count - 1))) for x in places)
+    assert Run(feeding(parallel=count))["X", "trip"].limit == close(20 / (2 * (ZQ + most_ohm)), 1e-8)
 
 
 def test_unknown_currents_bar_a_pass_but_not_a_definite_fail():
@@ -92,8 +104,9 @@ def test_a_supply_from_generators_alone_warns():
 @pytest.mark.parametrize("seed", range(12))
 def test_the_least_current_of_a_random_line_agrees_with_the_dense_solver(seed):
     study = plain_study(seed)
+    cells = {"trip_current_ka": 1, "tk_s": 0.05, "per_circuit": True}
     devices = [
-        dimcheck.Switchgear(name=f"{entry.name} {bus}", bus=bus, element=entry.name, kind="fuse", trip_current_ka=1)
+        dimcheck.Switchgear(name=f"{entry.name} {bus}", bus=bus, element=entry.name, kind="circuit breaker", **cells)
         for entry in study.lines
         for bus in entry.buses
     ]

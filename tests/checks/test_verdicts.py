@@ -58,7 +58,8 @@ def test_unknown_earth_faults_bar_a_pass_above_80_percent():
 
 def test_one_scenario_with_unknown_earth_faults_is_enough():
     sheets = network(Switchgear=[gear(isc=24)], Scenarios=[step("Other", "Q2", "in")])
-    sheets["Feeders"].append(feeder("Q2", "A", 1, neutral=None, in_service=False))
+    sheets["Feeders"].append(feeder("Q2", "A", 20, neutral=None, in_service=False))
+    sheets["Scenarios"].append(step("Other", "Q", "out"))
     assert Run(sheets)["X", "breaking"].verdict == "not checked"
 
 

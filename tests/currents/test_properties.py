@@ -13,6 +13,11 @@ import pytest
 import dimcheck
 from dimcheck.model.network import Bus
 from dimcheck.model.ratings import Switchgear
+from dimcheck.currents.routes import Route
+from dimcheck.currents.survey import FaultSurvey
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.topology import Topology
 from tests.random_networks import random_study
 from tests.reference import CASES, FAULTS, FIELDS, Reference
 from tests.reference.topology import SHEETS, terminals
@@ -106,14 +111,20 @@ def test_contributions_agree_with_the_dense_solver(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_through_currents_agree_with_the_dense_solver(seed):
-    study, result = checked(seed)
-    demands = result.checks[result.checks["check"] == "breaking"].set_index("item")["demand"].astype(float)
+    study, _ = checked(seed)
+    arrays = StudyArrays(study)
+    survey = FaultSurvey(arrays, study.switchgear)
+    for scenario in study.scenario_names:
+        survey.add_maximum(Network(Topology(arrays, scenario)))
     wrong = []
     for fuse in study.switchgear:
         seen = [each.through(fuse.bus, fuse.element, fault) for each in references(seed).values() for fault in FAULTS]
         expected = max((ka for ka in seen if not isnan(ka)), default=nan)
-        if not close(demands[fuse.name], expected):
-            wrong.append(f"{fuse.name}: {demands[fuse.name]}, not {expected}")
+        # The other two routes are held against the brute force of verdicts.
+        faults = (fault for scenario in survey.carried_by(fuse) for fault in scenario.faults)
+        found = max((f.ikss_ka for f in faults if f.route not in (Route.ALONE, Route.FURTHER)), default=nan)
+        if not close(found, expected):
+            wrong.append(f"{fuse.name}: {found}, not {expected}")
     assert not wrong, "\n".join(wrong)
 
 

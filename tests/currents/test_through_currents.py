@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import dimcheck
-from dimcheck.currents import carried
+from dimcheck.currents import fault_table
+from dimcheck.currents.routes import Route
 from dimcheck.currents.survey import FaultSurvey
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.network.arrays import StudyArrays
@@ -95,14 +96,16 @@ def test_the_far_end_open_in_a_mesh_is_the_study_without_that_line():
         assert run["X", check].demand == close(expected[field])
 
 
-def test_one_machine_alone_decays_and_two_do_not():
+def test_machines_decay_alone_or_together():
     one = motor("M", "A", 10, 6)
     sheets = network(kv=10, ka=1, Motors=[one], Switchgear=[gear(element="Q", tmin=0.02)])
     assert Run(sheets)["X", "breaking"].demand == close(6 * (0.84 + 0.26 * exp(-0.26 * 5.5)))  # q = 1 at this size
     # Later on, the line-to-line fault governs, as it does not decay.
     assert Run(sheets | {"Switchgear": [gear(element="Q", tmin=0.1)]})["X", "breaking"].demand == close(6 * SQRT3 / 2)
     two = [motor("M", "A", 10, 3), motor("M2", "A", 10, 3)]
-    assert Run(sheets | {"Motors": two})["X", "breaking"].demand == close(6)
+    # Together they lose j·X/Z of (1 - μ) each, as at a bus.
+    lost = 1j / (0.1 + 1j) * (1 - 0.84 - 0.26 * exp(-0.26 * 5.5))
+    assert Run(sheets | {"Motors": two})["X", "breaking"].demand == close(6 * abs(1 - lost))
 
 
 def test_the_grid_does_not_decay_with_a_motor_when_it_comes_through_a_third_winding():
@@ -139,6 +142,7 @@ def test_every_bay_of_a_random_network_agrees_with_the_dense_solver(seed):
     survey.add_maximum(Network(Topology(arrays, "Normal")))
     for item in items:
         duties = [fault for scenario in survey.carried_by(item) for fault in scenario.faults]
+        duties = [duty for duty in duties if duty.route not in (Route.ALONE, Route.FURTHER)]
         for fault in FAULTS:
             found = max((duty.ikss_ka for duty in duties if duty.fault == fault), default=np.nan)
             expected = reference.through(item.bus, item.element, fault)
@@ -162,7 +166,7 @@ def test_the_dc_share_of_a_small_route_still_warns():
 def test_pruned_routes_change_no_result(seed, monkeypatch):
     study = equipped_study(seed)
     pruned = dimcheck.check(study)
-    monkeypatch.setattr(carried, "_cannot_govern", lambda current, counts, is_cable: np.zeros_like(counts))
+    monkeypatch.setattr(fault_table, "_cannot_govern", lambda current, counts, is_cable: np.zeros_like(counts))
     whole = dimcheck.check(study)
     assert list(pruned.checks.verdict) == list(whole.checks.verdict)
     assert list(pruned.checks.demand) == pytest.approx(list(whole.checks.demand), rel=1e-9, nan_ok=True)

@@ -61,6 +61,12 @@ def coupled(**items):
     return network(buses="AB", Feeders=feeders, Switches=switches, Scenarios=scenarios, **items)
 
 
+def behind_a_fuse():
+    rows = [gear("F", kind="fuse", isc=25, limited=9), gear(kind="other", element="L", idyn=10, protected_by="F")]
+    sheets = coupled(Switchgear=rows, Lines=[line("L", "A", "C", 1)])
+    return sheets | {"Buses": [*sheets["Buses"], row("C", un=20)]}
+
+
 @pytest.mark.parametrize(
     "sheets",
     [
@@ -68,7 +74,7 @@ def coupled(**items):
         coupled(Conductors=[cable(pe=185)], Busbars=[bar(method="detailed")]),
         coupled(Spans=[row("S1", **SLACK | {"tk": 0.3})]),
         coupled(Conductors=[cable(section=95)]),
-        coupled(Switchgear=[gear("F", kind="fuse", isc=25, limited=9), gear(kind="other", idyn=10, protected_by="F")]),
+        behind_a_fuse(),
     ],
     ids=["coupler", "cable and bar", "span", "already failing", "behind a fuse"],
 )

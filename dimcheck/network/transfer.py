@@ -1,0 +1,115 @@
+"""Z between any two nodes, without solving the whole network for either of them.
+
+With no current entering a block or anything beyond it, the voltages in it are fixed fractions of that at its head. So
+the way from a node up the `BlockTree` only scales Z. Where the ways of two nodes meet, at u and v in a block with the
+head h,
+
+    Z[u, v] = fraction[u] · fraction[v] · Z[h, h] + G⁻¹[u, v]
+
+G is the block's own admittance matrix with its head earthed, and with what hangs on its nodes reduced to shunts.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from dimcheck.network.blocks import BlockTree
+from dimcheck.network.solver import BLOCK_ENTRIES, Inverse
+from dimcheck.numerics import Complexes, Ints, sum_by
+
+_SIZE_STEP = 16
+"""Blocks whose sizes are within this factor are solved together."""
+
+
+class TransferImpedances:
+    def __init__(self, tree: BlockTree, inverse: Inverse) -> None:
+        self._tree = tree
+        self._own: Complexes = inverse.values[inverse.pattern.diagonal] * ~inverse.unreliable
+        """Z[u, u]."""
+        row, column, y, z = inverse.entries()
+
+        # An entry whose row is the head of its column's block tells that column's fraction.
+        to_head = (row == tree.head[column]) & (row != column)
+        head, node = row[to_head], column[to_head]
+        known_fraction = z[to_head] / np.where(self._own[head] == 0, np.inf, self._own[head])
+        self._fraction: Complexes = np.ones(len(self._own), dtype=complex)
+        self._fraction[node] = known_fraction
+        hanging = sum_by(head, y[to_head] * known_fraction, len(self._own))
+        from_head = -sum_by(node, y[to_head], len(self._own))
+
+        within = tree.block[row] == tree.block[column]
+        g = np.where(row == column, y + hanging[row], y)
+        g = np.where(inverse.unreliable[row], row == column, g)
+        self._size_class = np.ceil(np.log(np.maximum(tree.block_size, 1)) / np.log(_SIZE_STEP)).astype(np.intp)
+        self._meshes: dict[int, _Meshes] = {}
+        for size_class in np.unique(self._size_class[self._size_class > 0]).tolist():
+            nodes = np.flatnonzero(self._size_class == size_class)
+            kept = within & (self._size_class[row] == size_class)
+            meshes = self._meshes[size_class] = _Meshes(nodes, tree.position, row[kept], column[kept], g[kept])
+            self._fraction[nodes] = meshes.solve(from_head[nodes])
+        self._fractions = [self._fraction]
+        """Up to each of the tree's `ancestors`."""
+
+    def between(self, first: Ints, second: Ints) -> Complexes:
+        """Z[first, second] for flat arrays of nodes."""
+        tree = self._tree
+        is_deeper = tree.depth[first] >= tree.depth[second]
+        u, v = np.where(is_deeper, first, second), np.where(is_deeper, second, first)
+        scale = (tree.root[u] == tree.root[v]).astype(complex)
+
+        steps = tree.depth[u] - tree.depth[v]
+        for level in range(int(steps.max(initial=0)).bit_length()):
+            rising = np.flatnonzero(steps >> level & 1)
+            self._rise(u, scale, rising, level)
+        apart = np.flatnonzero((tree.head[u] != tree.head[v]) & (scale != 0))
+        for level in reversed(range(len(tree.ancestors) if len(apart) else 0)):
+            rising = apart[tree.ancestors[level][u[apart]] != tree.ancestors[level][v[apart]]]
+            self._rise(u, scale, rising, level)
+            self._rise(v, scale, rising, level)
+
+        z = np.where(u == v, self._own[u], self._fraction[u] * self._fraction[v] * self._own[tree.head[u]])
+        in_one_block = np.flatnonzero((u != v) & (tree.block[u] == tree.block[v]) & (scale != 0))
+        for size_class, meshes in self._meshes.items():
+            pairs = in_one_block[self._size_class[u[in_one_block]] == size_class]
+            z[pairs] += meshes.inverse(u[pairs], v[pairs])
+        return np.asarray(scale * z)
+
+    def _rise(self, nodes: Ints, scale: Complexes, rising: Ints, level: int) -> None:
+        """Move some of the nodes 2^level blocks towards the root."""
+        while len(self._fractions) <= level:
+            below = self._fractions[-1]
+            self._fractions.append(below * below[self._tree.ancestors[len(self._fractions) - 1]])
+        scale[rising] = scale[rising] * self._fractions[level][nodes[rising]]
+        nodes[rising] = self._tree.ancestors[level][nodes[rising]]
+
+
+class _Meshes:
+    """G of several blocks. They do not touch each other, so one solve gives a column of each."""
+
+    def __init__(self, nodes: Ints, position: Ints, row: Ints, column: Ints, g: Complexes) -> None:
+        self._nodes = nodes
+        self._position = position
+        places = np.searchsorted(nodes, row), np.searchsorted(nodes, column)
+        self._lu: Any = None
+        try:
+            matrix: Any = csc_array((g, places), shape=(len(nodes), len(nodes)))
+            self._lu = splu(matrix, relax=1, panel_size=1)
+        except RuntimeError:  # exactly singular, as with a coil tuned without losses: the results are unknown
+            return
+
+    def solve(self, injected: Complexes) -> Complexes:
+        return np.asarray(self._lu.solve(injected) if self._lu else injected * np.nan)
+
+    def inverse(self, first: Ints, second: Ints) -> Complexes:
+        found = np.empty(len(first), dtype=complex)
+        row, source = np.searchsorted(self._nodes, first), np.searchsorted(self._nodes, second)
+        positions, column = np.unique(self._position[second], return_inverse=True)
+        width = max(1, BLOCK_ENTRIES // len(self._nodes))
+        for start in range(0, len(positions), width):
+            pairs = np.flatnonzero((start <= column) & (column < start + width))
+            injected = np.zeros((len(self._nodes), min(width, len(positions) - start)), dtype=complex, order="F")
+            injected[source[pairs], column[pairs] - start] = 1
+            found[pairs] = self.solve(injected)[row[pairs], column[pairs] - start]
+        return found
