@@ -141,7 +141,7 @@ class Rule:
     evaluate: Callable[[Any, Conditions], Outcome]
     changes: Callable[[Any], Sequence[Change]]
     rests_on_maximum: bool = True
-    """Whether its demand is a maximum current, which unknown earth faults put in doubt."""
+    """Whether its demand is a maximum current, which unknown earth faults may raise."""
     advice: Callable[[Any, Conditions], Text | None] | None = None
     """A remedy that is no change of the item's row."""
 

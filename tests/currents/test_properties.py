@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import dimcheck
-from dimcheck.model.network import Bus
-from dimcheck.model.ratings import Switchgear
 from dimcheck.currents.routes import Route
 from dimcheck.currents.survey import FaultSurvey
+from dimcheck.model.network import Bus
+from dimcheck.model.ratings import Switchgear
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
