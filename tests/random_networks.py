@@ -20,6 +20,11 @@ def random_study(seed):
     return _Builder(seed).study()
 
 
+def small_study(seed):
+    """Few enough buses to try every order of opening. No figure is unknown, and a neutral is solid or isolated."""
+    return _SmallBuilder(seed).study()
+
+
 class _Builder:
     def __init__(self, seed):
         self.random = random.Random(seed)
@@ -249,7 +254,7 @@ class _Builder:
 
     def scenario(self):
         rows = [row for sheet in ("lines", "transformers", "generators", "motors") for row in self.rows[sheet]]
-        states = {row.name: "out" if row.in_service else "in" for row in self.random.sample(rows, 2)}
+        states = {row.name: "out" if row.in_service else "in" for row in self.random.sample(rows, min(2, len(rows)))}
         states |= {row.name: "open" if row.closed else "closed" for row in self.rows["switches"][:1]}
         return [ScenarioStep(scenario="Changed", element=name, state=state) for name, state in states.items()]
 
@@ -268,4 +273,62 @@ class _Builder:
             **self.maybe(0.7, tk_s=self.between(0.05, 3)),
         )
         scenarios = self.scenario() if self.chance(0.25) else ()
+        return Study(project=project, scenarios=scenarios, **self.rows)
+
+
+class _SmallBuilder(_Builder):
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.blanks = 0
+        self.switched = set()
+        self.double_earth_faults = self.chance(0.7)
+
+    def add(self, record, out=0.06, **cells):
+        plain = {key: value for key, value in cells.items() if key not in ("c0_uf_per_km", "rn_ohm", "xn_ohm")}
+        if record is Line:  # a blank one would follow from its cable
+            plain.setdefault("end_temperature_c", 160)
+        if record is Generator:
+            plain |= self.maybe(0.7, sustained_current_pu=self.between(2, 4))
+        return super().add(record, out, **plain)
+
+    def bus(self, kv, out=0):
+        times = self.maybe(0.3, tmin_s=self.pick(*_TMIN_S)) | self.maybe(0.7, tk_s=self.pick(0.1, 0.2, 0.5, 1, 3))
+        name = self.add(Bus, out=0, un_kv=kv, double_earth_faults=self.double_earth_faults, **times)
+        self.kv[name] = kv
+        return name
+
+    def link(self, start, end):
+        """A switch between buses that both have one already might close a loop of switches, and is drawn again."""
+        switches = self.rows["switches"]
+        before = len(switches)
+        super().link(start, end)
+        if len(switches) > before and {start, end} <= self.switched:
+            switches.pop()
+            self.link(start, end)
+        elif len(switches) > before:
+            self.switched |= {start, end}
+
+    def neutrals(self, group, **volts):
+        return {}
+
+    def study(self):
+        upper_kv, lower_kv = self.pick((110, 22), (22, 6), (22, 0.4), (10, 0.4))
+        upper, lower = self.zone(upper_kv, 3), self.zone(lower_kv, 3)
+        group = self.pick("Dyn5", "Dyn11", "Dyn1", "YNd5", "YNyn0", "Yy0", "Yzn5")
+        self.feeder(upper[0], out=0)
+        self.transformer(self.pick(*upper), lower[0], (group,), out=0)
+        for _ in self.times(1):
+            self.transformer(self.pick(*upper), self.pick(*lower), (group,))
+        for _ in self.times(1):
+            self.feeder(self.pick(*upper))
+        for source, most in ((self.generator, 2), (self.motor, 2), (self.converter, 1)):
+            for _ in self.times(most):
+                source(self.pick(*lower, *(upper if upper_kv < 110 else ())))
+        project = Project(
+            frequency_hz=self.pick(50, 60),
+            tmin_s=self.pick(*_TMIN_S),
+            tk_s=self.pick(0.2, 1),
+            thermal_rule=self.pick("I2t", "I2t", "IEC"),
+        )
+        scenarios = self.scenario() if self.chance(0.4) else ()
         return Study(project=project, scenarios=scenarios, **self.rows)
