@@ -307,7 +307,10 @@ def test_a_stronger_source_never_lowers_a_peak_or_a_breaking_demand(seed):
     ]
     sheet, row = random.Random(seed).choice(sources)
     cells = {key: 1.3 * value for key in sizes if (value := getattr(row, key, None))}
-    assert not lowered(seed, with_cells(study, sheet, row, **cells), ("peak", "breaking")), row.name
+    # Its own bay carries what the others feed. In an earth fault that truly falls, in the brute force too.
+    own_bay = {device.name for device in study.switchgear if device.element == row.name}
+    found = lowered(seed, with_cells(study, sheet, row, **cells), CURRENTS)
+    assert not [entry for entry in found if entry[0][0] not in own_bay], row.name
 
 
 @pytest.mark.parametrize("seed", FEWER_SEEDS)
