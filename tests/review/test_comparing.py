@@ -15,7 +15,7 @@ from dimcheck.review import causes
 from dimcheck.review.comparing import Revision, open_revision
 from dimcheck.review.edits import edits_between
 from tests.checks.common import cable, gear, line, network
-from tests.support import board, edited, load, run, save
+from tests.support import board, case, edited, load, run, save
 
 FORMAT_1 = Path(__file__).parent / "format-1.pdf"
 
@@ -226,3 +226,17 @@ def test_an_edit_of_one_item_is_tried_for_the_others_that_it_can_reach(monkeypat
     monkeypatch.setattr(causes, "standings_of", lambda study, items: {change.key: ("fail", 2.0)})
     search = causes.CauseSearch(old, new, edits=edits_between(old, new), changes=[change], progress=silent)
     assert search.causes() == {change.key: [name] if is_tried else []}
+
+
+@pytest.mark.parametrize(
+    ("name", "sheet", "cause", "item"),
+    [("the-breakers-time-is-the-cables", "Switchgear", "Q", "C"), ("a-slow-fault-further-on", "Buses", "B", "CT")],
+)
+def test_the_tk_of_another_row_is_named_as_the_cause(name, sheet, cause, item):
+    """The items have no Tk of their own. The other edit leaves the largest current, and so the heat, as it was."""
+    slow = case(f"verdicts/{name}")["study"]
+    fast = edited(edited(slow, sheet, cause, {"Tk [s]": 0.1}), "Feeders", "Grid", {"Ik min [kA]": 7})
+    changes = dimcheck.compare(load(fast), load(slow))
+    assert [(change.item, change.new_verdict, change.causes) for change in changes.verdicts] == [
+        (item, "fail", [cause])
+    ]
