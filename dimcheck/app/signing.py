@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from dimcheck.app.listener import SILENT, Listener
-from dimcheck.language import Language
+from dimcheck.language import Language, Refusal
+from dimcheck.report.changes import Uncalculated
 from dimcheck.report.writing import check_target, check_targets, is_same, write
 from dimcheck.review.archive import open_archive, read_report
 from dimcheck.review.signing import signed
@@ -35,7 +36,9 @@ def sign_report(
     archive = open_archive(content, report.name)
     language = language or archive.results.language
     listener.use_language(language)
-    archive.study(language)  # refuses a report whose workbook is not that of its results
+    filed = archive.filed_study(language)  # refuses a report whose workbook is not that of its results
+    if filed.uncalculated_cells:
+        raise Refusal(Uncalculated(report.name, filed.uncalculated_cells).text)
     with_signature = signed(content, archive, role=role, key=key, passphrase=passphrase, accept=accept)
     write(target, with_signature, replacing="anything" if in_place else "output")
     return target

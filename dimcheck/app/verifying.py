@@ -51,13 +51,16 @@ def verify_report(
         altered = Statement(Text("ALTERED: the file was changed after it was signed. Do not rely on it."), holds=False)
         return Verification(language or "en", [*(Statement(_who(signature)) for signature in signatures), altered])
     archive = open_archive(content, report.name)
-    study = archive.study(language)
+    revision = Revision.of_archive(archive, language)
+    study = revision.study
     statements = [_about_verdict(archive, study), *_about_signatures(signatures, archive, has_trust=bool(trust))]
+    if revision.uncalculated:
+        statements.append(Statement(revision.uncalculated.text, holds=False))
     if workbook is not None:
         statements.append(_about_workbook(workbook, study, language))
     is_sound = _all_hold(statements)
     output_language = language or archive.results.language
-    if drift := drift_of(Revision.of_archive(archive, study), check(study, headroom=False)):
+    if drift := drift_of(revision, check(study, headroom=False)):
         statements += _about_drift(drift, output_language)
     statements.append(_conclusion(signatures, archive, is_sound=is_sound, is_outdated=bool(drift and drift.is_worse)))
     return Verification(output_language, statements)
@@ -92,7 +95,7 @@ def _about_drift(drift: Drift, language: Language) -> Iterator[Statement]:
 
 
 def _conclusion(signatures: Sequence[Signature], archive: Archive, *, is_sound: bool, is_outdated: bool) -> Statement:
-    """`is_sound` speaks of the file and its signatures; `is_outdated` of a verdict that this version finds worse."""
+    """`is_sound` speaks of the file, its inputs and signatures; `is_outdated` of a verdict that is now worse."""
     if not is_sound:
         text = Text("It does not hold.")
     elif is_outdated:

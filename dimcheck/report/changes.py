@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal, NamedTuple
 
-from dimcheck.language import Text
+from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Field, Record
 from dimcheck.report.figures import OVERALL
 
 RowChangeKind = Literal["added", "removed", "changed"]
 ChangedBy = Literal["inputs", "version", "both"]
 _GRADES = {"pass": 0, "not checked": 1, "fail": 2}
+_MOST_CELLS = 20
 
 
 class CellChange(NamedTuple):
@@ -188,6 +189,22 @@ class Drift(NamedTuple):
         return Text("{first} {second}", first=found, second=verdicts)
 
 
+class Uncalculated(NamedTuple):
+    """The formulas in a report's own workbook that had not been calculated when it was made."""
+
+    file_name: str
+    cells: Sequence[str]
+
+    @property
+    def text(self) -> Text:
+        return Text(
+            "The results in '{name}' rested on formulas that had not been calculated, and were read as blank or 0: "
+            "{cells}. Do not rely on those results. Recalculate the whole workbook, and check it again.",
+            name=self.file_name,
+            cells=Listing(self.cells, most=_MOST_CELLS),
+        )
+
+
 @dataclass(frozen=True)
 class Changes:
     baseline_name: str
@@ -202,6 +219,7 @@ class Changes:
     untouched_items: int
     causes_cut_short: bool
     drift: Sequence[Drift]
+    uncalculated: Sequence[Uncalculated] = ()
 
     @property
     def worse_count(self) -> int:
@@ -236,7 +254,8 @@ class Changes:
     @property
     def remarks(self) -> list[Text]:
         lost = sum(check.is_lost for check in self.history)
-        found = [drift.text for drift in self.drift]
+        found = [formulas.text for formulas in self.uncalculated]
+        found += [drift.text for drift in self.drift]
         if lost:
             found.append(
                 Text(
@@ -273,6 +292,7 @@ class Changes:
             "causes_cut_short": self.causes_cut_short,
             "worse_count": self.worse_count,
             "deeper_count": self.deeper_count,
+            "uncalculated": [{"file": found.file_name, "cells": list(found.cells)} for found in self.uncalculated],
             "drift": [
                 {
                     "file": drift.file_name,

@@ -10,10 +10,9 @@ from pydantic import BaseModel, ValidationError
 from pypdf import PdfReader, apply_configuration
 
 from dimcheck.language import Language, Refusal, Text
-from dimcheck.model.study import Study
 from dimcheck.report.pdf import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENT
 from dimcheck.report.results_file import FORMAT
-from dimcheck.workbook.reader import load_bytes
+from dimcheck.workbook.filed import FiledStudy, load_filed
 
 _MOST_ATTACHMENT_BYTES = 2**31
 
@@ -42,16 +41,16 @@ class Archive:
     workbook: bytes
     results: StoredResults
 
-    def study(self, language: Language | None = None) -> Study:
-        study = load_bytes(self.workbook, self.name, language=language)
-        if study.fingerprint != self.results.fingerprint:
+    def filed_study(self, language: Language | None = None) -> FiledStudy:
+        filed = load_filed(self.workbook, self.name, language=language)
+        if filed.study.fingerprint != self.results.fingerprint:
             raise Refusal(
                 Text(
                     "The workbook in '{name}' is not the one that its results were made from. Use the original report.",
                     name=self.name,
                 )
             )
-        return study
+        return filed
 
 
 def read_report(path: Path) -> bytes:

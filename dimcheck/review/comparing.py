@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from dimcheck.checks.assessor import RULES
 from dimcheck.language import Language, Progress, silent
 from dimcheck.model.study import Study
-from dimcheck.report.changes import Changes, CheckChange, CheckHistory, CurrentChange, Drift
+from dimcheck.report.changes import Changes, CheckChange, CheckHistory, CurrentChange, Drift, Uncalculated
 from dimcheck.report.results_file import rows_of
 from dimcheck.report.writing import PDF_HEADER, is_signed
 from dimcheck.review.causes import CauseSearch
@@ -42,9 +42,11 @@ class Revision:
     filed_standings: Standings | None = None
     filed_currents: Sequence[Mapping[str, Any]] = ()
     filed_verdict: str | None = None
+    uncalculated: Uncalculated | None = None
 
     @staticmethod
-    def of_archive(archive: "Archive", study: Study) -> "Revision":
+    def of_archive(archive: "Archive", language: Language | None) -> "Revision":
+        study, uncalculated_cells = archive.filed_study(language)
         standings = {(row.item, row.check): (row.verdict, row.utilisation) for row in archive.results.checks}
         return Revision(
             name=archive.name,
@@ -53,6 +55,7 @@ class Revision:
             filed_standings=standings,
             filed_currents=archive.results.currents,
             filed_verdict=archive.results.verdict,
+            uncalculated=Uncalculated(archive.name, uncalculated_cells) if uncalculated_cells else None,
         )
 
 
@@ -80,8 +83,7 @@ def _revision_of_report(file: Path, language: Language | None) -> Revision:
         from dimcheck.review.signatures import refuse_if_altered
 
         refuse_if_altered(content, file.name)
-    archive = open_archive(content, file.name)
-    return Revision.of_archive(archive, archive.study(language))
+    return Revision.of_archive(open_archive(content, file.name), language)
 
 
 def compare(old: Source, new: Source, *, result: Result | None = None, progress: Progress = silent) -> Changes:
@@ -114,6 +116,7 @@ def compare(old: Source, new: Source, *, result: Result | None = None, progress:
         untouched_items=_count_untouched(after.study, edits, history),
         causes_cut_short=search.cut_short,
         drift=[drift for drift in drifts if drift],
+        uncalculated=[revision.uncalculated for revision in (baseline, current) if revision.uncalculated],
     )
 
 

@@ -379,3 +379,19 @@ class GridReader(_TextReader):
             return DateCell(str(from_excel(value, self._epoch)).removesuffix(" 00:00:00"))
         except (OverflowError, ValueError):
             return DateCell(str(value))
+
+
+class FiledGridReader(GridReader):
+    """Reads formulas as version 1.0.0 did, for the workbooks that its reports hold. This must never change.
+
+    A text formula with no stored value is a blank, and the cells that an array fills are taken as they stand.
+    """
+
+    def _mark_unfilled_arrays(self) -> None:
+        return
+
+    def _stored_result(self) -> Cell | None:
+        is_text = self._attributes.get("t") in ("str", "inlineStr")
+        if self._formula and ((not self.text and not is_text) or (self.text == "0" and self._zeros_are_stale)):
+            return ErrorCell(None)
+        return self._value() if self.text else None

@@ -13,7 +13,7 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, STYLES_TYPE
 
 from dimcheck.language import Refusal, Text
-from dimcheck.workbook.grid import Grid, GridReader, check_xml, read_formats, read_strings
+from dimcheck.workbook.grid import FiledGridReader, Grid, GridReader, check_xml, read_formats, read_strings
 
 MOST_BYTES, MOST_UNPACKED_BYTES = 100 * 2**20, 2**30
 _MOST_STRUCTURE_BYTES = 32 * 2**20
@@ -104,7 +104,9 @@ def _as_damage() -> Iterator[None]:
 
 
 class Package:
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: bytes, *, as_filed: bool = False) -> None:
+        """`as_filed` lets formulas that were never calculated through; see `FiledGridReader`."""
+        self._grid_reader = FiledGridReader if as_filed else GridReader
         if not content.startswith(b"PK"):
             raise Refusal(_not_a_zip(content))
         with _as_damage():
@@ -141,7 +143,7 @@ class Package:
             if self._strings is None:
                 self._strings = read_strings(self._zip.open(self._strings_part)) if self._strings_part else []
             with self._zip.open(self.sheets[title]) as stream:
-                reader = GridReader(
+                reader = self._grid_reader(
                     title,
                     strings=self._strings,
                     formats=self._formats,

@@ -37,9 +37,10 @@ def load(path: str | os.PathLike[str], *, language: Language | None = None) -> S
     return load_bytes(content, Path(path).name, language=language)
 
 
-def load_bytes(content: bytes, file_name: str, *, language: Language | None = None) -> Study:
+def load_bytes(content: bytes, file_name: str, *, language: Language | None = None, as_filed: bool = False) -> Study:
+    """`as_filed` is only for the workbook in a report; see `dimcheck.workbook.filed`."""
     try:
-        reading = _Reading(Package(content))
+        reading = _Reading(Package(content, as_filed=as_filed))
     except Refusal as refusal:
         raise _refused(refusal, language) from None
     records: list[type[Record]] = [Project, *ROW_SHEETS]
