@@ -26,7 +26,8 @@ def imported_packages(folder):
                 modules.update(alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 modules.add(node.module)
-    return {module.partition(".")[0] for module in modules} - sys.stdlib_module_names - OWN
+    beside_a_script = {path.stem for path in (ROOT / folder).glob("*.py")} if folder == "benchmarks" else set()
+    return {module.partition(".")[0] for module in modules} - sys.stdlib_module_names - OWN - beside_a_script
 
 
 def requirements(*extras):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dimcheck.checks import busbars, conductors, spans, switchgear
 from dimcheck.checks.breaking import BREAKING
 from dimcheck.checks.duties import duties_in
-from dimcheck.checks.limiting import NO_CREDIT, DeviceVerdicts, credit, limiting_notes
+from dimcheck.checks.limiting import NO_CREDIT, Credit, DeviceVerdicts, credit, limiting_notes, weak_fault
 from dimcheck.checks.rule import Conditions, Duties, Judgement, Note, Rule, UnknownEarthFaults, Verdict, judge
 from dimcheck.checks.tripping import TRIP
 from dimcheck.currents.carried import ItemFaults
@@ -59,13 +59,24 @@ class Assessor:
                 credit(item, verdicts, carried.limiter, own) for carried, own in zip(scenarios, weakest, strict=True)
             ]
             notes += limiting_notes(item, device, verdicts, scenarios, credits)
+        elif isinstance(item, Conductor):
+            credits = [self._of_own_fuses(item, carried.scenario) for carried in scenarios]
+        notes += self._notes_on_times(item, credits)
 
         breakers = survey.timed_breakers_on(element_of(item))
+        if (
+            device
+            and device.kind == "circuit breaker"
+            and (device.tk_s or device.reclosures)
+            and device not in breakers
+        ):
+            breakers = [*breakers, device]
+        ends = survey.ends_of(element_of(item)) if breakers else ()
         known, bounds = Duties([], []), Duties([], [])
         for carried, own in zip(scenarios, credits, strict=True):
-            known.extend(duties_in(item, carried.faults, own, breakers))
+            known.extend(duties_in(item, carried.faults, own, breakers, ends))
             if carried.earth_bounds:
-                bounds.extend(duties_in(item, carried.earth_bounds, own, breakers))
+                bounds.extend(duties_in(item, carried.earth_bounds, own, breakers, ends))
         unknown_earth_faults = _unknown_earth_faults(scenarios, bounds)
         if bounds.near:
             text = Text("To bound unknown earth faults, a blank X0/X is taken as 0.4 for a feeder, else as 0: {names}.")
@@ -83,6 +94,32 @@ class Assessor:
             weakest=survey.weakest.by_device.get(item.name),
             notes=tuple(notes),
         )
+
+    def _of_own_fuses(self, item: Conductor, scenario: str) -> Credit:
+        """A fuse in the cable's own bay is as slow on a weak fault, whether or not Protected by names it."""
+        for fuse in self._survey.fuses_on(item.line):
+            weak = weak_fault(fuse, self._survey.weakest.by_device[fuse.name])
+            if weak and weak.case.scenario == scenario:
+                return Credit(weak_fault=weak)
+        return NO_CREDIT
+
+    def _notes_on_times(self, item: Item, credits: Sequence[Credit]) -> Iterator[Note]:
+        if any(own.weak_fault and own.weak_fault.time_is_assumed for own in credits):
+            yield Note(Text("A fuse with no Tk of its own is taken to need 5 s at its trip current: {names}."))
+        if not isinstance(item, Switchgear):
+            return
+        for bus in self._survey.buses_cleared_by(item):
+            bus_tk_s = bus.tk_s or self._survey.study.project.duration_s
+            total_s = (1 + item.reclosures) * (item.tk_s or bus_tk_s)
+            if total_s > bus_tk_s:
+                text = Text(
+                    "It lets a fault at {bus} last {total} s in all, but the items there are checked for {tk} s. "
+                    "Enter the longer time as Tk of that bus, unless something else clears it sooner.",
+                    bus=bus.name,
+                    total=total_s,
+                    tk=bus_tk_s,
+                )
+                yield Note(text, "tk_s" if item.tk_s else "reclosures")
 
     def _doubt(self, item: Item, scenarios: Sequence[ItemFaults]) -> Text | None:
         if any(carried.unsolved for carried in scenarios):

@@ -6,18 +6,26 @@ from dimcheck.checks.duty import Duty
 from dimcheck.checks.limiting import LET_THROUGH_FROM, Credit
 from dimcheck.checks.rule import Duties, rated
 from dimcheck.currents.carried_fault import CarriedFault
-from dimcheck.currents.routes import Route
+from dimcheck.currents.routes import FURTHER_ROUTES, Route
 from dimcheck.model.ratings import Item, Switchgear
 
 
-def duties_in(item: Item, faults: Sequence[CarriedFault], credit: Credit, breakers: Sequence[Switchgear]) -> Duties:
-    """Those of one scenario. `breakers` are on the item's element, and have a Tk or reclosures of their own."""
+def duties_in(
+    item: Item, faults: Sequence[CarriedFault], credit: Credit, breakers: Sequence[Switchgear], ends: Sequence[str]
+) -> Duties:
+    """Those of one scenario. `breakers` protect the item or share its element, and have times of their own.
+
+    `ends` are the buses of that element.
+    """
     duties = list(map(Duty._make, faults))
     if credit.limiter is not None:
         duties = [duty._replace(limiter=credit.limiter) if _is_limited(duty, credit) else duty for duty in duties]
-    near = [duty for duty in duties if duty.route is not Route.FURTHER]
+    near = [duty for duty in duties if duty.route not in FURTHER_ROUTES]
     heating = duties + [
-        duty._replace(breaker=breaker) for breaker in breakers for duty in near if _waits_for(breaker, item, duty)
+        duty._replace(breaker=breaker)
+        for breaker in breakers
+        for duty in duties
+        if (duty.route not in FURTHER_ROUTES or duty.bus in ends) and _waits_for(breaker, item, duty)
     ]
     if (weak := credit.weak_fault) and near:
         weak_duty = near[0]._replace(weak_fault=weak, fault=weak.case.fault, bus=weak.case.bus)
@@ -27,7 +35,7 @@ def duties_in(item: Item, faults: Sequence[CarriedFault], credit: Credit, breake
 
 def _is_limited(duty: Duty, credit: Credit) -> bool:
     """A fault further on may draw too little for the device to limit it."""
-    if duty.route is not Route.FURTHER or credit.limiter is None:
+    if duty.route not in FURTHER_ROUTES or credit.limiter is None:
         return True
     device = credit.limiter.device
     from_ka = (rated(device.trip_current_ka) or 0) * (LET_THROUGH_FROM if device.kind == "fuse" else 1)
@@ -40,5 +48,7 @@ def _waits_for(breaker: Switchgear, item: Item, duty: Duty) -> bool:
         return True  # the fault may lie on the conductor itself, fed from either end
     if item.kind == "circuit breaker" and (item.tk_s is not None or item.name == breaker.name):
         return False
+    if breaker.name == item.protected_by:
+        return True
     is_on_element = duty.route not in (Route.ELEMENT, Route.ALONE)
     return is_on_element or breaker.bus == item.bus

@@ -9,7 +9,7 @@ from dimcheck.checks.bus_fault_steps import show_bus_fault
 from dimcheck.checks.steps import Working
 from dimcheck.currents.carried_fault import CarriedFault
 from dimcheck.currents.limiting import Limiter
-from dimcheck.currents.routes import Route
+from dimcheck.currents.routes import FURTHER_ROUTES, Route
 from dimcheck.iec60909.peak import peak_factor
 from dimcheck.iec60909.thermal import ac_heat_factor, dc_heat_factor, joule_integral
 from dimcheck.language import Text
@@ -21,6 +21,8 @@ _ROUTES = {
     Route.OTHERS: Text("through the item: what all other elements feed into a fault in its bay"),
     Route.FAR_END_OPEN: Text("through the item: a fault in its bay after the far end has tripped"),
     Route.ALONE: Text("through the item: what its element feeds once the other supplies have opened"),
+    Route.STILL_EARTHED: Text("through the item: a fault in its bay after the far end has tripped"),
+    Route.FURTHER_ALONE: Text("through the item: its part of this fault at another bus, once only one supply is left"),
     Route.FURTHER: Text("through the item: its part of this fault at another bus"),
 }
 _KAPPA_RANGE = (1.02, 2.0)
@@ -136,7 +138,7 @@ class Duty(CarriedFault):
     def show_duration(self, working: Working, tk_s: float) -> None:
         if self.breaker and self.breaker.tk_s:
             note = Text("the time of the breaker {name}", name=self.breaker.name)
-        elif self.route is Route.FURTHER:
+        elif self.route in FURTHER_ROUTES:
             note = Text("duration of a fault at {bus}", bus=self.bus)
         else:
             note = Text("duration of the fault")

@@ -8,6 +8,9 @@ Its `Limited peak` and `Let-through`, and the item's `Backed-up Isc`, count in a
    `currents/limiting.py` finds that out; of a device with no Element it is assumed, as far as that can be true.
 4. The weakest fault on the item is not known to stay below its trip current.
 
+A breaker that is delayed by more than 0.1 s limits only above its instantaneous override, which is not known. So its
+`Let-through` does not count, and the item waits for its Tk.
+
 Where its tripping is only unknown, the credit stands, but a conductor gets no pass from it. A fuse is slow near its
 trip current, so a weakest fault below five times that current is a further duty: see `WeakFault`.
 
@@ -19,7 +22,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from dimcheck.checks.rule import LimitingDoubt, Note, Verdict, rated
-from dimcheck.checks.tripping import FUSE_TIME_S, doubt_of_tripping, least_current
+from dimcheck.checks.tripping import FUSE_TIME_S, LONGEST_UNDELAYED_S, doubt_of_tripping, least_current
 from dimcheck.currents.carried import ItemFaults
 from dimcheck.currents.carried_fault import WeakFault
 from dimcheck.currents.limiting import Limiter, protector
@@ -56,6 +59,8 @@ def credit(item: Item, verdicts: DeviceVerdicts, limiter: Limiter | None, weakes
     if limiter is None or not limiter.device.interrupts or verdicts.breaking == "fail":
         return NO_CREDIT
     device = limiter.device
+    if _is_delayed_breaker(device):
+        limiter = limiter._replace(device=device.model_copy(update={"let_through_ka2s": None}))
     trip_ka = rated(device.trip_current_ka)
     if trip_ka is None or weakest is None:
         text = Text(
@@ -82,11 +87,29 @@ def credit(item: Item, verdicts: DeviceVerdicts, limiter: Limiter | None, weakes
         doubt = Text(
             "The weakest fault on it is unknown, as it has no length. Enter it in Lines, and name that in Line."
         )
-    weak_fault = None
+    limiting_doubt = LimitingDoubt(doubt, even_without_credit=False) if doubt else None
+    return Credit(limiter, weak_fault(device, weakest), limiting_doubt)
+
+
+def weak_fault(device: Switchgear, weakest: WeakestFault) -> WeakFault | None:
+    """The weakest fault, if it is so near the trip current that the device takes its own time."""
+    least = least_current(device, weakest)
+    trip_ka = rated(device.trip_current_ka)
     time_s = device.tk_s or (FUSE_TIME_S if device.kind == "fuse" else None)
-    if time_s and least.case is not None and least.current_ka < LET_THROUGH_FROM * trip_ka:
-        weak_fault = WeakFault(device.name, least.case, current_ka=least.current_ka, trip_ka=trip_ka, time_s=time_s)
-    return Credit(limiter, weak_fault, LimitingDoubt(doubt, even_without_credit=False) if doubt else None)
+    if trip_ka and time_s and least.case is not None and least.current_ka < LET_THROUGH_FROM * trip_ka:
+        return WeakFault(
+            device.name,
+            least.case,
+            current_ka=least.current_ka,
+            trip_ka=trip_ka,
+            time_s=time_s,
+            time_is_assumed=device.tk_s is None,
+        )
+    return None
+
+
+def _is_delayed_breaker(device: Switchgear) -> bool:
+    return device.kind == "circuit breaker" and (device.tk_s or 0) > LONGEST_UNDELAYED_S
 
 
 def with_devices(names: Iterable[str], items: Mapping[str, Item]) -> list[Item]:
@@ -120,14 +143,14 @@ def limiting_notes(
     given = [own for own in credits if own.limiter]
     if not given:
         return
+    if _is_delayed_breaker(device) and device.let_through_ka2s:
+        yield Note(Text("'{name}' is delayed, so its Let-through is not credited.", name=name), "protected_by")
     if device.element is None:
         yield Note(Text("A limiting device with no Element is taken to lie in the way of all current to: {names}."))
     if any(own.doubt for own in given):
         yield Note(Text("A limiting device whose tripping is not checked is taken to clear every fault at: {names}."))
     if verdicts.breaking != "pass":
         yield Note(Text("A limiting device whose breaking is not checked is taken to break every fault at: {names}."))
-    if device.tk_s is None and any(own.weak_fault for own in given):
-        yield Note(Text("A fuse with no Tk of its own is taken to need 5 s at its trip current: {names}."))
 
 
 def _never_credited(item: Item, device: Switchgear, verdicts: DeviceVerdicts) -> Text | None:

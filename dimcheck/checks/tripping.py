@@ -10,16 +10,16 @@ from dimcheck.model.ratings import Switchgear
 
 FUSE_TIME_S = 5.0
 """What a fuse with no Tk of its own takes at its trip current."""
-_LONGEST_UNDECAYED_S = 0.1
+LONGEST_UNDELAYED_S = 0.1
 """A device that is no slower trips before a generator's current has decayed."""
 
 
 def _is_delayed(device: Switchgear, weakest: WeakestFault) -> bool:
     if device.tk_s is not None:
-        return device.tk_s > _LONGEST_UNDECAYED_S
+        return device.tk_s > LONGEST_UNDELAYED_S
     if device.kind == "fuse":
         return True
-    return not weakest.at_low_voltage and weakest.longest_tk_s > _LONGEST_UNDECAYED_S
+    return not weakest.at_low_voltage and weakest.longest_tk_s > LONGEST_UNDELAYED_S
 
 
 def least_current(device: Switchgear, weakest: WeakestFault) -> Least:
@@ -31,7 +31,7 @@ def least_current(device: Switchgear, weakest: WeakestFault) -> Least:
 def doubt_of_tripping(device: Switchgear, weakest: WeakestFault) -> Text | None:
     """Why the least current may be lower than it is known to be."""
     if not weakest.has_far_end:
-        return Text("Its Element is not a line, a reactor or a transformer, so it has no far end.")
+        return Text("Its Element is no line, reactor or transformer, so it has no far end. Enter n/a as Trip current.")
     if weakest.minimum_unknown:
         return Text("Minimum currents are unknown here. Enter Ik min or Sk min for every feeder.")
     if weakest.earth_unknown:
@@ -57,9 +57,9 @@ def _trip(item: Switchgear, conditions: Conditions) -> Outcome:
     setting_ka = rated(item.trip_current_ka) or 0
     least, doubt = least_current(item, weakest), doubt_of_tripping(item, weakest)
     case = least.case
-    if case is None:
-        doubt = doubt or conditions.doubt or Text("It feeds its element in no scenario.")
-        return Outcome(demand=setting_ka, limit=None, doubt=doubt)
+    if case is None or not weakest.feeds_its_element:
+        doubt = doubt or conditions.doubt or Text("It feeds its element in no scenario. Enter n/a as Trip current.")
+        return Outcome(demand=setting_ka, limit=None, doubt=doubt, notes=tuple(_notes(item, weakest, setting_ka)))
 
     def show(working: Working) -> None:
         working.given("Itrip", setting_ka, "kA", Text("the current at which it is sure to trip"))
@@ -84,6 +84,16 @@ def _notes(item: Switchgear, weakest: WeakestFault, setting_ka: float) -> Iterat
     rests_on_sustained = _is_delayed(item, weakest) and not weakest.without_sustained_current
     if weakest.generators_only and not rests_on_sustained:
         text = Text("Only generators feed it in some scenario. Their current decays, so check that it still trips.")
+        yield Note(text, "trip_current_ka")
+    reverse = weakest.from_its_element
+    if reverse.case is not None and reverse.current_ka < setting_ka:
+        text = Text(
+            "In {scenario} its element feeds {bus}, where a fault draws only {current:.3g} kA: too little to trip it. "
+            "The trip check covers only faults on its element's side.",
+            scenario=reverse.case.scenario,
+            bus=reverse.case.bus,
+            current=reverse.current_ka,
+        )
         yield Note(text, "trip_current_ka")
     standing = weakest.standing_earth_fault
     if standing.case is not None and not standing.current_ka >= setting_ka:

@@ -12,7 +12,7 @@ from dimcheck.network.own_feed import PortImpedances, Ports
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.sides import Sides
 from dimcheck.network.solution import Solution
-from dimcheck.network.terminals import element_at, other_terminals
+from dimcheck.network.terminals import element_at, end_at, other_terminals
 from dimcheck.numerics import GROUND, Bools, Complexes, Ints, sum_by
 
 _ROUNDING = 1e-10
@@ -62,6 +62,14 @@ class Behind:
                 found[Route.ALONE][sharing] = np.where(is_solved[sharing], ports.admittance, of_bus[sharing])
         self._admittances[solution] = found
         return found
+
+    def own_earthing(self, zero: Solution | None) -> Complexes:
+        """1/Z0 of each bay's element while its other ends are open."""
+        if zero is None:
+            return np.zeros(len(self.node), dtype=complex)
+        y = zero.terminal_admittances(self.node, self.bays.terminal)
+        passes_on = np.count_nonzero(y, axis=1) > 1
+        return np.where(passes_on, 0, y[np.arange(len(y)), end_at(self.bays.terminal)])
 
     def outage(self, solution: Solution) -> Outage:
         """That of the `meshed` bays."""

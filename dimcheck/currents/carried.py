@@ -15,7 +15,8 @@ from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, Fault
 from dimcheck.model.ratings import Conductor, Item
 from dimcheck.network.earthing import solidity
 from dimcheck.network.sequence_networks import Network
-from dimcheck.numerics import GROUND, Bools, Floats, Ints
+from dimcheck.network.zero_sequence import LEAST_POSSIBLE, NEXT_TO_OPEN
+from dimcheck.numerics import Bools, Floats, Ints
 
 
 class ItemFaults(NamedTuple):
@@ -51,8 +52,7 @@ class CarriedFaults:
         self._bays_of = placement.bays_of
         self._limiters = limiters(network, placement.items)
         node = topology.node_of_bus[placement.bays.bus]
-        switch = placement.across_switch
-        live = topology.energised[node] & ((switch == GROUND) | ~topology.active[switch])
+        live = topology.energised[node]
 
         self._table = FaultTable(network, placement, FAULTS, live, at_buses)
         self._live: list[bool] = live.tolist()
@@ -60,11 +60,13 @@ class CarriedFaults:
         self._earth_unknown: list[bool] = self._table.earth_unknown.tolist()
         self._loosely_earthed: list[bool] = (live & _loosely_earthed(network, placement, node)).tolist()
 
-        self._bounds: FaultTable | None = None
+        self._bounds: list[FaultTable] = []
         self._missing: Sequence[Sequence[MissingCell]] = ()
         unknown = self._table.earth_unknown & ~self._table.unsolved
         if bound_earth_faults and unknown.any():
-            self._bounds = FaultTable(network.with_least_zero_sequence(), placement, EARTH_FAULTS, unknown)
+            # The least Z0 gives the highest fault current. The greatest sends most of it through the known paths.
+            extremes = (network.with_blanks_as(blanks) for blanks in (LEAST_POSSIBLE, NEXT_TO_OPEN))
+            self._bounds = [FaultTable(extreme, placement, EARTH_FAULTS, unknown) for extreme in extremes]
             self._missing = missing_zero_sequence(network, node)
 
     def of(self, item: Item) -> ItemFaults | None:
@@ -74,13 +76,13 @@ class CarriedFaults:
         if not any(self._live[own]):
             return None
         earth_unknown = any(self._earth_unknown[own])
-        bounds = self._bounds if earth_unknown else None
+        is_bounded = earth_unknown and not any(bound.earth_unknown[own].any() for bound in self._bounds)
         return ItemFaults(
             scenario=self.scenario,
             faults=self._table.of(bays),
             unsolved=any(self._unsolved[own]),
             earth_unknown=earth_unknown,
-            earth_bounds=bounds.of(bays) if bounds and not bounds.earth_unknown[own].any() else (),
+            earth_bounds=[fault for bound in self._bounds for fault in bound.of(bays)] if is_bounded else (),
             missing=[cell for cells in self._missing[own] for cell in cells] if earth_unknown else (),
             loosely_earthed=any(self._loosely_earthed[own]),
             limiter=self._limiters.get(item.name),

@@ -57,6 +57,7 @@ class WeakFault(NamedTuple):
     trip_ka: float
     time_s: float
     """What the device takes at its trip current."""
+    time_is_assumed: bool
 
 
 class CarriedFault(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.carried_fault import BusFaults, CarriedFault
 from dimcheck.currents.fault_current import FaultCurrent
-from dimcheck.currents.further import FurtherFaults
+from dimcheck.currents.further import FurtherFaults, further_faults
 from dimcheck.currents.placement import Placement
 from dimcheck.currents.routes import NEAR_ROUTES, Bays, Route
 from dimcheck.currents.sequences import in_ohms, sequence_admittances
@@ -48,11 +48,14 @@ class FaultTable:
         """The currents with which demands rise, each by bay."""
 
         parts = [self._near_rows(network, placement, faults, live, at_buses)]
-        further = FurtherFaults(network, placement, live & ~self.unsolved)
-        parts += [self._further_rows(network, placement, fault, further) for fault in faults]
+        self._hottest: Floats = np.zeros((2, len(live)))
+        """√J of the faults at other buses, in the phases and to earth, by bay."""
+        self._envelope += list(self._hottest)
+        further = further_faults(network, placement, live & ~self.unsolved)
+        parts += [self._further_rows(network, placement, fault, some) for some in further for fault in faults]
         bay = np.concatenate([part.bay for part in parts])
         order = np.argsort(bay, kind="stable")
-        self._rows = np.concatenate([part.values for part in parts])[order] if len(further) else parts[0].values
+        self._rows = np.concatenate([part.values for part in parts])[order] if further else parts[0].values
         self._first_row: list[int] = np.searchsorted(bay[order], np.arange(len(live) + 1)).tolist()
 
     def of(self, bays: range) -> list[CarriedFault]:
@@ -107,10 +110,6 @@ class FaultTable:
 
     def _further_rows(self, network: Network, placement: Placement, fault: Fault, further: FurtherFaults) -> _Rows:
         """Of those with one Tk, only the highest currents are kept."""
-        hottest = np.zeros((2, len(self.unsolved)))  # √J in the phases and to earth, by bay
-        self._envelope += list(hottest)
-        if not len(further):
-            return _Rows(bay=further.bay, values=np.empty(0, dtype=_ROW))
         whole, current = further.current(fault)
         tk_s, tmin_s = network.arrays.tk_s[further.fault_bus], placement.bays.tmin_s[further.bay]
         effects = _Effects.of(current, tk_s, tmin_s, network)
@@ -121,7 +120,7 @@ class FaultTable:
         undecayed = np.sqrt(effects.m + 1)
         ith_ka = thermal_current(current.ikss_ka, effects.m, effects.n)
         measures = np.nan_to_num([current.ikss_ka * undecayed, current.ie_ka * undecayed, ith_ka, current.ikss_ka])
-        for highest, measure in zip(hottest, measures, strict=False):
+        for highest, measure in zip(self._hottest, measures, strict=False):
             np.maximum.at(highest, further.bay, measure * np.sqrt(tk_s))
         kept = np.unique([_highest_of_each(measure, further.bay, tk_s) for measure in measures])
         kept = kept[known[kept] & (current.ikss_ka[kept] > 0)]
@@ -129,7 +128,7 @@ class FaultTable:
             network,
             fault=fault,
             fault_bus=further.fault_bus[kept],
-            route=objects([Route.FURTHER]),
+            route=objects([further.route]),
             tk_s=tk_s[kept],
             tmin_s=tmin_s[kept],
             bus_faults=objects([_bus_faults(network, fault, whole.at(kept), further.fault_bus[kept])]),

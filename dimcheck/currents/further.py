@@ -9,7 +9,8 @@ from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.converters import FullConverters
 from dimcheck.currents.fault_current import FaultCurrent
 from dimcheck.currents.placement import Placement
-from dimcheck.currents.remote import RemoteFaults
+from dimcheck.currents.remote import RemoteFaults, RemoteFaultsFedAlone
+from dimcheck.currents.routes import Bays, Route
 from dimcheck.currents.sequences import feeds_from_drives, through_solutions
 from dimcheck.currents.slow_faults import slow_faults
 from dimcheck.currents.through import LEAST_SHARE, own_r_over_x
@@ -17,8 +18,11 @@ from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, largest_phase
 from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
 from dimcheck.network.blocks import Grouped
 from dimcheck.network.sequence_networks import Network
+from dimcheck.network.sides import Sides
 from dimcheck.network.terminals import element_at
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by
+
+_HIGHEST_R_OVER_X = 100.0
 
 
 class FurtherCurrent(NamedTuple):
@@ -28,33 +32,61 @@ class FurtherCurrent(NamedTuple):
     through: FaultCurrent
 
 
+def further_faults(network: Network, placement: Placement, live: Bools) -> list["FurtherFaults"]:
+    """With all bays of each slow bus closed, and with each of its supplies as the last to open."""
+    arrays, topology, bays = network.arrays, network.topology, placement.bays
+    buses = len(arrays.un_kv)
+    wanted = np.flatnonzero(
+        live & placement.carries_further & ((bays.terminal == GROUND) | topology.is_live(bays.terminal))
+    )
+    slow = slow_faults(network, any_by(bays.bus[wanted], np.ones(len(wanted), dtype=bool), buses))
+    place, bay = Grouped.by(bays.bus[wanted], wanted, buses).of(slow.bus)
+    fault_bus = slow.fault_bus[place]
+    if not len(bay):
+        return []
+    found = [FurtherFaults(network, bays, bay, fault_bus)]
+
+    sides, loops = Sides.of_buses(topology), topology.bay_loops
+    on_loop = np.flatnonzero(topology.connected & (loops.sizes[loops.label] > 1))
+    place, supply = Grouped.by(arrays.bus_of.ravel()[on_loop], on_loop, buses).of(fault_bus)
+    bay, fault_bus = bay[place], fault_bus[place]
+    side = sides.element_side(fault_bus, element_at(supply))
+    kept = (sides.total(arrays.energises)[side] > 0) & (side == sides.towards(fault_bus, bays.bus[bay]))
+    if kept.any():
+        found.append(FurtherFaults(network, bays, bay[kept], fault_bus[kept], supply[kept]))
+    return found
+
+
 class FurtherFaults:
     """Pairs of a bay and a slower fault that it carries.
 
     An item with no element may sit anywhere on its bus, and so is given all that passes the bus.
     """
 
-    def __init__(self, network: Network, placement: Placement, live: Bools) -> None:
+    def __init__(
+        self, network: Network, bays: Bays, bay: Ints, fault_bus: Ints, last_supply: Ints | None = None
+    ) -> None:
+        arrays = network.arrays
         self._network = network
-        arrays, topology, bays = network.arrays, network.topology, placement.bays
-        on_bus = bays.terminal == GROUND
-        wanted = np.flatnonzero(live & placement.carries_further & (on_bus | topology.is_live(bays.terminal)))
-        slow = slow_faults(network, any_by(bays.bus[wanted], np.ones(len(wanted), dtype=bool), len(arrays.un_kv)))
-        place, self.bay = Grouped.by(bays.bus[wanted], wanted, len(arrays.un_kv)).of(slow.bus)
-        self.fault_bus = slow.fault_bus[place]
-        if not len(self.bay):
-            return
+        self.bay = bay
+        self.fault_bus = fault_bus
+        self.route = Route.FURTHER if last_supply is None else Route.FURTHER_ALONE
 
-        connected = np.flatnonzero(topology.connected)
+        connected = np.flatnonzero(network.topology.connected)
         terminals_of_bus = Grouped.by(arrays.bus_of.ravel()[connected], connected, len(arrays.un_kv))
-        in_bay, on_whole_bus = np.flatnonzero(~on_bus[self.bay]), np.flatnonzero(on_bus[self.bay])
-        place, around = terminals_of_bus.of(bays.bus[self.bay[on_whole_bus]])
-        own = bays.terminal[self.bay[in_bay]]
+        on_bus = bays.terminal[bay] == GROUND
+        in_bay, on_whole_bus = np.flatnonzero(~on_bus), np.flatnonzero(on_bus)
+        place, around = terminals_of_bus.of(bays.bus[bay[on_whole_bus]])
+        own = bays.terminal[bay[in_bay]]
         self._pair: Ints = np.concatenate([in_bay, on_whole_bus[place]])
-        one_circuit = np.where(bays.one_circuit[self.bay[in_bay]], 1 / arrays.circuits[element_at(own)], 1)
+        one_circuit = np.where(bays.one_circuit[bay[in_bay]], 1 / arrays.circuits[element_at(own)], 1)
         # What enters a bus also leaves it, so the sum over its terminals counts it twice.
         self._weight: Floats = np.concatenate([one_circuit, np.full(len(around), 0.5)])
-        self._remote = RemoteFaults(network, self.fault_bus[self._pair], np.concatenate([own, around]))
+        places = fault_bus[self._pair], np.concatenate([own, around])
+        if last_supply is None:
+            self._remote = RemoteFaults(network, *places)
+        else:
+            self._remote = RemoteFaultsFedAlone(network, *places, last_supply[self._pair])
 
     def __len__(self) -> int:
         return len(self.bay)
@@ -92,17 +124,17 @@ class FurtherFaults:
 
     def _without_motors_ka(self) -> Floats:
         remote, solution = self._remote, self._network.solution(motors=False, through=True)
-        fault_current = solution.admittance[remote.fault_node] * self._network.source_pu[remote.fault_bus]
+        fault_current = remote.admittance(solution) * self._network.source_pu[remote.fault_bus]
         return self._summed(np.abs(remote.shares(solution) * fault_current) * remote.to_ka)
 
     def _peak_r_over_x(self, fault: Fault, whole: FaultCurrent) -> Floats:
-        """The least of an item's terminals that carry a notable share."""
+        """For a whole bus, that which gives the mean κ of its terminals, weighted by their currents."""
         remote = self._remote
         solution = peak.peak_solution(self._network, drives=feeds_from_drives(fault), through=True)
         share = remote.shares(solution)
-        towards_fault = np.where(share.real < 0, -share, share) * solution.admittance[remote.fault_node]
-        is_notable = np.abs(remote.shares(through_solutions(self._network, fault).positive)) >= LEAST_SHARE
-        own = own_r_over_x(towards_fault, PEAK_FREQUENCY_RATIO, is_notable, whole.peak_r_over_x[self._pair])
-        least = np.full(len(self), np.inf)
-        np.fmin.at(least, self._pair[is_notable], own[is_notable])
-        return np.where(np.isfinite(least), least, whole.peak_r_over_x)
+        towards_fault = np.where(share.real < 0, -share, share) * remote.admittance(solution)
+        weight = np.abs(remote.shares(through_solutions(self._network, fault).positive))
+        own = own_r_over_x(towards_fault, PEAK_FREQUENCY_RATIO, weight >= LEAST_SHARE, whole.peak_r_over_x[self._pair])
+        weight = weight + 1e-30
+        mean_offset = self._summed(weight * np.exp(-3 * np.minimum(own, _HIGHEST_R_OVER_X))) / self._summed(weight)
+        return np.asarray(np.abs(np.log(mean_offset)) / 3)

@@ -7,7 +7,7 @@ from dimcheck.currents.routes import Bays
 from dimcheck.model.network import LOW_VOLTAGE_KV, Switch
 from dimcheck.model.ratings import Conductor, Item, Switchgear
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, flags, floats, ints
+from dimcheck.numerics import GROUND, Bools, Floats, filled, flags, floats, ints
 
 
 def element_of(item: Item) -> str | None:
@@ -27,11 +27,10 @@ class _Bay(NamedTuple):
     terminal: int
     home_bus: int
     """The bus whose tmin it takes."""
-    across_switch: int = GROUND
 
 
 class Placement:
-    """The bays of some items. An item on a switch has a second one on the other bus, which counts while it is open."""
+    """The bays of some items. An item on a switch has one on each of its buses."""
 
     def __init__(self, arrays: StudyArrays, items: Sequence[Item]) -> None:
         self.items = items
@@ -53,13 +52,9 @@ class Placement:
             needs_ib=flags(_is_breaker(bay.item) for bay in bays) & (arrays.un_kv[bus] > LOW_VOLTAGE_KV),
         )
         self.is_cable: Bools = flags(isinstance(bay.item, Conductor) for bay in bays)
-        self.across_switch: Ints = ints(bay.across_switch for bay in bays)
-        """The switch that must be open for a bay to count; `GROUND` for most."""
         self.tk_s: Floats = filled(floats(bay.item.tk_s for bay in bays), arrays.tk_s[bus])
         is_spur = self.is_cable & (self.bays.terminal == GROUND)
-        self.carries_further: Bools = (
-            flags(bay.item.tk_s is None for bay in bays) & ~is_spur & (self.across_switch == GROUND)
-        )
+        self.carries_further: Bools = flags(bay.item.tk_s is None for bay in bays) & ~is_spur
         """Whether the Tk of faults at other buses matters. An item's own Tk overrides them all."""
 
 
@@ -82,4 +77,4 @@ def _bays_of(item: Item, arrays: StudyArrays) -> Iterator[_Bay]:
     switch = arrays.rows[index]
     if isinstance(switch, Switch):
         other_bus = switch.to_bus if item.bus == switch.from_bus else switch.from_bus
-        yield _Bay(item, arrays.bus_index[other_bus], terminal=GROUND, home_bus=bus, across_switch=index)
+        yield _Bay(item, arrays.bus_index[other_bus], terminal=arrays.terminal(element, other_bus), home_bus=bus)

@@ -6,6 +6,8 @@ from dimcheck.currents.contributions import Contributions
 from dimcheck.currents.converters import FullConverters
 from dimcheck.currents.sequences import ka_per_unit, sequence_admittances, through_solutions
 from dimcheck.iec60909.faults import Fault, Sequences, current_per_volt
+from dimcheck.network.blocks import Grouped
+from dimcheck.network.own_feed import PortImpedances, Ports, mutual_admittance
 from dimcheck.network.phase_shifts import is_shifted_oddly
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
@@ -47,16 +49,23 @@ class RemoteFaults:
             self._shares[solution] = np.where(self._takes_all, 1, inflow - self._fault_is_beyond)
         return self._shares[solution]
 
-    def per_volt(self, fault: Fault, added: Sequences | None = None) -> Sequences:
-        """In kA per unit of the fault's source voltage. `added` is an impedance between the bus and the fault."""
-        y = sequence_admittances(self._network, fault, through=True).at(self.fault_node)
-        whole = current_per_volt(fault, y if added is None else in_series(y, added))
-        shares = Sequences._make(map(self.shares, through_solutions(self._network, fault)))
-        return whole.times(shares).times(self._shift).times(self.to_ka)
+    def admittance(self, solution: Solution) -> Complexes:
+        """1/Z of each fault in one network."""
+        return solution.admittance[self.fault_node]
 
-    def driven_ka(self, fault: Fault, added: Sequences | None = None) -> Sequences:
+    def sequence_admittances(self, fault: Fault) -> Sequences:
+        return sequence_admittances(self._network, fault, through=True).at(self.fault_node)
+
+    def per_volt(self, fault: Fault) -> Sequences:
+        """In kA per unit of the fault's source voltage."""
+        shares = Sequences._make(map(self.shares, through_solutions(self._network, fault)))
+        return (
+            current_per_volt(fault, self.sequence_admittances(fault)).times(shares).times(self._shift).times(self.to_ka)
+        )
+
+    def driven_ka(self, fault: Fault) -> Sequences:
         """Without full converters."""
-        return self.per_volt(fault, added).times(self._network.source_pu[self.fault_bus])
+        return self.per_volt(fault).times(self._network.source_pu[self.fault_bus])
 
     def from_converters_ka(self, fault: Fault) -> Sequences:
         """They raise the fault's source voltage, and their own currents spread through the network."""
@@ -74,6 +83,48 @@ class RemoteFaults:
             inflow += ((is_own - driven_back) * in_phase).sum(axis=1)
         spread = np.where(self._takes_all, 0, sum_by(self._pair, inflow, len(self.fault_bus)))
         return raised._replace(positive=raised.positive + spread * self._shift.positive * self.to_ka)
+
+
+class RemoteFaultsFedAlone(RemoteFaults):
+    """The same once all bays of the faulted bus have opened but one, its `supply`, which lies on a loop with others.
+
+    Full converters are taken to add what they do while all are closed.
+    """
+
+    def __init__(self, network: Network, fault_bus: Ints, terminal: Ints, supply: Ints) -> None:
+        super().__init__(network, fault_bus, terminal)
+        supplies, self._supply = np.unique(supply, return_inverse=True)
+        self._ports = Ports(network.topology, Contributions(network).switches, supplies)
+        self._in_network: dict[Solution, PortImpedances] = {}
+        self._all_closed = RemoteFaults(network, fault_bus, terminal)
+
+    def admittance(self, solution: Solution) -> Complexes:
+        of_bus = super().admittance(solution)
+        return np.where(np.abs(of_bus) > 0, self._impedances(solution).admittance[self._supply], of_bus)
+
+    def sequence_admittances(self, fault: Fault) -> Sequences:
+        pairs = zip(through_solutions(self._network, fault), super().sequence_admittances(fault), strict=True)
+        return Sequences._make(
+            y if own is None else np.where(np.abs(y) > 0, self.admittance(own), y) for own, y in pairs
+        )
+
+    def shares(self, solution: Solution | None) -> Complexes:
+        if solution is not None and solution not in self._shares:
+            voltages = self._impedances(solution).voltages
+            ports_of = Grouped.by(voltages.bay, np.arange(len(voltages.bay)), len(self._ports.on_loop))
+            place, port = ports_of.of(self._supply[self._pair])
+            inflow = voltages.dip[port] * mutual_admittance(solution, self._carried[place], voltages.terminal[port])
+            share = quotient(sum_by(self._pair[place], inflow, len(self.fault_bus)), self.admittance(solution))
+            self._shares[solution] = np.where(self._takes_all, 1, np.nan_to_num(share) - self._fault_is_beyond)
+        return super().shares(solution)
+
+    def from_converters_ka(self, fault: Fault) -> Sequences:
+        return self._all_closed.from_converters_ka(fault)
+
+    def _impedances(self, solution: Solution) -> PortImpedances:
+        if solution not in self._in_network:
+            self._in_network[solution] = self._ports.impedances(solution)
+        return self._in_network[solution]
 
 
 def in_series(admittance: Sequences, impedance: Sequences) -> Sequences:

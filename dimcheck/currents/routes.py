@@ -26,11 +26,16 @@ class Route(IntEnum):
     """The same once the element's far end has tripped."""
     ALONE = 4
     """What the element feeds into a fault on the bus once all other bays have opened."""
-    FURTHER = 5
+    STILL_EARTHED = 5
+    """`FAR_END_OPEN` for a transformer whose winding goes on earthing the fault."""
+    FURTHER = 6
     """The item's part of a fault at another bus. It is smaller than the others, but may last longer."""
+    FURTHER_ALONE = 7
+    """The same once only one supply of that bus is left."""
 
 
-NEAR_ROUTES = tuple(route for route in Route if route is not Route.FURTHER)
+FURTHER_ROUTES = (Route.FURTHER, Route.FURTHER_ALONE)
+NEAR_ROUTES = tuple(route for route in Route if route not in FURTHER_ROUTES)
 """Those of a fault at the bay's own bus."""
 AFTER_OPENING = (Route.FAR_END_OPEN, Route.ALONE)
 """Those that carry the whole current of a changed network, and not a share of the bus's."""

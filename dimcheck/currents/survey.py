@@ -13,6 +13,7 @@ from dimcheck.model.network import Bus, Switch
 from dimcheck.model.ratings import Item, Switchgear
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
+from dimcheck.network.sides import only_supplies
 
 
 class FaultSurvey:
@@ -32,11 +33,14 @@ class FaultSurvey:
         self._scenarios: list[CarriedFaults] = []
         self._ever_in_service = np.zeros(arrays.count, dtype=bool)
         self._ever_active = np.zeros(arrays.count, dtype=bool)
+        self._ever_supplies = np.zeros(arrays.bus_of.size, dtype=bool)
 
     def add_maximum(self, network: Network, at_buses: Mapping[Fault, FaultCurrent] | None = None) -> None:
         """`at_buses` has the currents of every bus, if they are at hand."""
         self._ever_in_service |= network.topology.in_service
         self._ever_active |= network.topology.active
+        if self._arrays.timed_breakers and not self._is_repeat:
+            self._ever_supplies |= only_supplies(network.topology)
         if self.items:
             self._scenarios.append(
                 CarriedFaults(network, self._placement, at_buses, bound_earth_faults=not self._is_repeat)
@@ -55,6 +59,25 @@ class FaultSurvey:
     def timed_breakers_on(self, element: str | None) -> Sequence[Switchgear]:
         """The circuit breakers in the element's bays that have a Tk or reclosures of their own."""
         return self._arrays.timed_breakers.get(element, ())
+
+    def ends_of(self, element: str | None) -> Sequence[str]:
+        return self._arrays.rows[self._arrays.element_index[element]].buses if element else ()
+
+    def fuses_on(self, element: str | None) -> Sequence[Switchgear]:
+        """Those in the element's bays that have a trip current."""
+        return self._arrays.fuses_with_trip.get(element, ())
+
+    def buses_cleared_by(self, breaker: Switchgear) -> list[Bus]:
+        """Those that a supply reaches through one of `timed_breakers_on`, with no other device on the way in."""
+        if breaker not in self.timed_breakers_on(breaker.element):
+            return []
+        arrays, element = self._arrays, breaker.element or ""
+        return [
+            arrays.bus_named[bus]
+            for bus in self.ends_of(element)
+            if self._ever_supplies[arrays.terminal(element, bus)]
+            and (bus == breaker.bus or (element, bus) not in arrays.bays_with_device)
+        ]
 
     def is_never_in_service(self, item: Item) -> bool:
         """Whether it sits on an element that no scenario has in service."""

@@ -16,6 +16,7 @@ from dimcheck.currents.sequences import feeds_from_drives, ka_per_unit, sequence
 from dimcheck.currents.through_decay import Decayed, RouteDecay
 from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, Sequences, current_per_volt, largest_phase
 from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, equivalent_r_over_x, peak_factor
+from dimcheck.model.network import Transformer
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
 from dimcheck.network.terminals import element_at
@@ -44,6 +45,10 @@ class ThroughCurrents:
         self.applies[Route.FAR_END_OPEN] = is_split & network.arrays.is_branch[element_at(bays.terminal)]
         if len(self._split):
             self.applies[Route.ALONE, self._split] = self._behind.is_supply
+            meshed = self._split[self._behind.meshed]
+            self.applies[Route.STILL_EARTHED, meshed] = network.arrays.is_one_of(Transformer)[
+                element_at(bays.terminal[meshed])
+            ]
 
     def current(self, fault: Fault, whole: FaultCurrent) -> FaultCurrent:
         """By route and bay, given the `whole` current of the fault at each bay's bus."""
@@ -58,8 +63,14 @@ class ThroughCurrents:
     def _by_route(self, fault: Fault, route: Route, whole: FaultCurrent) -> FaultCurrent:
         network, behind = self._network, self._behind
         of_bus = sequence_admittances(network, fault, through=True).at(behind.node)
+        still_earthed = route is Route.STILL_EARTHED
+        route = Route.FAR_END_OPEN if still_earthed else route
         y = self._sequence_admittances(fault, route, of_bus)
-        if route in AFTER_OPENING:
+        if still_earthed:  # the winding's own part of the zero sequence does not pass the bay
+            y_zero = y.zero + behind.own_earthing(through_solutions(network, fault).zero)
+            per_volt = current_per_volt(fault, y._replace(zero=y_zero))
+            per_volt = per_volt._replace(zero=per_volt.zero * quotient(y.zero, y_zero))
+        elif route in AFTER_OPENING:
             per_volt = current_per_volt(fault, y).times(behind.carried if route is Route.ALONE else 1)
         else:
             shares = Sequences._make(quotient(part, total) for part, total in zip(y, of_bus, strict=True))

@@ -11,14 +11,14 @@ from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.limiting import protector
 from dimcheck.currents.machines import Machines, machine_shares
 from dimcheck.currents.missing import MissingCell, missing_zero_sequence
+from dimcheck.currents.parallel_cables import AlongOneCable, most_added_impedance
 from dimcheck.currents.placement import buses_of, element_of
 from dimcheck.currents.remote import RemoteFaults, in_series
 from dimcheck.currents.sequences import ka_per_unit, sequence_admittances
-from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, Sequences, current_per_volt, largest_phase
-from dimcheck.model.network import LOW_VOLTAGE_KV, Line
+from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, current_per_volt, largest_phase
+from dimcheck.model.network import LOW_VOLTAGE_KV
 from dimcheck.model.ratings import Conductor, Item, Switchgear
 from dimcheck.model.sources import Converter, Feeder, Generator
-from dimcheck.network import positive_sequence
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.earthing import solidity
 from dimcheck.network.sequence_networks import Network
@@ -34,7 +34,7 @@ class Least(NamedTuple):
     current_ka: float = inf
     case: FaultCase | None = None
     along_one_cable: bool = False
-    """Whether the fault lies along one of several parallel cables that lead to that bus."""
+    """Whether it is the weakest along one of several parallel cables that lead to that bus."""
 
     def or_lower(self, other: "Least") -> "Least":
         return other if other.current_ka < self.current_ka * (1 - 1e-12) else self
@@ -47,12 +47,16 @@ class WeakestFault:
     at_low_voltage: bool = False
     """Of the device itself."""
     has_far_end: bool = True
+    feeds_its_element: bool = False
+    """In some scenario."""
     sees_parallel_cables: bool = False
     initial: Least = field(default_factory=Least)
     steady: Least = field(default_factory=Least)
     """Where generators are the only supply: what they sustain."""
     standing_earth_fault: Least = field(default_factory=Least)
     """Up to 1 kV: an earth fault that is left out, as the zone is not solidly earthed."""
+    from_its_element: Least = field(default_factory=Least)
+    """A fault on its own bus, where a feeder reaches that only through its element."""
     longest_tk_s: float = 0.0
     """Of the faulted buses that only generators supply."""
     minimum_unknown: bool = False
@@ -76,9 +80,10 @@ class _Probes(NamedTuple):
 
 class WeakestFaults:
     def __init__(self, arrays: StudyArrays, items: Sequence[Item]) -> None:
+        fuses = [fuse for item in items for fuse in arrays.fuses_with_trip.get(element_of(item), ())]
         devices = {
             item.name: item
-            for item in items
+            for item in (*items, *fuses)
             if isinstance(item, Switchgear) and isinstance(item.trip_current_ka, float)
         }
         self.by_device: dict[str, WeakestFault] = {}
@@ -114,8 +119,20 @@ class WeakestFaults:
             self._add_protected_items(network)
 
     def _add_far_ends(self, network: Network) -> None:
-        arrays = network.arrays
-        pairs = np.flatnonzero(self._is_fed(network, by=arrays.energises))
+        """In a scenario in which a device does not feed its element, but is fed by it, its own bus takes that place."""
+        arrays, topology = network.arrays, network.topology
+        feeds = self._is_fed(network, by=arrays.energises)
+        for pair in np.flatnonzero(feeds).tolist():
+            self.by_device[self._devices[pair].name].feeds_its_element = True
+        sides = Sides.of_nodes(topology)
+        element_side = sides.element_side(topology.node_of[self._near], element_at(self._near))
+        bus_side = sides.bus_side(topology.node_of[self._near], element_at(self._near))
+        is_incomer = (
+            topology.is_live(self._near) & topology.is_live(self._far) & (sides.total(arrays.energises)[bus_side] == 0)
+        )
+        is_feeder = arrays.is_one_of(Feeder)
+        has_feeder = np.where(is_incomer, sides.total(is_feeder)[element_side] > 0, self._is_fed(network, by=is_feeder))
+        pairs = np.flatnonzero(feeds | is_incomer)
         if not len(pairs):
             return
         devices = [self._devices[pair] for pair in pairs.tolist()]
@@ -123,23 +140,25 @@ class WeakestFaults:
         per_circuit = np.array([device.per_circuit for device in devices])
         probes = _Probes(
             records=[self.by_device[device.name] for device in devices],
-            bus=arrays.bus_of.ravel()[self._far[pairs]],
-            along=np.where(per_circuit, GROUND, element),
+            bus=arrays.bus_of.ravel()[np.where(is_incomer, self._near, self._far)[pairs]],
+            along=np.where(per_circuit | is_incomer[pairs], GROUND, element),
         )
         remote = RemoteFaults(network, probes.bus, self._near[pairs])
-        added = _along_one_cable(network, probes.along)
-        currents_ka = np.array([largest_phase(remote.driven_ka(fault, added)) for fault in FAULTS])
+        currents_ka = np.array([largest_phase(remote.driven_ka(fault)) for fault in FAULTS])
+        if len(parallel := np.flatnonzero((probes.along != GROUND) & (arrays.circuits[element] > 1))):
+            along = AlongOneCable(network, self._near[pairs[parallel]], self._far[pairs[parallel]])
+            currents_ka[:, parallel] = np.minimum(currents_ka[:, parallel], [along.least_ka(fault) for fault in FAULTS])
         currents_ka /= np.where(per_circuit, arrays.circuits[element], 1)
-        _record(network, probes, currents_ka)
-        has_feeder = self._is_fed(network, by=arrays.is_one_of(Feeder))[pairs]
-        _record_generators(network, probes, currents_ka[_THREE_PHASE], np.flatnonzero(~has_feeder), element)
+        _record(network, probes, currents_ka, is_reversed=(is_incomer & has_feeder)[pairs])
+        _record_generators(network, probes, currents_ka[_THREE_PHASE], np.flatnonzero(~has_feeder[pairs]), element)
 
     def _add_protected_items(self, network: Network) -> None:
         """The device carries the whole current of these faults, or it is not credited anyway."""
         arrays, topology = network.arrays, network.topology
         records, buses, lines = [], [], []
         for item in self._protected:
-            record = WeakestFault(at_low_voltage=self.by_device[protector(item) or ""].at_low_voltage)
+            of_device = self.by_device[protector(item) or ""]
+            record = WeakestFault(at_low_voltage=of_device.at_low_voltage, on_converters=of_device.on_converters)
             self.on_item[item.name, topology.scenario] = record
             line = arrays.element_index.get(element_of(item) or "", GROUND) if isinstance(item, Conductor) else GROUND
             for bus in map(arrays.bus_index.__getitem__, buses_of(item, arrays)):
@@ -149,13 +168,13 @@ class WeakestFaults:
                     lines.append(line)
         probes = _Probes(records=records, bus=ints(buses), along=ints(lines))
         node = topology.node_of_bus[probes.bus]
-        added = _along_one_cable(network, probes.along)
+        added = most_added_impedance(network, probes.along)
         to_ka = network.source_pu[probes.bus] * ka_per_unit(arrays.un_kv[probes.bus])
         admittances = (in_series(sequence_admittances(network, fault).at(node), added) for fault in FAULTS)
         currents_ka = (
             np.array([largest_phase(current_per_volt(*pair)) for pair in zip(FAULTS, admittances, strict=True)]) * to_ka
         )
-        _record(network, probes, currents_ka)
+        _record(network, probes, currents_ka, is_reversed=np.zeros(len(node), dtype=bool))
         without_feeder = np.flatnonzero(~topology.in_island_of(arrays.elements[Feeder])[node])
         _record_generators(network, probes, currents_ka[_THREE_PHASE], without_feeder, through=None)
 
@@ -180,24 +199,7 @@ class WeakestFaults:
         return np.asarray(is_connected & behind_device & has_source[sides.element_side(far_node, element)])
 
 
-def _along_one_cable(network: Network, element: Ints) -> Sequences:
-    """How much more impedance a fault along one of n parallel cables can have than one at their far bus.
-
-    The fault is fed from both ends of its cable. At worst the line then has n/(4·(n − 1)) of one cable's impedance,
-    against 1/n. That is more from three cables on.
-    """
-    arrays = network.arrays
-    n = np.where(element == GROUND, 1, arrays.circuits[element])
-    lines = np.flatnonzero(n > 2)
-    row = np.searchsorted(arrays.elements[Line], element[lines])
-    more = n[lines] ** 2 / (4 * (n[lines] - 1)) - 1
-    z0, z1 = np.zeros((2, len(element)), dtype=complex)
-    z1[lines] = more * positive_sequence.lines(arrays, network.case)[row]
-    z0[lines] = more * np.nan_to_num(positive_sequence.lines(arrays, network.case, "0")[row])
-    return Sequences(zero=z0, positive=z1, negative=z1)
-
-
-def _record(network: Network, probes: _Probes, currents_ka: Floats) -> None:
+def _record(network: Network, probes: _Probes, currents_ka: Floats, is_reversed: Bools) -> None:
     """`currents_ka` is by type of fault and probe."""
     arrays, scenario = network.arrays, network.topology.scenario
     node = network.topology.node_of_bus[probes.bus]
@@ -208,15 +210,17 @@ def _record(network: Network, probes: _Probes, currents_ka: Floats) -> None:
     counted_ka[unknown] = np.inf
     # Of two that differ only by rounding, as across a delta, the plainer type of fault is named.
     weakest = np.argmax(counted_ka <= counted_ka.min(axis=0) * (1 + 1e-12), axis=0)
-    along_one_cable = (probes.along != GROUND) & (arrays.circuits[probes.along] > 2)
+    along_one_cable = (probes.along != GROUND) & (arrays.circuits[probes.along] > 1)
     missing = missing_zero_sequence(network, node) if unknown.any() else []
 
     for probe, record in enumerate(probes.records):
         bus, fault = arrays.bus_names[probes.bus[probe]], weakest[probe]
         case = FaultCase(scenario=scenario, fault=FAULTS[fault], bus=bus)
-        record.initial = record.initial.or_lower(
-            Least(float(counted_ka[fault, probe]), case, bool(along_one_cable[probe]))
-        )
+        least = Least(float(counted_ka[fault, probe]), case, bool(along_one_cable[probe]))
+        if is_reversed[probe]:
+            record.from_its_element = record.from_its_element.or_lower(least)
+            continue
+        record.initial = record.initial.or_lower(least)
         if unknown[_THREE_PHASE, probe]:
             record.minimum_unknown = True
         elif missing and unknown[:, probe].any():

@@ -184,6 +184,17 @@ def _line_impedance(row: Any, _: Lookup) -> Complaints:
             return
 
 
+def _earth_faults_agree(row: Any, lookup: Lookup) -> Complaints:
+    start, end = (lookup.named(bus, Bus) for bus in (row.from_bus, row.to_bus))
+    if start.double_earth_faults != end.double_earth_faults:
+        text = Text(
+            "Double earth faults differs between '{first}' and '{second}'. Enter the same for their whole network.",
+            first=row.from_bus,
+            second=row.to_bus,
+        )
+        yield warning("to_bus", text)
+
+
 def _line_length(row: Any, lookup: Lookup) -> Complaints:
     if row.length_km >= 1 and max(map(lookup.un_kv, row.buses)) <= LOW_VOLTAGE_KV:
         text = Text(
@@ -310,7 +321,7 @@ VALIDATORS: Validators = {
         _vector_group(*SIDES),
         _possible_pairs,
     ),
-    Line: (_distinct_buses, _one_voltage, _line_impedance, _line_length),
+    Line: (_distinct_buses, _one_voltage, _line_impedance, _line_length, _earth_faults_agree),
     Reactor: (_distinct_buses, _one_voltage, *_fit_buses(Reactor)),
     Switch: (_distinct_buses, _one_voltage),
     Generator: (

@@ -136,6 +136,20 @@ class StudyArrays:
         return found
 
     @cached_property
+    def fuses_with_trip(self) -> dict[str | None, list[Switchgear]]:
+        """By element: its fuses that have a trip current."""
+        found: dict[str | None, list[Switchgear]] = {}
+        for row in self.study.switchgear:
+            if row.kind == "fuse" and row.element and isinstance(row.trip_current_ka, float):
+                found.setdefault(row.element, []).append(row)
+        return found
+
+    @cached_property
+    def bays_with_device(self) -> set[tuple[str | None, str]]:
+        """The element and bus of every breaker and fuse."""
+        return {(row.element, row.bus) for row in self.study.switchgear if row.interrupts}
+
+    @cached_property
     def element_index(self) -> dict[str, int]:
         return {row.name: index for index, row in enumerate(self.rows)}
 

@@ -63,7 +63,7 @@ class Ports:
         first, second = self._pairs
         loop = self._loop_of_port[self._port[first]]
         place = start[loop] + self._position[self._port[first]] * size[loop] + self._position[self._port[second]]
-        y = sum_by(place, _mutual_admittance(solution, self._terminal[first], self._terminal[second]), (size**2).sum())
+        y = sum_by(place, mutual_admittance(solution, self._terminal[first], self._terminal[second]), (size**2).sum())
         z = np.empty_like(y)
         for count in np.unique(size).tolist():
             places = start[size == count, None] + np.arange(count**2)
@@ -84,9 +84,9 @@ class PortImpedances(NamedTuple):
     voltages: PortVoltages
 
 
-def _mutual_admittance(solution: Solution, first: Ints, second: Ints) -> Complexes:
-    """The current into one terminal of a node per volt at another, with all its other terminals earthed."""
-    node = solution.topology.node_of[first]
+def mutual_admittance(solution: Solution, first: Ints, second: Ints) -> Complexes:
+    """The current at a `first` terminal per volt at a `second` one, with all others of the second's node earthed."""
+    node = solution.topology.node_of[second]
     ends = solution.topology.nodes_of_element
     first_nodes, second_nodes = ends[element_at(first)], ends[element_at(second)]
     first_y, second_y = solution.terminal_admittances(node, first), solution.terminal_admittances(node, second)
@@ -96,7 +96,9 @@ def _mutual_admittance(solution: Solution, first: Ints, second: Ints) -> Complex
     first_y, second_y = first_y * (first_nodes != node[:, None]), second_y * (second_nodes != node[:, None])
     pair, first_end, second_end = np.nonzero((first_y != 0)[:, :, None] & (second_y != 0)[:, None, :])
     fault, a, b = node[pair], first_nodes[pair, first_end], second_nodes[pair, second_end]
-    via_node = solution.impedance(fault, fault, a) * solution.impedance(fault, fault, b) * solution.admittance[fault]
+    via_node = (
+        solution.transfer_impedance(fault, fault, a) * solution.impedance(fault, fault, b) * solution.admittance[fault]
+    )
     around = (
         first_y[pair, first_end] * (solution.transfer_impedance(fault, a, b) - via_node) * second_y[pair, second_end]
     )

@@ -16,7 +16,7 @@ from dimcheck.network.power_stations import PowerStationUnits
 from dimcheck.network.solution import Solution
 from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
-from dimcheck.network.zero_sequence import LEAST_POSSIBLE, UNKNOWN, zero_sequence_branches
+from dimcheck.network.zero_sequence import UNKNOWN, BlankFigures, zero_sequence_branches
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints
 
 T = TypeVar("T")
@@ -53,10 +53,10 @@ class Network:
         self._remembered: dict[Hashable, Any] = {}
         self._blanks = UNKNOWN
 
-    def with_least_zero_sequence(self) -> "Network":
-        """The same with the least that each blank zero-sequence figure could be. Its earth faults are a bound."""
+    def with_blanks_as(self, blanks: BlankFigures) -> "Network":
+        """The same with a figure for each blank of the zero sequence, to bound the earth faults that they hide."""
         other = Network(self.topology, self.case, self.feeder_scale)
-        other._blanks = LEAST_POSSIBLE
+        other._blanks = blanks
         other._solutions = {key: solution for key, solution in self._solutions.items() if key[0].sequence != 0}
         return other
 
@@ -108,6 +108,13 @@ class Network:
 
     @cached_property
     def earthing(self) -> Earthing:
+        """No feeder's strength changes it, so the networks of one topology share it."""
+        key = (Earthing, self._blanks is UNKNOWN)
+        if key not in self.topology.shared:
+            self.topology.shared[key] = self._earthing()
+        return cast(Earthing, self.topology.shared[key])
+
+    def _earthing(self) -> Earthing:
         branches = self.zero_branches
         earth = self.topology.size
         cuts = self.paths_to_earth(branches)

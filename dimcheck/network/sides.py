@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dimcheck.network.graph import Cuts
+from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Bools, Ints
 
@@ -68,3 +69,14 @@ class Sides:
         """The flagged element of each side that has exactly one; else `NONE`."""
         sum_of_numbers = self.total(flags * np.arange(len(flags)))
         return np.where(self.total(flags) == 1, sum_of_numbers, NONE)
+
+
+def only_supplies(topology: Topology) -> Bools:
+    """By terminal: whether feeders or generators lie on its element's side, and none on its bus's."""
+    sides = Sides.of_buses(topology)
+    terminals = np.flatnonzero(topology.connected)
+    bus, element = topology.arrays.bus_of.ravel()[terminals], element_at(terminals)
+    supplies = sides.total(topology.arrays.energises)
+    found = np.zeros(len(topology.connected), dtype=bool)
+    found[terminals] = (supplies[sides.element_side(bus, element)] > 0) & (supplies[sides.bus_side(bus, element)] == 0)
+    return found

@@ -69,6 +69,9 @@ class Topology:
         """Of each node."""
         self.un_kv[self.node_of_bus] = arrays.un_kv
 
+        self.shared: dict[object, object] = {}
+        """What its networks work out once for all of them."""
+
         self.links = self._links()
         self.island = components(self.size, self.links.start, self.links.end)
         """A label for each node, shared by those that are joined."""

@@ -19,8 +19,8 @@ from dimcheck.network.blocks import BlockTree
 from dimcheck.network.solver import BLOCK_ENTRIES, Inverse
 from dimcheck.numerics import Complexes, Ints, sum_by
 
-_SIZE_STEP = 16
-"""Blocks whose sizes are within this factor are solved together."""
+_LARGEST_DENSE = 512
+"""The nodes of a block that is still inverted whole."""
 
 
 class TransferImpedances:
@@ -42,12 +42,14 @@ class TransferImpedances:
         within = tree.block[row] == tree.block[column]
         g = np.where(row == column, y + hanging[row], y)
         g = np.where(inverse.unreliable[row], row == column, g)
-        self._size_class = np.ceil(np.log(np.maximum(tree.block_size, 1)) / np.log(_SIZE_STEP)).astype(np.intp)
-        self._meshes: dict[int, _Meshes] = {}
+        self._size_class = np.ceil(np.log2(np.maximum(tree.block_size, 1))).astype(np.intp)
+        """Blocks of about one size are solved together."""
+        self._meshes: dict[int, _SmallBlocks | _LargeBlocks] = {}
         for size_class in np.unique(self._size_class[self._size_class > 0]).tolist():
             nodes = np.flatnonzero(self._size_class == size_class)
             kept = within & (self._size_class[row] == size_class)
-            meshes = self._meshes[size_class] = _Meshes(nodes, tree.position, row[kept], column[kept], g[kept])
+            solver = _SmallBlocks if 2**size_class <= _LARGEST_DENSE else _LargeBlocks
+            meshes = self._meshes[size_class] = solver(tree, nodes, row[kept], column[kept], g[kept])
             self._fraction[nodes] = meshes.solve(from_head[nodes])
         self._fractions = [self._fraction]
         """Up to each of the tree's `ancestors`."""
@@ -85,18 +87,44 @@ class TransferImpedances:
         nodes[rising] = self._tree.ancestors[level][nodes[rising]]
 
 
-class _Meshes:
-    """G of several blocks. They do not touch each other, so one solve gives a column of each."""
+class _SmallBlocks:
+    """G⁻¹ of several blocks, as a stack of dense matrices."""
 
-    def __init__(self, nodes: Ints, position: Ints, row: Ints, column: Ints, g: Complexes) -> None:
+    def __init__(self, tree: BlockTree, nodes: Ints, row: Ints, column: Ints, g: Complexes) -> None:
         self._nodes = nodes
-        self._position = position
+        self._position = tree.position
+        self._layer = np.zeros(len(tree.block), dtype=np.intp)
+        blocks, self._layer[nodes] = np.unique(tree.block[nodes], return_inverse=True)
+        size = int(tree.block_size[nodes].max())
+        matrices = np.tile(np.eye(size, dtype=complex), (len(blocks), 1, 1))
+        matrices[self._layer[row], tree.position[row], tree.position[column]] = g
+        try:
+            self._inverse = np.linalg.inv(matrices)
+        except np.linalg.LinAlgError:  # exactly singular, as with a coil tuned without losses: the results are unknown
+            self._inverse = matrices * np.nan
+
+    def solve(self, injected: Complexes) -> Complexes:
+        places = self._layer[self._nodes], self._position[self._nodes]
+        stacked = np.zeros(self._inverse.shape[:2], dtype=complex)
+        stacked[places] = injected
+        return np.asarray(np.einsum("lab,lb->la", self._inverse, stacked)[places])
+
+    def inverse(self, first: Ints, second: Ints) -> Complexes:
+        return np.asarray(self._inverse[self._layer[first], self._position[first], self._position[second]])
+
+
+class _LargeBlocks:
+    """The same from sparse factors. The blocks do not touch each other, so one solve gives a column of each."""
+
+    def __init__(self, tree: BlockTree, nodes: Ints, row: Ints, column: Ints, g: Complexes) -> None:
+        self._nodes = nodes
+        self._position = tree.position
         places = np.searchsorted(nodes, row), np.searchsorted(nodes, column)
         self._lu: Any = None
         try:
             matrix: Any = csc_array((g, places), shape=(len(nodes), len(nodes)))
             self._lu = splu(matrix, relax=1, panel_size=1)
-        except RuntimeError:  # exactly singular, as with a coil tuned without losses: the results are unknown
+        except RuntimeError:  # exactly singular
             return
 
     def solve(self, injected: Complexes) -> Complexes:

@@ -18,7 +18,7 @@ from dimcheck.network.topology import Topology
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, filled
 
 
-class LeastFigures(NamedTuple):
+class BlankFigures(NamedTuple):
     """What stands in for a blank. NaN leaves it unknown."""
 
     feeder_x0_over_x: float
@@ -26,13 +26,14 @@ class LeastFigures(NamedTuple):
     """Of a line, a transformer or a generator."""
 
 
-UNKNOWN = LeastFigures(feeder_x0_over_x=np.nan, x0_over_x=np.nan)
-LEAST_POSSIBLE = LeastFigures(feeder_x0_over_x=0.4, x0_over_x=0.001)
+UNKNOWN = BlankFigures(feeder_x0_over_x=np.nan, x0_over_x=np.nan)
+LEAST_POSSIBLE = BlankFigures(feeder_x0_over_x=0.4, x0_over_x=0.001)
 """For a bound on earth faults. A winding can have next to no X0; a whole supply network cannot."""
+NEXT_TO_OPEN = BlankFigures(feeder_x0_over_x=1e3, x0_over_x=1e3)
 
 
 def zero_sequence_branches(
-    topology: Topology, case: Case, factors: CorrectionFactors, feeder_scale: Floats, blanks: LeastFigures = UNKNOWN
+    topology: Topology, case: Case, factors: CorrectionFactors, feeder_scale: Floats, blanks: BlankFigures = UNKNOWN
 ) -> Branches:
     arrays = topology.arrays
     return joined(
@@ -71,7 +72,7 @@ def neutral_impedance_ohm(arrays: StudyArrays, record: type[Element], side: str 
     return arrays.column(record, f"rn{suffix}_ohm") + 1j * arrays.column(record, f"xn{suffix}_ohm")
 
 
-def _feeders(arrays: StudyArrays, case: Case, scale: Floats, blanks: LeastFigures) -> Branches:
+def _feeders(arrays: StudyArrays, case: Case, scale: Floats, blanks: BlankFigures) -> Branches:
     """X0/X is entered or follows from the maximum Ik1″, and serves both cases."""
     bus = arrays.bus(Feeder)
     base_ohm = positive_sequence.base_ohm(arrays, Feeder)
@@ -92,7 +93,7 @@ def _feeders(arrays: StudyArrays, case: Case, scale: Floats, blanks: LeastFigure
     return shunt(arrays.terminals(Feeder), z0).where(~arrays.flags(Feeder, "neutral", "isolated"))
 
 
-def _lines(arrays: StudyArrays, case: Case, blanks: LeastFigures) -> Iterator[Branches]:
+def _lines(arrays: StudyArrays, case: Case, blanks: BlankFigures) -> Iterator[Branches]:
     """Z0 in series, and half of the capacitance to earth at each end."""
     z0 = positive_sequence.lines(arrays, case, "0")
     if (is_blank := np.isnan(z0)).any():  # the way back through earth only adds to the phases' own resistance
@@ -106,7 +107,7 @@ def _lines(arrays: StudyArrays, case: Case, blanks: LeastFigures) -> Iterator[Br
         yield shunt(arrays.terminals(Line, end)[has_capacitance], z)
 
 
-def _generators(arrays: StudyArrays, factors: CorrectionFactors, blanks: LeastFigures) -> Branches:
+def _generators(arrays: StudyArrays, factors: CorrectionFactors, blanks: BlankFigures) -> Branches:
     """A blank neutral is unknown at low voltage, and isolated above it."""
     earthed = arrays.flags(Generator, "neutral", "earthed")
     in_doubt = arrays.flags(Generator, "neutral", None) & (arrays.un_kv[arrays.bus(Generator)] <= LOW_VOLTAGE_KV)
@@ -171,7 +172,7 @@ def _winding_neutrals(arrays: StudyArrays, record: type[Element], sides: tuple[s
     )
 
 
-def _two_windings(arrays: StudyArrays, factors: CorrectionFactors, blanks: LeastFigures) -> Iterator[Branches]:
+def _two_windings(arrays: StudyArrays, factors: CorrectionFactors, blanks: BlankFigures) -> Iterator[Branches]:
     """Two earthed stars pass the current on. Any other earthed winding leads it to earth on its own side.
 
     YNyn    HV ●──[ Z0 + 3·ZN,HV + 3·ZN,LV ]──● LV
@@ -191,7 +192,7 @@ def _two_windings(arrays: StudyArrays, factors: CorrectionFactors, blanks: Least
         yield shunt(arrays.terminals(Transformer, end), z0 + neutrals[end]).where(earths)
 
 
-def _three_windings(topology: Topology, factors: CorrectionFactors, blanks: LeastFigures) -> Iterator[Branches]:
+def _three_windings(topology: Topology, factors: CorrectionFactors, blanks: BlankFigures) -> Iterator[Branches]:
     """A star of three legs. That of an earthed star winding ends on its bus, and that of a delta on earth."""
     arrays = topology.arrays
     if not arrays.study.transformers_3w:

@@ -195,3 +195,35 @@ def test_a_screen_is_spared_the_double_earth_fault_where_earth_faults_are_trippe
     assert (found.fault, found.demand) == ("double earth", close(1000 * thermal(SQRT3 / 2 * 20) / k))
     found = Run(edited(sheets, "Buses", "A", {"Double earth faults": "no"}))["W", "pe-cross-section"]
     assert (found.fault, found.demand) == ("1ph", close(1000 * thermal(3 * 20 / 50) / k))
+
+
+@pytest.mark.parametrize(("tk", "delayed"), [(0.4, True), (0.1, False)])
+def test_a_delayed_breaker_lets_the_fault_through_for_its_time_however_far_on(tk, delayed):
+    device = gear(element="L", isc=25, trip=1, let_through=0.6, tk=tk)
+    sheets = slow_far_bus(Switchgear=[device], Conductors=[cable(line="L2", protected_by="X")])
+    run = Run(edited(sheets, "Buses", "C", {"Tk [s]": None}))
+    root_j = thermal(ohms(20, ZQ + 0.1), tk) * sqrt(tk) if delayed else sqrt(0.6)
+    assert run["W", "cross-section"].demand == close(1000 * root_j / 143)
+    assert run.warns("It lets a fault at B last 0.4 s") == delayed
+
+
+def test_a_fuse_is_slow_on_a_weak_fault_even_if_the_cable_does_not_name_it():
+    sheets = edited(case("verdicts/a-weak-fault-heats-more")["study"], "Conductors", "C", {"Protected by": None})
+    sheets = edited(sheets, "Project", None, {"Tk [s]": 0.001})
+    assert Run(sheets)["C", "cross-section"].demand == close(580 * sqrt(5) / 115)
+
+
+def test_a_gensets_incomer_must_trip_when_it_feeds_the_board_alone():
+    sheets = case("verdicts/a-gensets-current-decays")["study"] | {"Scenarios": [step("Island", "Grid", "out")]}
+    sheets["Feeders"] = [feeder("Grid", "Far", 20, ik_min=15, x0=1)]
+    sheets = edited(
+        edited(sheets, "Switchgear", "Q", {"Bus": "Far"}), "Generators", "G1", {"Sustained current [pu]": 3}
+    )
+    found = Run(sheets)["Q", "trip"]
+    assert (found.verdict, found.scenario, found.limit) == ("fail", "Island", close(3 * 0.5 / (SQRT3 * 0.4)))
+
+
+def test_a_cable_behind_a_ups_gets_no_pass_from_its_devices_let_through():
+    sheets = edited(case("verdicts/on-battery")["study"], "Switchgear", "Q", {"Let-through [kA²s]": 0.06})
+    found = Run(sheets | {"Conductors": [cable(line="L1", section=16, protected_by="Q")]})["W", "cross-section"]
+    assert (found.verdict, "Battery" in found.reason) == ("not checked", True)

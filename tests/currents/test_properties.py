@@ -120,9 +120,9 @@ def test_through_currents_agree_with_the_dense_solver(seed):
     for fuse in study.switchgear:
         seen = [each.through(fuse.bus, fuse.element, fault) for each in references(seed).values() for fault in FAULTS]
         expected = max((ka for ka in seen if not isnan(ka)), default=nan)
-        # The other two routes are held against the brute force of verdicts.
+        # The other routes are held against the brute force of verdicts.
         faults = (fault for scenario in survey.carried_by(fuse) for fault in scenario.faults)
-        found = max((f.ikss_ka for f in faults if f.route not in (Route.ALONE, Route.FURTHER)), default=nan)
+        found = max((f.ikss_ka for f in faults if f.route <= Route.FAR_END_OPEN), default=nan)
         if not close(found, expected):
             wrong.append(f"{fuse.name}: {found}, not {expected}")
     assert not wrong, "\n".join(wrong)

@@ -13,7 +13,7 @@ STUDIES = {
     **{f"random {seed}": lambda seed=seed: random_study(seed) for seed in range(20)},
     "districts": lambda: networks.districts(400),
     "chain": lambda: networks.chain(150),
-    "mesh": lambda: networks.mesh(400),
+    "mesh": lambda: networks.mesh(576),
 }
 
 
