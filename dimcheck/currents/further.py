@@ -9,7 +9,7 @@ from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.converters import FullConverters
 from dimcheck.currents.fault_current import FaultCurrent
 from dimcheck.currents.placement import Placement
-from dimcheck.currents.remote import RemoteFaults, RemoteFaultsFedAlone
+from dimcheck.currents.remote import RemoteFaults, RemoteFaultsFedAlone, RemoteFaultsOnOneCircuit
 from dimcheck.currents.routes import Bays, Route
 from dimcheck.currents.sequences import feeds_from_drives, through_solutions
 from dimcheck.currents.slow_faults import slow_faults
@@ -19,7 +19,7 @@ from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
 from dimcheck.network.blocks import Grouped
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.sides import Sides
-from dimcheck.network.terminals import element_at
+from dimcheck.network.terminals import element_at, end_at, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by
 
 _HIGHEST_R_OVER_X = 100.0
@@ -45,6 +45,8 @@ def further_faults(network: Network, placement: Placement, live: Bools) -> list[
     if not len(bay):
         return []
     found = [FurtherFaults(network, bays, bay, fault_bus)]
+    if len(pairs := _on_last_circuit(network, placement, bay, fault_bus)):
+        found.append(FurtherFaults(network, bays, bay[pairs], fault_bus[pairs], last_circuit=True))
 
     sides, loops = Sides.of_buses(topology), topology.bay_loops
     on_loop = np.flatnonzero(topology.connected & (loops.sizes[loops.label] > 1))
@@ -57,6 +59,22 @@ def further_faults(network: Network, placement: Placement, live: Bools) -> list[
     return found
 
 
+def _on_last_circuit(network: Network, placement: Placement, bay: Ints, fault_bus: Ints) -> Ints:
+    """The pairs of a device that each circuit of a parallel line has, and a fault at the far bus that it supplies."""
+    arrays, bays = network.arrays, placement.bays
+    pairs = np.flatnonzero(bays.one_circuit[bay] & ~placement.is_cable[bay] & (bays.terminal[bay] != GROUND))
+    pairs = pairs[arrays.circuits[element_at(bays.terminal[bay[pairs]])] > 1]
+    far = _far_terminal(bays.terminal[bay[pairs]])
+    sides = Sides.of_buses(network.topology)
+    far_bus = arrays.bus_of.ravel()[far]
+    is_supply = sides.total(arrays.energises)[sides.element_side(far_bus, element_at(far))] > 0
+    return np.asarray(pairs[(far_bus == fault_bus[pairs]) & is_supply])
+
+
+def _far_terminal(of_line: Ints) -> Ints:
+    return np.asarray(terminal_of(element_at(of_line)) + 1 - end_at(of_line))
+
+
 class FurtherFaults:
     """Pairs of a bay and a slower fault that it carries.
 
@@ -64,13 +82,20 @@ class FurtherFaults:
     """
 
     def __init__(
-        self, network: Network, bays: Bays, bay: Ints, fault_bus: Ints, last_supply: Ints | None = None
+        self,
+        network: Network,
+        bays: Bays,
+        bay: Ints,
+        fault_bus: Ints,
+        last_supply: Ints | None = None,
+        *,
+        last_circuit: bool = False,
     ) -> None:
         arrays = network.arrays
         self._network = network
         self.bay = bay
         self.fault_bus = fault_bus
-        self.route = Route.FURTHER if last_supply is None else Route.FURTHER_ALONE
+        self.route = Route.FURTHER if last_supply is None and not last_circuit else Route.FURTHER_ALONE
 
         connected = np.flatnonzero(network.topology.connected)
         terminals_of_bus = Grouped.by(arrays.bus_of.ravel()[connected], connected, len(arrays.un_kv))
@@ -79,11 +104,15 @@ class FurtherFaults:
         place, around = terminals_of_bus.of(bays.bus[bay[on_whole_bus]])
         own = bays.terminal[bay[in_bay]]
         self._pair: Ints = np.concatenate([in_bay, on_whole_bus[place]])
-        one_circuit = np.where(bays.one_circuit[bay[in_bay]], 1 / arrays.circuits[element_at(own)], 1)
+        one_circuit = np.where(bays.one_circuit[bay[in_bay]] & (not last_circuit), 1 / arrays.circuits[element_at(own)], 1)
         # What enters a bus also leaves it, so the sum over its terminals counts it twice.
         self._weight: Floats = np.concatenate([one_circuit, np.full(len(around), 0.5)])
         places = fault_bus[self._pair], np.concatenate([own, around])
-        if last_supply is None:
+        self._remote: RemoteFaults
+        if last_circuit:
+            far = bays.at(bay)._replace(bus=fault_bus, terminal=_far_terminal(own))
+            self._remote = RemoteFaultsOnOneCircuit(network, far, own)
+        elif last_supply is None:
             self._remote = RemoteFaults(network, *places)
         else:
             self._remote = RemoteFaultsFedAlone(network, *places, last_supply[self._pair])

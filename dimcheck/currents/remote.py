@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from dimcheck.currents.behind import Behind
 from dimcheck.currents.contributions import Contributions
 from dimcheck.currents.converters import FullConverters
+from dimcheck.currents.routes import Bays, Route
 from dimcheck.currents.sequences import ka_per_unit, sequence_admittances, through_solutions
 from dimcheck.iec60909.faults import Fault, Sequences, current_per_volt
 from dimcheck.network.blocks import Grouped
@@ -11,7 +13,7 @@ from dimcheck.network.own_feed import PortImpedances, Ports, mutual_admittance
 from dimcheck.network.phase_shifts import is_shifted_oddly
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
-from dimcheck.network.terminals import element_at
+from dimcheck.network.terminals import element_at, end_at
 from dimcheck.numerics import Complexes, Floats, Ints, quotient, sum_by
 
 
@@ -85,28 +87,54 @@ class RemoteFaults:
         return raised._replace(positive=raised.positive + spread * self._shift.positive * self.to_ka)
 
 
-class RemoteFaultsFedAlone(RemoteFaults):
-    """The same once all bays of the faulted bus have opened but one, its `supply`, which lies on a loop with others.
+class _AfterOpening(RemoteFaults):
+    """Some bays of the faulted bus have opened. Full converters are taken to add what they do while all are closed."""
 
-    Full converters are taken to add what they do while all are closed.
-    """
-
-    def __init__(self, network: Network, fault_bus: Ints, terminal: Ints, supply: Ints) -> None:
+    def __init__(self, network: Network, fault_bus: Ints, terminal: Ints) -> None:
         super().__init__(network, fault_bus, terminal)
-        supplies, self._supply = np.unique(supply, return_inverse=True)
-        self._ports = Ports(network.topology, Contributions(network).switches, supplies)
-        self._in_network: dict[Solution, PortImpedances] = {}
         self._all_closed = RemoteFaults(network, fault_bus, terminal)
-
-    def admittance(self, solution: Solution) -> Complexes:
-        of_bus = super().admittance(solution)
-        return np.where(np.abs(of_bus) > 0, self._impedances(solution).admittance[self._supply], of_bus)
 
     def sequence_admittances(self, fault: Fault) -> Sequences:
         pairs = zip(through_solutions(self._network, fault), super().sequence_admittances(fault), strict=True)
         return Sequences._make(
             y if own is None else np.where(np.abs(y) > 0, self.admittance(own), y) for own, y in pairs
         )
+
+    def from_converters_ka(self, fault: Fault) -> Sequences:
+        return self._all_closed.from_converters_ka(fault)
+
+
+class RemoteFaultsOnOneCircuit(_AfterOpening):
+    """A fault at the far bus of a parallel line, which one circuit feeds alone. The currents are that circuit's."""
+
+    def __init__(self, network: Network, far: Bays, terminal: Ints) -> None:
+        """`far` has the line's bay at the faulted bus, and `terminal` is its other end."""
+        super().__init__(network, far.bus, terminal)
+        self._behind = Behind(network, far)
+
+    def admittance(self, solution: Solution) -> Complexes:
+        far = self._behind.bays.terminal
+        of_all_circuits = self._behind.admittances(solution)[Route.ALONE]
+        y_line = -solution.terminal_admittances(self.fault_node, far)[np.arange(len(far)), 1 - end_at(far)]
+        added_z = quotient(self._network.arrays.circuits[element_at(far)] - 1 + 0j, y_line)
+        return quotient(of_all_circuits, 1 + of_all_circuits * added_z)
+
+    def shares(self, solution: Solution | None) -> Complexes:
+        return np.full(len(self.fault_bus), 0 if solution is None else -1, dtype=complex)
+
+
+class RemoteFaultsFedAlone(_AfterOpening):
+    """All bays of the faulted bus have opened but one, its `supply`, which lies on a loop with others."""
+
+    def __init__(self, network: Network, fault_bus: Ints, terminal: Ints, supply: Ints) -> None:
+        super().__init__(network, fault_bus, terminal)
+        supplies, self._supply = np.unique(supply, return_inverse=True)
+        self._ports = Ports(network.topology, Contributions(network).switches, supplies)
+        self._in_network: dict[Solution, PortImpedances] = {}
+
+    def admittance(self, solution: Solution) -> Complexes:
+        of_bus = super().admittance(solution)
+        return np.where(np.abs(of_bus) > 0, self._impedances(solution).admittance[self._supply], of_bus)
 
     def shares(self, solution: Solution | None) -> Complexes:
         if solution is not None and solution not in self._shares:
@@ -117,9 +145,6 @@ class RemoteFaultsFedAlone(RemoteFaults):
             share = quotient(sum_by(self._pair[place], inflow, len(self.fault_bus)), self.admittance(solution))
             self._shares[solution] = np.where(self._takes_all, 1, np.nan_to_num(share) - self._fault_is_beyond)
         return super().shares(solution)
-
-    def from_converters_ka(self, fault: Fault) -> Sequences:
-        return self._all_closed.from_converters_ka(fault)
 
     def _impedances(self, solution: Solution) -> PortImpedances:
         if solution not in self._in_network:

@@ -45,6 +45,13 @@ def the_last_line_into_a_slow_bus():
     return _study(buses=_buses(A=0.1, B=2), feeders=[_feeder("A")], lines=lines, switchgear=[_ct("L1", "A")])
 
 
+def the_last_circuit_into_a_slow_bus():
+    """The same for one line of two circuits, each with its own devices."""
+    gear = [_ct("L", "A").model_copy(update={"per_circuit": True})]
+    lines = [_line("L", "A", "B", parallel=2)]
+    return _study(buses=_buses(A=0.1, B=2), feeders=[_feeder("A")], lines=lines, switchgear=gear)
+
+
 def a_coupler_that_opens_last():
     """Once CB has opened at B, the coupler carries all that CA can feed."""
     return _study(

@@ -18,10 +18,12 @@ from tests.checks.hard_networks import RATING_KA, RATINGS, SECTIONS, K
 from tests.random_networks import small_study
 from tests.reference.demands import Demands, least_trip_current
 
-SEEDS = range(int(os.environ.get("DIMCHECK_SEEDS", "16")))
+STATED_SEEDS = 16
+SEEDS = range(int(os.environ.get("DIMCHECK_SEEDS", STATED_SEEDS)))
 FEWER_SEEDS = SEEDS[: len(SEEDS) // 2]
 HARD = (
     hard.the_last_line_into_a_slow_bus,
+    hard.the_last_circuit_into_a_slow_bus,
     hard.a_coupler_that_opens_last,
     hard.reclosing_onto_the_slow_end,
     hard.a_line_to_line_fault_beyond_a_delta,
@@ -34,10 +36,6 @@ MARGIN = 0.05
 CURRENTS = ("breaking", "peak")
 JOULE = ("thermal", "cross-section", "pe-cross-section")
 HEAT = (*JOULE, "thermal by IEC")
-
-
-def known_fault(reason):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
 @cache
@@ -130,26 +128,38 @@ def shortfalls(networks, stages, checks):
         ("far end", CURRENTS + HEAT),
         ("last", CURRENTS + HEAT),
         ("further", JOULE),
-        pytest.param("further", ("thermal by IEC",), marks=known_fault("A faster fault elsewhere has a higher Ith")),
-        pytest.param("further", CURRENTS, marks=known_fault("Faults at other buses count for heat only")),
-        ("far bus", ("peak",)),
-        pytest.param("far bus", ("breaking",), marks=known_fault("Faults at other buses count for heat only")),
-        pytest.param("far bus", HEAT, marks=known_fault("A breaker's reclosures do not meet the far bus's Tk")),
-        pytest.param("far winding", CURRENTS + HEAT, marks=known_fault("A tripped transformer no longer earths")),
-        pytest.param("own bus", CURRENTS + HEAT, marks=known_fault("Only none or all of the other bays open")),
-        pytest.param("other bus", CURRENTS, marks=known_fault("A coupler opens last only at its own bus")),
-        pytest.param("other bus", HEAT, marks=known_fault("Nothing opens during a fault at another bus")),
+        ("far bus", ("peak", *HEAT)),
+        ("far winding", CURRENTS + HEAT),
+        ("last elsewhere", JOULE),
+        ("weak fault", JOULE),
     ],
     ids=lambda value: value if isinstance(value, str) else "+".join(value),
 )
 def test_no_demand_is_below_the_brute_force(stage, checks):
+    """Faults at other buses count by their Joule integral alone: docs/limits.md."""
     assert any(stage in by_stage for seed in NETWORKS for _, _, by_stage in compared(seed))
     assert not shortfalls(NETWORKS, (stage,), checks)
 
 
-@known_fault("A fault at another bus is sought only if it is slower")
-def test_a_screen_carries_the_double_earth_fault_of_another_bus():
-    assert not shortfalls([hard.a_double_earth_fault_at_the_next_bus], ("further",), HEAT)
+@pytest.mark.parametrize(
+    ("stages", "checks", "stated"),
+    [
+        (("further", "far bus", "other bus", "last elsewhere"), CURRENTS, 0.03),
+        (("further", "other bus", "last elsewhere"), ("thermal by IEC",), 0.08),
+        (("own bus",), CURRENTS + HEAT, 0.01),
+        (("other bus",), JOULE, 0.09),
+    ],
+    ids=("currents elsewhere", "Ith elsewhere", "some bays open", "some bays open elsewhere"),
+)
+def test_what_is_left_out_is_as_small_as_the_limits_state(stages, checks, stated):
+    """The figures of docs/limits.md. They are measurements on these networks, and bound no others."""
+    found = shortfalls((*HARD, *SEEDS[:STATED_SEEDS]), stages, checks)
+    assert not [entry for entry in found if not entry[3].value <= entry[2] * (1 + stated)]
+
+
+def test_double_earth_faults_that_differ_within_a_zone_get_a_warning():
+    result = dimcheck.check(hard.a_double_earth_fault_at_the_next_bus(), headroom=False)
+    assert any("Double earth faults differs between 'B' and 'C'" in str(warning) for warning in result.warnings)
 
 
 def sort_of(study, name):
@@ -161,20 +171,33 @@ def sort_of(study, name):
     return "in a bay" if item.element else "board"
 
 
-@pytest.mark.parametrize(
-    "sort",
-    [
-        "in a bay",
-        "cable",
-        pytest.param("board", marks=known_fault("It takes the highest κ of its bays for all that passes it")),
-        pytest.param("on parallel cables", marks=known_fault("It is given the worse of one device and one a circuit")),
-    ],
-)
+@cache
+def with_the_other_arrangement(seed):
+    """The brute force with one device for each circuit where there is one for all, and the reverse."""
+    study = rated_study(seed)
+    devices = [
+        device.model_copy(update={"per_circuit": not device.per_circuit})
+        if sort_of(study, device.name) == "on parallel cables"
+        else device
+        for device in study.switchgear
+    ]
+    return Demands(replace(study, switchgear=devices)).found
+
+
+def highest(seed, key):
+    """Switchgear on parallel cables is given the worse of both arrangements: docs/limits.md."""
+    found = list(brute_force(seed)[key].values())
+    if sort_of(rated_study(seed), key[0]) == "on parallel cables":
+        found += with_the_other_arrangement(seed)[key].values()
+    return max(found)
+
+
+@pytest.mark.parametrize("sort", ["in a bay", "cable", "board", "on parallel cables"])
 def test_no_demand_is_far_above_the_brute_force(sort):
     pairs = [
-        (seed, key, of_product, max(by_stage.values()))
+        (seed, key, of_product, highest(seed, key))
         for seed in NETWORKS
-        for key, of_product, by_stage in compared(seed)
+        for key, of_product, _ in compared(seed)
         if sort_of(rated_study(seed), key[0]) == sort and checked(seed)[key].verdict != "not checked"
     ]
     assert pairs
@@ -196,10 +219,7 @@ def trips(on_parallel_cables):
     return found
 
 
-@pytest.mark.parametrize(
-    "on_parallel_cables",
-    [False, pytest.param(True, marks=known_fault("A fault along one cable is taken to be fed from one side"))],
-)
+@pytest.mark.parametrize("on_parallel_cables", [False, True])
 def test_no_trip_limit_is_above_the_brute_force(on_parallel_cables):
     assert not [row for row in trips(on_parallel_cables) if not row[0] <= row[1].value * (1 + ROUNDING) + ROUNDING]
 
@@ -280,11 +300,7 @@ OF_OTHER_FIGURES = (
 )
 
 
-@pytest.mark.parametrize(
-    "cells",
-    [OF_OTHER_FIGURES, pytest.param(OF_THE_ZERO_SEQUENCE, marks=known_fault("The least Z0 does not bound a share"))],
-    ids=("other figures", "zero sequence"),
-)
+@pytest.mark.parametrize("cells", [OF_OTHER_FIGURES, OF_THE_ZERO_SEQUENCE], ids=("other figures", "zero sequence"))
 def test_a_blank_never_turns_a_fail_into_a_pass(cells):
     for seed in (hard.an_earth_fault_fed_from_two_sides, *FEWER_SEEDS):
         study, _ = failing(seed)

@@ -6,7 +6,7 @@ station units or loops of closed switches.
 
 from collections import defaultdict
 from functools import cache
-from itertools import chain, combinations
+from itertools import chain, combinations, product
 from math import sqrt
 from typing import NamedTuple
 
@@ -80,17 +80,28 @@ class Demands:
     - "far end" and "far winding": a fault in its bay, once the far end of its line, reactor or transformer has opened;
     - "last": a fault on the item's bus, once all other bays have opened;
     - "own bus": the same, once any of the supplies have opened;
+    - "last elsewhere": a fault on another bus, once all its bays but one supply have opened;
     - "other bus": a fault on another bus, once any of that bus's supplies have opened;
+    - "weak fault": a cable's fuse takes its full time on less than five times its trip current;
+    - "other side": any of these for an item on a switch, had it sat on the switch's other side;
     - "phase returns": no stage, but the most that a PE can carry: all that its phase feeds into an earth fault.
     """
 
     def __init__(self, study):
         self.found = defaultdict(dict)
         self._study = study
-        self._items = [*study.switchgear, *study.conductors]
         self._network = _with_one_cable_apart(study)
         self._ends = terminals(self._network)
         self._buses = {bus.name: bus for bus in study.buses}
+        self._entered_bus = {device.name: device.bus for device in study.switchgear}
+        on_other_side = [
+            device.model_copy(update={"bus": bus, "tmin_s": self._tmin(device)})
+            for switch in study.switches
+            for device in study.switchgear
+            for bus in switch.buses
+            if device.element == switch.name and bus != device.bus
+        ]
+        self._items = [*study.switchgear, *study.conductors, *on_other_side]
         self._breakers = defaultdict(list)
         for device in study.switchgear:
             if device.kind == "circuit breaker":
@@ -100,6 +111,15 @@ class Demands:
             net = self._state(scenario, ()).net
             for bus in filter(net.is_energised, net.in_service):
                 self._try_bus(scenario, net, bus)
+        self._try_weak_faults()
+
+    def _try_weak_faults(self):
+        for cable, fuse in product(self._study.conductors, self._study.switchgear):
+            if fuse.kind == "fuse" and fuse.trip_current_ka and cable.line and fuse.element == cable.line:
+                least, _ = least_trip_current(self._study, fuse)
+                if least and least.value < 5 * fuse.trip_current_ka:
+                    heat = fuse.trip_current_ka * sqrt((1 + cable.reclosures) * (fuse.tk_s or 5))
+                    self._keep(cable, "cross-section", "weak fault", least._replace(value=heat))
 
     def _try_bus(self, scenario, net, bus):
         here = [item for item in self._items if bus in self._buses_of(item)]
@@ -126,6 +146,9 @@ class Demands:
             self._record(scenario, bus, tuple(chain(*subset)), staged)
 
         after = defaultdict(list)
+        for last in groups:
+            others = tuple(bay for bay in bays if bay not in last)
+            after[others] += [("last elsewhere", item, gauge) for stage, item, gauge in staged if stage == "other bus"]
         for item in here:
             if (name := _element(item)) in net.rows:
                 far = tuple((own, end) for own in _circuits(item) for end in net.ends.get(own, ()) if end != bus)
@@ -211,6 +234,8 @@ class Demands:
                     self._keep(item, "pe-cross-section", "phase returns", found)
 
     def _keep(self, item, check, stage, found):
+        if item.bus != self._entered_bus.get(item.name, item.bus):
+            stage = "other side"
         worst = self.found[item.name, check]
         if stage not in worst or found.value > worst[stage].value:
             worst[stage] = found
