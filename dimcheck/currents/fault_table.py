@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.carried_fault import BusFaults, CarriedFault
 from dimcheck.currents.fault_current import FaultCurrent
-from dimcheck.currents.further import FurtherFaults, further_faults
+from dimcheck.currents.further import FurtherCurrent, FurtherFaults, further_faults
 from dimcheck.currents.placement import Placement
 from dimcheck.currents.routes import NEAR_ROUTES, Bays, Route
 from dimcheck.currents.sequences import in_ohms, sequence_admittances
@@ -52,7 +52,9 @@ class FaultTable:
         """√J of the faults at other buses, in the phases and to earth, by bay."""
         self._envelope += list(self._hottest)
         further = further_faults(network, placement, live & ~self.unsolved)
-        parts += [self._further_rows(network, placement, fault, some) for some in further for fault in faults]
+        if further:
+            pairs = _FurtherPairs(network, further)
+            parts += [self._further_rows(network, placement, fault, pairs) for fault in faults]
         bay = np.concatenate([part.bay for part in parts])
         order = np.argsort(bay, kind="stable")
         self._rows = np.concatenate([part.values for part in parts])[order] if further else parts[0].values
@@ -108,7 +110,7 @@ class FaultTable:
         )
         return _Rows(bay=bay, values=values)
 
-    def _further_rows(self, network: Network, placement: Placement, fault: Fault, further: FurtherFaults) -> _Rows:
+    def _further_rows(self, network: Network, placement: Placement, fault: Fault, further: "_FurtherPairs") -> _Rows:
         """Of those with one Tk, only the highest currents are kept."""
         whole, current = further.current(fault)
         tk_s, tmin_s = network.arrays.tk_s[further.fault_bus], placement.bays.tmin_s[further.bay]
@@ -122,13 +124,13 @@ class FaultTable:
         measures = np.nan_to_num([current.ikss_ka * undecayed, current.ie_ka * undecayed, ith_ka, current.ikss_ka])
         for highest, measure in zip(self._hottest, measures, strict=False):
             np.maximum.at(highest, further.bay, measure * np.sqrt(tk_s))
-        kept = np.unique([_highest_of_each(measure, further.bay, tk_s) for measure in measures])
+        kept = np.unique([further.highest_of_each(measure) for measure in measures])
         kept = kept[known[kept] & (current.ikss_ka[kept] > 0)]
         values = _table(
             network,
             fault=fault,
             fault_bus=further.fault_bus[kept],
-            route=objects([further.route]),
+            route=objects(Route)[further.route[kept]],
             tk_s=tk_s[kept],
             tmin_s=tmin_s[kept],
             bus_faults=objects([_bus_faults(network, fault, whole.at(kept), further.fault_bus[kept])]),
@@ -136,6 +138,34 @@ class FaultTable:
             **{name: figures[kept] for name, figures in (current._asdict() | effects._asdict()).items()},
         )
         return _Rows(bay=further.bay[kept], values=values)
+
+
+class _FurtherPairs:
+    """The pairs of a bay and a fault at another bus, of all routes in one row."""
+
+    def __init__(self, network: Network, parts: Sequence[FurtherFaults]) -> None:
+        self._parts = parts
+        self.bay: Ints = np.concatenate([part.bay for part in parts])
+        self.fault_bus: Ints = np.concatenate([part.fault_bus for part in parts])
+        self.route: Ints = np.concatenate([np.full(len(part), part.route) for part in parts])
+        tk_s = network.arrays.tk_s[self.fault_bus]
+        self._order = np.lexsort((tk_s, self.bay))
+        begins_group = (np.diff(self.bay[self._order], prepend=-1) != 0) | (np.diff(tk_s[self._order], prepend=-1) != 0)
+        self._starts = np.flatnonzero(begins_group)
+        self._group = np.cumsum(begins_group) - 1
+
+    def current(self, fault: Fault) -> FurtherCurrent:
+        currents = [part.current(fault) for part in self._parts]
+        return FurtherCurrent._make(
+            FaultCurrent._make(map(np.concatenate, zip(*of_parts, strict=True)))
+            for of_parts in zip(*currents, strict=True)
+        )
+
+    def highest_of_each(self, measure: Floats) -> Ints:
+        """The place of the highest measure among those of each bay and Tk; the first, if only rounding parts them."""
+        ordered = measure[self._order]
+        is_highest = ordered >= np.maximum.reduceat(ordered, self._starts)[self._group] * (1 - _ROUNDING)
+        return np.asarray(np.minimum.reduceat(np.where(is_highest, self._order, len(measure)), self._starts))
 
 
 class _Effects(NamedTuple):
@@ -168,13 +198,6 @@ def _table(network: Network, fault_bus: Ints, **columns: object) -> NDArray[Any]
     for name in CarriedFault._fields:
         rows[name] = columns[name]
     return rows
-
-
-def _highest_of_each(measure: Floats, bay: Ints, tk_s: Floats) -> Ints:
-    """The place of the highest measure among those of each bay and Tk."""
-    order = np.lexsort((-measure, tk_s, bay))
-    begins_group = (np.diff(bay[order], prepend=-1) != 0) | (np.diff(tk_s[order], prepend=-1) != 0)
-    return np.asarray(order[begins_group])
 
 
 def _whole_current(

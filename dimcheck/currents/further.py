@@ -104,7 +104,9 @@ class FurtherFaults:
         place, around = terminals_of_bus.of(bays.bus[bay[on_whole_bus]])
         own = bays.terminal[bay[in_bay]]
         self._pair: Ints = np.concatenate([in_bay, on_whole_bus[place]])
-        one_circuit = np.where(bays.one_circuit[bay[in_bay]] & (not last_circuit), 1 / arrays.circuits[element_at(own)], 1)
+        one_circuit = np.where(
+            bays.one_circuit[bay[in_bay]] & (not last_circuit), 1 / arrays.circuits[element_at(own)], 1
+        )
         # What enters a bus also leaves it, so the sum over its terminals counts it twice.
         self._weight: Floats = np.concatenate([one_circuit, np.full(len(around), 0.5)])
         places = fault_bus[self._pair], np.concatenate([own, around])

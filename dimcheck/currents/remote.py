@@ -35,7 +35,9 @@ class RemoteFaults:
         self._shares: dict[Solution, Complexes] = {}
 
         # Any odd clock number only renames the phases of clock 1.
-        is_odd = network.once(is_shifted_oddly, lambda: is_shifted_oddly(topology))
+        if is_shifted_oddly not in topology.shared:
+            topology.shared[is_shifted_oddly] = is_shifted_oddly(topology)
+        is_odd = np.asarray(topology.shared[is_shifted_oddly])
         turn = np.exp(1j * np.pi / 6 * (is_odd[node] != is_odd[self.fault_node]))
         self._shift = Sequences(zero=np.ones(len(node)), positive=turn, negative=turn.conj())
 
@@ -88,20 +90,13 @@ class RemoteFaults:
 
 
 class _AfterOpening(RemoteFaults):
-    """Some bays of the faulted bus have opened. Full converters are taken to add what they do while all are closed."""
-
-    def __init__(self, network: Network, fault_bus: Ints, terminal: Ints) -> None:
-        super().__init__(network, fault_bus, terminal)
-        self._all_closed = RemoteFaults(network, fault_bus, terminal)
+    """Some bays of the faulted bus have opened. Full converters raise its voltage as they do while all are closed."""
 
     def sequence_admittances(self, fault: Fault) -> Sequences:
         pairs = zip(through_solutions(self._network, fault), super().sequence_admittances(fault), strict=True)
         return Sequences._make(
             y if own is None else np.where(np.abs(y) > 0, self.admittance(own), y) for own, y in pairs
         )
-
-    def from_converters_ka(self, fault: Fault) -> Sequences:
-        return self._all_closed.from_converters_ka(fault)
 
 
 class RemoteFaultsOnOneCircuit(_AfterOpening):
@@ -132,17 +127,24 @@ class RemoteFaultsFedAlone(_AfterOpening):
         self._ports = Ports(network.topology, Contributions(network).switches, supplies)
         self._in_network: dict[Solution, PortImpedances] = {}
 
+        bay_of_port, port_terminal = self._ports.terminals_of_bays
+        ports_of = Grouped.by(bay_of_port, np.arange(len(bay_of_port)), len(supplies))
+        self._place, self._port = ports_of.of(self._supply[self._pair])
+        # The supplies of a loop share their ports, and the items of a bay their terminal, so most pairs repeat.
+        count = len(network.topology.connected)
+        keys = self._carried[self._place] * count + port_terminal[self._port]
+        keys, self._distinct = np.unique(keys, return_inverse=True)
+        self._distinct_terminals = np.divmod(keys, count)
+
     def admittance(self, solution: Solution) -> Complexes:
         of_bus = super().admittance(solution)
         return np.where(np.abs(of_bus) > 0, self._impedances(solution).admittance[self._supply], of_bus)
 
     def shares(self, solution: Solution | None) -> Complexes:
         if solution is not None and solution not in self._shares:
-            voltages = self._impedances(solution).voltages
-            ports_of = Grouped.by(voltages.bay, np.arange(len(voltages.bay)), len(self._ports.on_loop))
-            place, port = ports_of.of(self._supply[self._pair])
-            inflow = voltages.dip[port] * mutual_admittance(solution, self._carried[place], voltages.terminal[port])
-            share = quotient(sum_by(self._pair[place], inflow, len(self.fault_bus)), self.admittance(solution))
+            dip = self._impedances(solution).voltages.dip[self._port]
+            inflow = dip * mutual_admittance(solution, *self._distinct_terminals)[self._distinct]
+            share = quotient(sum_by(self._pair[self._place], inflow, len(self.fault_bus)), self.admittance(solution))
             self._shares[solution] = np.where(self._takes_all, 1, np.nan_to_num(share) - self._fault_is_beyond)
         return super().shares(solution)
 

@@ -9,7 +9,7 @@ It stops at a bus whose own fault is sure to heat all beyond it more: one that i
 dips. That keeps the work near linear.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -39,10 +39,13 @@ def slow_faults(network: Network, wanted: Bools) -> SlowFaults:
     is_live = network.computed[network.topology.node_of_bus]
     fault_bus = np.flatnonzero(is_live & (tk_s > tk_s[wanted].min(initial=np.inf)))
     found = [SlowFaults(fault_bus=fault_bus[:0], bus=fault_bus[:0])]
-    blocks = _Blocks(network) if len(fault_bus) else None
+    if not len(fault_bus):
+        return found[0]
+    blocks = _Blocks.of(network)
+    feeding = blocks.feeding(network)
     bus, came_by = fault_bus, np.full(len(fault_bus), -1)
-    while blocks is not None and len(bus):
-        step, block = blocks.feeding.of(bus)
+    while len(bus):
+        step, block = feeding.of(bus)
         onward = block != came_by[step]
         step, block = step[onward], block[onward]
         place, contact = blocks.contacts.of(block)
@@ -63,22 +66,31 @@ class _Blocks:
     def __init__(self, network: Network) -> None:
         topology = network.topology
         cuts, buses = topology.bus_cuts, len(topology.node_of_bus)
-        terminals = np.flatnonzero(topology.connected)
+        terminals = self._terminals = np.flatnonzero(topology.connected)
         # All ends of one element count to one block.
         joined = components(cuts.size + network.arrays.count, cuts.edge_blocks, cuts.size + element_at(terminals))
         keys = joined[cuts.edge_blocks] * buses + network.arrays.bus_of.ravel()[terminals]
-        keys, contact, bays = np.unique(keys, return_inverse=True, return_counts=True)
-        block, self.bus = np.divmod(keys, buses)
+        keys, self._contact, bays = np.unique(keys, return_inverse=True, return_counts=True)
+        self._block, self.bus = np.divmod(keys, buses)
         self.on_loop: Bools = bays > 1
-        self.contacts = Grouped.by(block, np.arange(len(keys)), len(joined))
+        self.contacts = Grouped.by(self._block, np.arange(len(keys)), len(joined))
 
+    @staticmethod
+    def of(network: Network) -> "_Blocks":
+        shared = network.topology.shared
+        if _Blocks not in shared:
+            shared[_Blocks] = _Blocks(network)
+        return cast(_Blocks, shared[_Blocks])
+
+    def feeding(self, network: Network) -> Grouped:
+        """For each bus, the blocks from which current can come."""
+        terminals = self._terminals
         contributions = Contributions(network)
         solutions = (*through_solutions(network, "1ph"), through_solutions(network, "3ph").positive)
         share = sum(np.abs(contributions.shares(solution)[terminals]) for solution in solutions)
         is_idle = (share < _NO_CURRENT) & ~contributions.switches.in_loop[terminals]
-        feeds = any_by(contact, ~is_idle, len(keys))
-        self.feeding = Grouped.by(self.bus[feeds], block[feeds], buses)
-        """For each bus, the blocks from which current can come."""
+        feeds = any_by(self._contact, ~is_idle, len(self.bus))
+        return Grouped.by(self.bus[feeds], self._block[feeds], len(network.arrays.un_kv))
 
 
 def _relative_dip(network: Network, fault_bus: Ints, bus: Ints) -> Floats:

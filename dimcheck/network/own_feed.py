@@ -56,6 +56,12 @@ class Ports:
         self._members = Grouped.by(self._loop_of_port[self._port], np.arange(len(self._port)), len(wanted))
         first_member, second_member = self._members.of(self._loop_of_port[self._port])
         self._pairs = first_member, second_member
+        self._bay, self._member = self._members.of(self._loop_of_bay)
+
+    @property
+    def terminals_of_bays(self) -> tuple[Ints, Ints]:
+        """The `bay` and `terminal` of `PortVoltages`, which are the same in every network."""
+        return np.flatnonzero(self.on_loop)[self._bay], self._terminal[self._member]
 
     def impedances(self, solution: Solution) -> "PortImpedances":
         size = self._ports_in_loop
@@ -69,12 +75,12 @@ class Ports:
             places = start[size == count, None] + np.arange(count**2)
             z[places] = _inverted(y[places].reshape(-1, count, count)).reshape(places.shape)
 
-        bay, member = self._members.of(self._loop_of_bay)
+        bay, member = self._bay, self._member
         row_start = start[self._loop_of_bay] + self._position[self._port_of_bay] * size[self._loop_of_bay]
         own = z[row_start + self._position[self._port_of_bay]]
         with np.errstate(invalid="ignore"):
             dip = z[row_start[bay] + self._position[self._port[member]]] / own[bay]
-            voltages = PortVoltages(bay=np.flatnonzero(self.on_loop)[bay], terminal=self._terminal[member], dip=dip)
+            voltages = PortVoltages(*self.terminals_of_bays, dip=dip)
             return PortImpedances(admittance=1 / own, voltages=voltages)
 
 

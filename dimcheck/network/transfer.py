@@ -9,13 +9,15 @@ head h,
 G is the block's own admittance matrix with its head earthed, and with what hangs on its nodes reduced to shunts.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from dimcheck.network.blocks import BlockTree
+from dimcheck.network.pattern import Pattern
 from dimcheck.network.solver import BLOCK_ENTRIES, Inverse
 from dimcheck.numerics import Complexes, Ints, sum_by
 
@@ -23,33 +25,61 @@ _LARGEST_DENSE = 512
 """The nodes of a block that is still inverted whole."""
 
 
+class _SizeClass(NamedTuple):
+    """Blocks of about one size are solved together."""
+
+    number: int
+    nodes: Ints
+    entries: Ints
+    """Those of Y that lie within its blocks."""
+
+
+class _Layout:
+    """Where the entries of Y lie in the tree. All networks of a topology share it."""
+
+    def __init__(self, tree: BlockTree, pattern: Pattern) -> None:
+        self.pattern = pattern
+        row = self.row = pattern.order[pattern.y_rows]
+        column = self.column = pattern.order[pattern.y_columns]
+        self.to_head = np.flatnonzero((row == tree.head[column]) & (row != column))
+        """An entry whose row is the head of its column's block tells that column's fraction."""
+        self.size_class = np.ceil(np.log2(np.maximum(tree.block_size, 1))).astype(np.intp)
+        class_of_entry = np.where(tree.block[row] == tree.block[column], self.size_class[row], 0)
+        self.size_classes = [
+            _SizeClass(number, np.flatnonzero(self.size_class == number), np.flatnonzero(class_of_entry == number))
+            for number in np.unique(self.size_class[self.size_class > 0]).tolist()
+        ]
+
+
+_LAYOUTS: WeakKeyDictionary[BlockTree, _Layout] = WeakKeyDictionary()
+
+
 class TransferImpedances:
     def __init__(self, tree: BlockTree, inverse: Inverse) -> None:
+        layout = _LAYOUTS.get(tree)
+        if layout is None or layout.pattern is not inverse.pattern:
+            layout = _LAYOUTS[tree] = _Layout(tree, inverse.pattern)
         self._tree = tree
+        self._size_class = layout.size_class
         self._own: Complexes = inverse.values[inverse.pattern.diagonal] * ~inverse.unreliable
         """Z[u, u]."""
-        row, column, y, z = inverse.entries()
+        _, _, y, z = inverse.entries()
+        to_head = layout.to_head
 
-        # An entry whose row is the head of its column's block tells that column's fraction.
-        to_head = (row == tree.head[column]) & (row != column)
-        head, node = row[to_head], column[to_head]
+        head, node = layout.row[to_head], layout.column[to_head]
         known_fraction = z[to_head] / np.where(self._own[head] == 0, np.inf, self._own[head])
         self._fraction: Complexes = np.ones(len(self._own), dtype=complex)
         self._fraction[node] = known_fraction
         hanging = sum_by(head, y[to_head] * known_fraction, len(self._own))
         from_head = -sum_by(node, y[to_head], len(self._own))
 
-        within = tree.block[row] == tree.block[column]
-        g = np.where(row == column, y + hanging[row], y)
-        g = np.where(inverse.unreliable[row], row == column, g)
-        self._size_class = np.ceil(np.log2(np.maximum(tree.block_size, 1))).astype(np.intp)
-        """Blocks of about one size are solved together."""
         self._meshes: dict[int, _SmallBlocks | _LargeBlocks] = {}
-        for size_class in np.unique(self._size_class[self._size_class > 0]).tolist():
-            nodes = np.flatnonzero(self._size_class == size_class)
-            kept = within & (self._size_class[row] == size_class)
-            solver = _SmallBlocks if 2**size_class <= _LARGEST_DENSE else _LargeBlocks
-            meshes = self._meshes[size_class] = solver(tree, nodes, row[kept], column[kept], g[kept])
+        for number, nodes, entries in layout.size_classes:
+            row, column = layout.row[entries], layout.column[entries]
+            g = np.where(row == column, y[entries] + hanging[row], y[entries])
+            g = np.where(inverse.unreliable[row], row == column, g)
+            solver = _SmallBlocks if 2**number <= _LARGEST_DENSE else _LargeBlocks
+            meshes = self._meshes[number] = solver(tree, nodes, row, column, g)
             self._fraction[nodes] = meshes.solve(from_head[nodes])
         self._fractions = [self._fraction]
         """Up to each of the tree's `ancestors`."""
@@ -73,9 +103,10 @@ class TransferImpedances:
 
         z = np.where(u == v, self._own[u], self._fraction[u] * self._fraction[v] * self._own[tree.head[u]])
         in_one_block = np.flatnonzero((u != v) & (tree.block[u] == tree.block[v]) & (scale != 0))
-        for size_class, meshes in self._meshes.items():
-            pairs = in_one_block[self._size_class[u[in_one_block]] == size_class]
-            z[pairs] += meshes.inverse(u[pairs], v[pairs])
+        size_class = self._size_class[u[in_one_block]]
+        for number, meshes in self._meshes.items():
+            if len(pairs := in_one_block[size_class == number]):
+                z[pairs] += meshes.inverse(u[pairs], v[pairs])
         return np.asarray(scale * z)
 
     def _rise(self, nodes: Ints, scale: Complexes, rising: Ints, level: int) -> None:

@@ -130,7 +130,6 @@ def shortfalls(networks, stages, checks):
         ("further", JOULE),
         ("far bus", ("peak", *HEAT)),
         ("far winding", CURRENTS + HEAT),
-        ("last elsewhere", JOULE),
         ("weak fault", JOULE),
     ],
     ids=lambda value: value if isinstance(value, str) else "+".join(value),
@@ -141,6 +140,13 @@ def test_no_demand_is_below_the_brute_force(stage, checks):
     assert not shortfalls(NETWORKS, (stage,), checks)
 
 
+def test_no_heat_is_below_the_brute_force_with_one_supply_left_at_another_bus():
+    """What full converters add there is approximate: docs/limits.md."""
+    networks = [seed for seed in NETWORKS if all(row.kind != "full converter" for row in rated_study(seed).converters)]
+    assert set(networks) > set(HARD)
+    assert not shortfalls(networks, ("last elsewhere",), JOULE)
+
+
 @pytest.mark.parametrize(
     ("stages", "checks", "stated"),
     [
@@ -148,8 +154,9 @@ def test_no_demand_is_below_the_brute_force(stage, checks):
         (("further", "other bus", "last elsewhere"), ("thermal by IEC",), 0.08),
         (("own bus",), CURRENTS + HEAT, 0.01),
         (("other bus",), JOULE, 0.09),
+        (("last elsewhere",), JOULE, 0.01),
     ],
-    ids=("currents elsewhere", "Ith elsewhere", "some bays open", "some bays open elsewhere"),
+    ids=("currents elsewhere", "Ith elsewhere", "some bays open", "some bays open elsewhere", "converters"),
 )
 def test_what_is_left_out_is_as_small_as_the_limits_state(stages, checks, stated):
     """The figures of docs/limits.md. They are measurements on these networks, and bound no others."""
@@ -159,7 +166,7 @@ def test_what_is_left_out_is_as_small_as_the_limits_state(stages, checks, stated
 
 def test_double_earth_faults_that_differ_within_a_zone_get_a_warning():
     result = dimcheck.check(hard.a_double_earth_fault_at_the_next_bus(), headroom=False)
-    assert any("Double earth faults differs between 'B' and 'C'" in str(warning) for warning in result.warnings)
+    assert any("Double earth faults differs between 'B' and 'C'" in str(problem) for problem in result.problems)
 
 
 def sort_of(study, name):
