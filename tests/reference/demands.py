@@ -119,7 +119,8 @@ class Demands:
                 least, _ = least_trip_current(self._study, fuse)
                 if least and least.value < 5 * fuse.trip_current_ka:
                     heat = fuse.trip_current_ka * sqrt((1 + cable.reclosures) * (fuse.tk_s or 5))
-                    self._keep(cable, "cross-section", "weak fault", least._replace(value=heat))
+                    for check in ("cross-section", "pe-cross-section"):
+                        self._keep(cable, check, "weak fault", least._replace(value=heat))
 
     def _try_bus(self, scenario, net, bus):
         here = [item for item in self._items if bus in self._buses_of(item)]
