@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from dimcheck.model.problems import InvalidWorkbook as InvalidWorkbook
     from dimcheck.model.problems import Problem as Problem
     from dimcheck.model.project import Project as Project
+    from dimcheck.model.protection import CurvePoint as CurvePoint
+    from dimcheck.model.protection import Stage as Stage
     from dimcheck.model.ratings import Busbar as Busbar
     from dimcheck.model.ratings import Conductor as Conductor
     from dimcheck.model.ratings import Span as Span
@@ -62,6 +64,7 @@ _MODULES = {
     "model.network": ("Bus", "Line", "Reactor", "ScenarioStep", "Switch", "Transformer", "Transformer3W"),
     "model.problems": ("InvalidWorkbook", "Problem"),
     "model.project": ("Project",),
+    "model.protection": ("CurvePoint", "Stage"),
     "model.ratings": ("Busbar", "Conductor", "Span", "Switchgear"),
     "model.sources": ("Converter", "Feeder", "Generator", "Motor"),
     "model.study": ("Study",),

@@ -6,6 +6,8 @@ from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, fields_of
 from dimcheck.model.network import Transformer
 from dimcheck.model.project import Project
+from dimcheck.model.protection import Stage
+from dimcheck.model.ratings import Switchgear
 from dimcheck.model.study import Study
 
 
@@ -44,6 +46,8 @@ def _settings(study: Study) -> Iterator[Text]:
         "lv_tolerance_percent": any(bus.is_low_voltage for bus in study.buses),
         "generator_resistance": any(row.rg_ohm is not None for row in study.generators),
         "thermal_rule": bool(study.switchgear),
+        "clearing_by": bool(study.described_devices),
+        "grading_margin_s": bool(study.described_devices),
     }
     for key, field in fields_of(Project).items():
         matters = field.column.affects_result and is_used.get(key, True)
@@ -56,16 +60,27 @@ def _settings(study: Study) -> Iterator[Text]:
             )
 
 
+def _users(study: Study, record: type[Record], key: str) -> set[str | None] | None:
+    """The names of the rows that use a column, where other sheets decide that; None if all rows do."""
+    if record is Transformer and key in ("on_load_tap_changer", "pt_percent"):
+        return {row.unit_transformer for row in study.generators}
+    if record is Switchgear and key == "break_time_s":
+        return {stage.device for stage in study.stages}
+    if record is Switchgear and key == "disconnection_time_s":
+        return {device.name for device in study.described_devices}
+    return None
+
+
 def _blanks(study: Study, record: type[Record], rows: Sequence[Record]) -> Iterator[Text]:
     for key, field in fields_of(record).items():
         matters = field.column.affects_result
         if field.default_text is None or not matters:
             continue
         blank = [row for row in rows if row.is_blank(key) and (matters is True or matters(row))]
-        names = [getattr(row, "name", "") for row in blank]
-        if record is Transformer and key in ("on_load_tap_changer", "pt_percent"):
-            in_units = {row.unit_transformer for row in study.generators}
-            names = [name for name in names if name in in_units]
+        names = list(dict.fromkeys(row.device if isinstance(row, Stage) else getattr(row, "name", "") for row in blank))
+        users = _users(study, record, key)
+        if users is not None:
+            names = [name for name in names if name in users]
         if names:
             yield Text(
                 "{sheet}: a blank {column} is taken as {default}: {names}.",

@@ -278,4 +278,12 @@ CZECH_CHOICES = {
     "2ph": "2f",
     "2ph-e": "2f-z",
     "1ph": "1f",
+    "main": "hlavní",
+    "backup": "záložní",
+    "phase": "fázový",
+    "earth": "zemní",
+    "differential": "rozdílový",
+    "definite": "nezávislá",
+    "both": "oba",
+    "into element": "do prvku",
 }

@@ -74,6 +74,24 @@ class Project(Record):
             affects_result=False,
         ),
     ] = 90.0
+    clearing_by: Annotated[
+        Literal["main", "backup"],
+        Column(
+            "Clearing by",
+            help="Backup: for clearing times and heat, the first breaker that should open fails.",
+            czech="Vypnutí ochranou",
+        ),
+    ] = "main"
+    grading_margin_s: Annotated[
+        float,
+        Column(
+            "Grading margin",
+            "s",
+            "The least time between a device's opening and the trip of a backup that has stages.",
+            Bounds(0, 10),
+            czech="Koordinační interval",
+        ),
+    ] = 0.1
 
     @property
     def duration_s(self) -> float:

@@ -17,6 +17,7 @@ from dimcheck.model.columns import (
 )
 from dimcheck.model.network import BusName, TypeName, bus_column
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
+from dimcheck.model.standard_curves import standard_curve
 
 DeviceKind = Literal["circuit breaker", "fuse", "switch", "disconnector", "current transformer", "switchboard", "other"]
 Metal = Literal["Cu", "Al", "steel", "lead"]
@@ -174,6 +175,70 @@ class Switchgear(Named):
             rare=True,
         ),
     ] = False
+    in_a: Annotated[
+        float | None,
+        Column("In", "A", "Rated current. The curves gG, B, C and D need it.", Bounds(0.1, 1e5)),
+    ] = None
+    curve: Annotated[
+        str | None,
+        Column(
+            "Curve",
+            help="gG, B, C, D, or a name from the sheet Curves. C16 and gG 100 A also give In.",
+            czech="Charakteristika",
+        ),
+    ] = None
+    break_time_s: Annotated[
+        float | None,
+        Column(
+            "Break time",
+            "s",
+            "From the trip command to the end of the arc. It is added to the stages in the sheet Protection.",
+            Bounds(0, 1),
+            czech="Doba vypínání",
+            blank="0.06 above 1 kV, otherwise 0.03",
+        ),
+    ] = None
+    disconnection_time_s: Annotated[
+        float | None,
+        Column(
+            "Disconnection time",
+            "s",
+            "The longest that it may take to clear a fault.",
+            TK_BOUNDS,
+            czech="Doba odpojení",
+            blank="that of IEC 60364-4-41 for In up to 63 A and up to 1 kV, otherwise 5",
+        ),
+    ] = None
+    selective: Annotated[
+        bool,
+        Column(
+            "Selective",
+            help="Enter yes to check that it opens before the next device towards each source.",
+            czech="Selektivní",
+            affects_result=False,
+        ),
+    ] = False
+    energy_class: Annotated[
+        Literal[3] | None,
+        Column(
+            "Energy class",
+            help="Enter 3 if a B or C miniature breaker is marked so. Its let-through is then credited.",
+            czech="Třída omezení energie",
+            rare=True,
+        ),
+    ] = None
+
+    @property
+    def curve_name(self) -> str | None:
+        """gG, B, C, D, or a name from the sheet Curves."""
+        standard = standard_curve(self.curve or "")
+        return standard.name if standard else self.curve or None
+
+    @property
+    def rated_current_a(self) -> float | None:
+        """In, or else the current in a curve such as C16."""
+        standard = standard_curve(self.curve or "")
+        return standard.in_a if standard and self.in_a is None else self.in_a
 
     @property
     def interrupts(self) -> bool:

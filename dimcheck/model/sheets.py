@@ -2,6 +2,7 @@
 
 from dimcheck.model.columns import Named, Record
 from dimcheck.model.network import Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
+from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
@@ -10,8 +11,11 @@ ELEMENT_SHEETS: tuple[type[Element], ...] = (
     Feeder, Transformer, Transformer3W, Line, Reactor, Switch, Generator, Motor, Converter,
 )  # fmt: skip
 ITEM_SHEETS: tuple[type[Named], ...] = (Switchgear, Conductor, Busbar, Span)
+PROTECTION_SHEETS: tuple[type[Record], ...] = (Stage, CurvePoint)
 STUDY_SHEETS: tuple[type[Named], ...] = (FaultStudy, Load, EarthingStudy, GeneratorDynamics)
-ROW_SHEETS: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS, ScenarioStep, *ITEM_SHEETS, *STUDY_SHEETS)
+ROW_SHEETS: tuple[type[Record], ...] = (
+    Bus, *ELEMENT_SHEETS, ScenarioStep, *ITEM_SHEETS, *PROTECTION_SHEETS, *STUDY_SHEETS,
+)  # fmt: skip
 """Every sheet but Project."""
 
 NAME_SPACES: tuple[tuple[type[Named], ...], ...] = (

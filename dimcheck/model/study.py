@@ -14,6 +14,7 @@ from dimcheck.model.equipment_types import TYPE_SHEETS, LineType, SwitchgearType
 from dimcheck.model.network import NORMAL, Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, grouped
 from dimcheck.model.project import Project
+from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
@@ -53,6 +54,8 @@ class Study:
     line_types: Sequence[LineType] = field(default=(), compare=False)
     transformer_types: Sequence[TransformerType] = field(default=(), compare=False)
     switchgear_types: Sequence[SwitchgearType] = field(default=(), compare=False)
+    stages: Sequence[Stage] = ()
+    curve_points: Sequence[CurvePoint] = ()
     origin: Origin = field(default_factory=Origin, init=False, compare=False, repr=False)
     """The workbook that it was read from. A changed copy has none, as that file no longer describes it."""
     findings: tuple[Finding, ...] = field(default=(), init=False, compare=False, repr=False)
@@ -100,6 +103,12 @@ class Study:
     @property
     def items(self) -> list[Item]:
         return [*self.switchgear, *self.conductors, *self.busbars, *self.spans]
+
+    @property
+    def described_devices(self) -> list[Switchgear]:
+        """The devices with a curve or a stage, whose times can be worked out."""
+        with_stages = {stage.device for stage in self.stages}
+        return [device for device in self.switchgear if device.curve or device.name in with_stages]
 
     @property
     def has_studies(self) -> bool:

@@ -1,0 +1,1 @@
+"""When each protective device opens, and how a fault is cleared."""
