@@ -4,6 +4,7 @@ from pathlib import Path
 
 import dimcheck
 from dimcheck.files import write_atomically
+from tests.protection.described import RELAY_EXAMPLES
 from tests.support import CASES, case, load, one_row
 
 PAGE = Path(__file__).parent.parent / "docs" / "validation.md"
@@ -13,7 +14,7 @@ INTRODUCTION = """\
 Reference values beside computed ones. `python -m tools.validation` writes this page from `tests/cases/`, and the
 tests hold each value to its tolerance. A tolerance wider than 0.02 % allows for the source's own rounding, or for its
 branch-by-branch method. The busbar and span values are independent computations from the same formulas, and not
-published figures.
+published figures. [Relay times](#relay-times) are at the end.
 
 The tests also compare the currents with a plain dense solver that shares no code with the product, on seeded random
 networks with every kind of element.
@@ -36,7 +37,17 @@ def page() -> str:
             figures = f"{expected['value']} | {found:.4f} | {deviation:+.3f} % | {100 * expected['tolerance']:g} %"
             details.append(f"| {where} | `{expected['field']}` | {figures} |")
         summary.append(f"| [{name}](#{name}) | {len(reference['expected'])} | {largest:.3f} % |")
-    return "\n".join([INTRODUCTION, *summary, *details, ""])
+    return "\n".join([INTRODUCTION, *summary, *details, *relay_times(), ""])
+
+
+def relay_times() -> list[str]:
+    lines = ["", "## Relay times", ""]
+    lines.append("These come from a course text, not from a standard or a maker. Each is held to its last digit.")
+    for name, compared in RELAY_EXAMPLES.items():
+        lines += ["", f"### {name}", "", f"Source: {case(f'relays/{name}')['source']}.", ""]
+        lines += ["| Stage | Reference [s] | dimcheck [s] |", "|---|--:|--:|"]
+        lines += [f"| {row.where} | {row.published_s:.3f} | {row.computed_s:.4f} |" for row in compared()]
+    return lines
 
 
 if __name__ == "__main__":
