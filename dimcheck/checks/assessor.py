@@ -4,17 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dimcheck.checks import busbars, conductors, spans, switchgear
 from dimcheck.checks.breaking import BREAKING
+from dimcheck.checks.computed_times import doubt_of_clearing, with_computed_times
 from dimcheck.checks.duties import duties_in
 from dimcheck.checks.limiting import NO_CREDIT, Credit, DeviceVerdicts, credit, limiting_notes, weak_fault
+from dimcheck.checks.notes import notes_on_times
 from dimcheck.checks.rule import Conditions, Duties, Judgement, Note, Rule, UnknownEarthFaults, Verdict, judge
 from dimcheck.checks.tripping import TRIP
 from dimcheck.currents.carried import ItemFaults
+from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.limiting import protector
 from dimcheck.currents.placement import element_of
-from dimcheck.currents.survey import FaultSurvey
 from dimcheck.language import Text
 from dimcheck.model.columns import LEFT_OUT
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
+from dimcheck.protection.disconnection import Trouble
+from dimcheck.protection.survey import ClearingSurvey
 
 RULES: Mapping[type, Sequence[Rule]] = {
     Switchgear: switchgear.RULES,
@@ -41,7 +45,7 @@ def judgements(item: Item, conditions: Conditions) -> Iterator[tuple[Rule, Judge
 class Assessor:
     """For the items of a survey that has taken in every scenario."""
 
-    def __init__(self, survey: FaultSurvey) -> None:
+    def __init__(self, survey: ClearingSurvey) -> None:
         self._survey = survey
         self._devices = {item.name: item for item in survey.items if isinstance(item, Switchgear)}
         self._device_verdicts: dict[str, DeviceVerdicts] = {}
@@ -50,34 +54,33 @@ class Assessor:
         """All that the network means for an item."""
         survey = self._survey
         scenarios = survey.carried_by(item)
-        credits = [NO_CREDIT] * len(scenarios)
-        notes: list[Note] = []
-        if device := self._devices.get(protector(item) or ""):
-            verdicts = self._verdicts_of(device)
-            weakest = [survey.weakest.on_item.get((item.name, carried.scenario)) for carried in scenarios]
-            credits = [
-                credit(item, verdicts, carried.limiter, own) for carried, own in zip(scenarios, weakest, strict=True)
-            ]
-            notes += limiting_notes(item, device, verdicts, scenarios, credits)
-        elif isinstance(item, Conductor):
-            credits = [self._of_own_fuses(item, carried.scenario) for carried in scenarios]
-        notes += self._notes_on_times(item, credits)
-
-        breakers = survey.timed_breakers_on(element_of(item))
-        if (
-            device
-            and device.kind == "circuit breaker"
-            and (device.tk_s or device.reclosures)
-            and device not in breakers
-        ):
-            breakers = [*breakers, device]
+        device = self._devices.get(protector(item) or "")
+        credits = self._credits(item, device, scenarios)
+        breakers = self._breakers_with_times(item, device)
         ends = survey.ends_of(element_of(item)) if breakers else ()
-        known, bounds = Duties([], []), Duties([], [])
+
+        known, bounds = Duties([], [], []), Duties([], [], [])
+        limiting_doubts, troubles, delayed_ka = [], dict[Trouble, FaultCase](), 0.0
         for carried, own in zip(scenarios, credits, strict=True):
-            known.extend(duties_in(item, carried.faults, own, breakers, ends))
-            if carried.earth_bounds:
-                bounds.extend(duties_in(item, carried.earth_bounds, own, breakers, ends))
-        unknown_earth_faults = _unknown_earth_faults(scenarios, bounds)
+            duties = duties_in(item, carried.faults, own, breakers, ends)
+            bounded = duties_in(item, carried.earth_bounds, own, breakers, ends) if carried.earth_bounds else None
+            clearing = survey.clearings.get(carried.scenario)
+            # What an undescribed device limits, it also clears.
+            if clearing and not (own.limiter and not survey.is_described(own.limiter.device)):
+                cleared = clearing.of(item)
+                duties = with_computed_times(item, duties, clearing, cleared, survey.bus_named)
+                bounded = bounded and with_computed_times(item, bounded, clearing, cleared, survey.bus_named)
+                troubles = cleared.troubles | troubles
+                delayed_ka = max(delayed_ka, cleared.delayed_ka)
+            if own.doubt and any(duty.computed_s is None and duty.ikss_ka > 0 for duty in duties.near):
+                limiting_doubts.append(own.doubt)
+            known.extend(duties)
+            if bounded:
+                bounds.extend(bounded)
+
+        notes = list(notes_on_times(item, known.near, known.heating, survey))
+        if device and not (survey.is_described(device) and getattr(item, "backed_up_isc_ka", None) is None):
+            notes += limiting_notes(item, device, self._verdicts_of(device), scenarios, credits)
         if bounds.near:
             text = Text("To bound unknown earth faults, a blank X0/X is taken as 0.4 for a feeder, else as 0: {names}.")
             notes.append(Note(text))
@@ -87,13 +90,32 @@ class Assessor:
             all_buses=survey.bus_named,
             duties=known.near,
             heating_duties=known.heating,
-            unknown_earth_faults=unknown_earth_faults,
+            protective_duties=known.protective,
+            unknown_earth_faults=_unknown_earth_faults(scenarios, bounds),
             doubt=self._doubt(item, scenarios),
-            limiting_doubts=[own.doubt for own in credits if own.doubt],
+            limiting_doubts=limiting_doubts,
             loosely_earthed={carried.scenario for carried in scenarios if carried.loosely_earthed},
             weakest=survey.weakest.by_device.get(item.name),
+            protection=survey.protection,
+            clearing_doubt=doubt_of_clearing(troubles),
+            delayed_ka=delayed_ka,
             notes=tuple(notes),
         )
+
+    def _credits(self, item: Item, device: Switchgear | None, scenarios: Sequence[ItemFaults]) -> list[Credit]:
+        """By scenario."""
+        if device is not None:
+            verdicts, weakest = self._verdicts_of(device), self._survey.weakest.on_item
+            return [credit(item, verdicts, own.limiter, weakest.get((item.name, own.scenario))) for own in scenarios]
+        if isinstance(item, Conductor):
+            return [self._of_own_fuses(item, carried.scenario) for carried in scenarios]
+        return [NO_CREDIT] * len(scenarios)
+
+    def _breakers_with_times(self, item: Item, device: Switchgear | None) -> Sequence[Switchgear]:
+        """Those on its element, and the one in its Protected by."""
+        breakers = self._survey.timed_breakers_on(element_of(item))
+        has_times = device is not None and device.kind == "circuit breaker" and (device.tk_s or device.reclosures)
+        return [*breakers, device] if device and has_times and device not in breakers else breakers
 
     def _of_own_fuses(self, item: Conductor, scenario: str) -> Credit:
         """A fuse in the cable's own bay is as slow on a weak fault, whether or not Protected by names it."""
@@ -102,24 +124,6 @@ class Assessor:
             if weak and weak.case.scenario == scenario:
                 return Credit(weak_fault=weak)
         return NO_CREDIT
-
-    def _notes_on_times(self, item: Item, credits: Sequence[Credit]) -> Iterator[Note]:
-        if any(own.weak_fault and own.weak_fault.time_is_assumed for own in credits):
-            yield Note(Text("A fuse with no Tk of its own is taken to need 5 s at its trip current: {names}."))
-        if not isinstance(item, Switchgear):
-            return
-        for bus in self._survey.buses_cleared_by(item):
-            bus_tk_s = bus.tk_s or self._survey.study.project.duration_s
-            total_s = (1 + item.reclosures) * (item.tk_s or bus_tk_s)
-            if total_s > bus_tk_s:
-                text = Text(
-                    "It lets a fault at {bus} last {total} s in all, but the items there are checked for {tk} s. "
-                    "Enter the longer time as Tk of that bus, unless something else clears it sooner.",
-                    bus=bus.name,
-                    total=total_s,
-                    tk=bus_tk_s,
-                )
-                yield Note(text, "tk_s" if item.tk_s else "reclosures")
 
     def _doubt(self, item: Item, scenarios: Sequence[ItemFaults]) -> Text | None:
         if any(carried.unsolved for carried in scenarios):

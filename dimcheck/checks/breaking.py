@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import exp, hypot, inf, isclose, sqrt
 
 from dimcheck.checks.duty import Duty
+from dimcheck.checks.protective import is_described
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, blank, rated, worst
 from dimcheck.checks.series import CURRENTS_KA
 from dimcheck.checks.steps import Working
@@ -19,7 +20,10 @@ _HIGHEST_SHARE_NAMED = 9.99
 
 def _is_backed_up(item: Switchgear, duty: Duty) -> bool:
     """Nothing backs it up against the machines behind the limiting device, so it must break their current itself."""
-    return bool(item.backed_up_isc_ka and duty.limiter and duty.limiter.machines_ka <= (rated(item.isc_ka) or 0))
+    limiter = duty.limiter
+    return bool(
+        item.backed_up_isc_ka and limiter and limiter.backs_up and limiter.machines_ka <= (rated(item.isc_ka) or 0)
+    )
 
 
 def breaking_limit_ka(item: Switchgear, duty: Duty) -> float | None:
@@ -50,7 +54,8 @@ def _breaking(item: Switchgear, conditions: Conditions) -> Outcome:
         _show_breaking_limit(working, item, duty, limit_ka)
 
     notes = []
-    if item.kind == "circuit breaker" and is_low_voltage and item.tk_s is None and rated(item.ithr_ka) is None:
+    is_untimed = item.tk_s is None and rated(item.ithr_ka) is None and not is_described(item, conditions)
+    if item.kind == "circuit breaker" and is_low_voltage and is_untimed:
         text = Text(
             "A breaker of up to 1 kV with no Tk of its own is taken to trip at once, and has no thermal check: {names}."
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from math import isnan
 from typing import NamedTuple
 
-from dimcheck.checks.durations import failing_only_on_known_times
+from dimcheck.checks.durations import failing_only_where_sure
 from dimcheck.checks.duty import Duty, Heat
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, always, rated, unknown_earth_faults, worst
 from dimcheck.checks.series import SECTIONS_MM2
@@ -68,8 +68,16 @@ class Core(NamedTuple):
     show_current: ShowCurrent = _show_phase_current
 
 
-def heating(item: Item, conditions: Conditions, duties: Sequence[Duty], core: Core) -> Outcome:
+def heating(
+    item: Item, conditions: Conditions, duties: Sequence[Duty], core: Core, on_built_in_tk: Text | None = None
+) -> Outcome:
     """Smin = √J/k against the installed section."""
+    return failing_only_where_sure(
+        item, conditions, duties, lambda some: _heated_by(item, conditions, some, core), on_built_in_tk
+    )
+
+
+def _heated_by(item: Item, conditions: Conditions, duties: Sequence[Duty], core: Core) -> Outcome:
     duty = worst(duties, lambda duty: duty.heat(item).joule_ka2s)
     heat = duty.heat(item)
     least_mm2 = least_section_mm2(heat.joule_ka2s, core.factor.value)
@@ -97,14 +105,11 @@ def _doubt_of_limiting(item: Item, conditions: Conditions, duties: Sequence[Duty
 
 
 def _cable_heating(item: Conductor, conditions: Conditions, duties: Sequence[Duty], core: Core) -> Outcome:
-    outcome = failing_only_on_known_times(
-        item,
-        conditions,
-        duties,
-        heated_by=lambda some: heating(item, conditions, some, core),
-        doubt=Text("It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by."),
-    )
+    doubt = Text("It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by.")
+    outcome = heating(item, conditions, duties, core, on_built_in_tk=doubt)
     assert isinstance(outcome.case, Duty)
+    if outcome.case.computed_s is not None:
+        return outcome
     return outcome._replace(notes=tuple(_duration_notes(outcome.case.heat(item))))
 
 
@@ -125,6 +130,8 @@ def _phase(item: Conductor, conditions: Conditions) -> Outcome:
 
 def _earth_duty(duty: Duty, conditions: Conditions) -> Duty | None:
     """What the protective conductor carries in this fault. A three-phase one stands for a double earth fault."""
+    if duty.cleared:  # those that heat it are listed apart
+        return None
     if duty.weak_fault:
         return duty
     if duty.fault == "3ph":
@@ -140,16 +147,25 @@ def _earth_duty(duty: Duty, conditions: Conditions) -> Duty | None:
     return duty.undecayed(max(duty.ie_ka, duty.ikss_ka) if duty.fault == "1ph" else duty.ie_ka)
 
 
+def _cleared_duty(duty: Duty, conditions: Conditions) -> Duty | None:
+    if duty.cleared is None or duty.cleared.path != DOUBLE_EARTH:
+        return duty
+    return duty._replace(fault=DOUBLE_EARTH) if duty.scenario in conditions.loosely_earthed else None
+
+
 def _protective(item: Conductor, conditions: Conditions) -> Outcome:
     section_mm2 = rated(item.pe_cross_section_mm2) or 0
     if unknown := conditions.unknown_earth_faults:
         return Outcome(demand=None, limit=section_mm2, doubt=unknown_earth_faults(unknown.missing))
     pairs = [(earth, phase) for phase in conditions.heating_duties if (earth := _earth_duty(phase, conditions))]
+    pairs += [(earth, phase) for phase in conditions.protective_duties if (earth := _cleared_duty(phase, conditions))]
     if not pairs:
         return Outcome(demand=None, limit=section_mm2)
 
     def show_current(working: Working, duty: Duty) -> str:
         next(phase for earth, phase in pairs if earth is duty).show_current(working)
+        if duty.cleared:
+            return "I"
         if duty.fault == DOUBLE_EARTH:
             note = Text("a double earth fault, as the zone is not solidly earthed")
             working.step("IE", "√3/2·{Ik″}", duty.ikss_ka, "kA", note)

@@ -1,4 +1,9 @@
-"""Up to 1 kV the built-in Tk of 1 s is far longer than any real fault, so a failure on it alone proves nothing."""
+"""Some heat is only a bound, so that a failure on it alone proves nothing.
+
+- Up to 1 kV the built-in Tk of 1 s is far longer than any real fault.
+- A standard's limits for a fuse or a miniature breaker are wide where the device limits the current.
+- Beyond 5 s a conductor gives off heat, which the formula leaves out.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -8,25 +13,57 @@ from dimcheck.language import Text
 from dimcheck.model.ratings import Item
 
 
-def failing_only_on_known_times(
+def failing_only_where_sure(
     item: Item,
     conditions: Conditions,
     duties: Sequence[Duty],
     heated_by: Callable[[Sequence[Duty]], Outcome],
-    doubt: Text,
+    on_built_in_tk: Text | None = None,
 ) -> Outcome:
-    """The outcome of all duties, with this `doubt` of a failure unless those of known duration fail it too."""
+    """The outcome of all duties, with a doubt of its failure unless the sure ones fail it too.
+
+    `on_built_in_tk` is that doubt for the built-in Tk. Without it, that Tk can fail the item.
+    """
     outcome = heated_by(duties)
-    uses_built_in_tk = conditions.bus.is_low_voltage and item.tk_s is None and conditions.project.tk_s is None
-    if not uses_built_in_tk or not outcome.exceeds_limit:
+    outcome = outcome._replace(doubt=outcome.doubt or conditions.clearing_doubt)
+    if not outcome.exceeds_limit:
         return outcome
-    if timed := [duty for duty in duties if _has_known_duration(duty, item, conditions)]:
-        sure = heated_by(timed)
-        if sure.exceeds_limit:
-            return sure
+    uses_built_in_tk = conditions.bus.is_low_voltage and item.tk_s is None and conditions.project.tk_s is None
+
+    def doubt_of(duty: Duty) -> Text | None:
+        if duty.cleared and not duty.cleared.can_fail:
+            return _only_a_bound(duty)
+        return on_built_in_tk if uses_built_in_tk and not _has_known_duration(duty, item, conditions) else None
+
+    assert isinstance(outcome.case, Duty)
+    doubt = doubt_of(outcome.case)
+    if doubt is None:
+        return outcome
+    sure = [duty for duty in duties if doubt_of(duty) is None]
+    if sure and (on_sure_duties := heated_by(sure)).exceeds_limit:
+        return on_sure_duties
     return outcome._replace(doubt_of_failure=doubt)
 
 
+def _only_a_bound(duty: Duty) -> Text:
+    cleared = duty.cleared
+    assert cleared is not None
+    name = cleared.device.name if cleared.device else "–"
+    if cleared.on_wide_bounds:
+        return Text(
+            "It does not bear the most that the standard allows '{name}'. Enter the maker's Let-through for it.",
+            name=name,
+        )
+    return Text(
+        "It is too hot only after 5 s, where the formula no longer holds: '{name}' takes {time:.3g} s. "
+        "Give that device a lower In or pickup.",
+        name=name,
+        time=cleared.time_s,
+    )
+
+
 def _has_known_duration(duty: Duty, item: Item, conditions: Conditions) -> bool:
+    if duty.cleared and not duty.cleared.on_typed_time:
+        return True
     by_breaker = duty.breaker is not None and duty.breaker.tk_s is not None
     return by_breaker or conditions.all_buses[duty.bus].tk_s is not None or duty.heat(item).limited

@@ -30,7 +30,7 @@ def duties_in(
     if (weak := credit.weak_fault) and near:
         weak_duty = near[0]._replace(weak_fault=weak, fault=weak.case.fault, bus=weak.case.bus)
         heating.append(weak_duty)
-    return Duties(near=near, heating=heating)
+    return Duties(near=near, heating=heating, protective=[])
 
 
 def _is_limited(duty: Duty, credit: Credit) -> bool:

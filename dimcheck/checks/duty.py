@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.checks.bus_fault_steps import show_bus_fault
+from dimcheck.checks.cleared_steps import show_cleared_current, show_cleared_heat
 from dimcheck.checks.steps import Working
 from dimcheck.currents.carried_fault import CarriedFault
 from dimcheck.currents.limiting import Limiter
@@ -57,11 +58,22 @@ class Duty(CarriedFault):
         return (self.breaker and self.breaker.tk_s) or item.tk_s or self.tk_s
 
     def reclosures(self, item: Item) -> int:
-        return max(item.reclosures, self.breaker.reclosures) if self.breaker else item.reclosures
+        breaker = self.breaker or (self.cleared and self.cleared.device)
+        return max(item.reclosures, breaker.reclosures) if breaker else item.reclosures
 
     def heat(self, item: Item) -> Heat:
         """Nothing cools between the shots."""
         reclosures = self.reclosures(item)
+        if cleared := self.cleared:
+            return Heat(
+                tk_s=cleared.time_s,
+                m=cleared.m,
+                n=1.0,
+                ith_ka=cleared.current_ka * sqrt(1 + cleared.m),
+                joule_ka2s=(1 + reclosures) * cleared.joule_ka2s,
+                reclosures=reclosures,
+                limited=cleared.limited_by is not None,
+            )
         if weak := self.weak_fault:
             joule_ka2s = (1 + reclosures) * joule_integral(weak.trip_ka, weak.time_s)
             return Heat(
@@ -101,6 +113,9 @@ class Duty(CarriedFault):
 
     def show_current(self, working: Working) -> None:
         """The steps up to Ik″."""
+        if self.cleared:
+            show_cleared_current(working, self.cleared)
+            return
         if weak := self.weak_fault:
             where = Text(
                 "the weakest fault on the item, at {bus}: below five times the trip current", bus=weak.case.bus
@@ -149,6 +164,9 @@ class Duty(CarriedFault):
 
     def show_heat(self, working: Working, heat: Heat, *, joule: bool = True, current: str = "Ik″") -> None:
         """The steps from the symbol `current` up to Ith, T and, if `joule`, J."""
+        if self.cleared:
+            show_cleared_heat(working, self.cleared, heat.reclosures)
+            return
         working.quiet(f=self.frequency_hz, N=heat.reclosures)
         if weak := self.weak_fault:
             working.given("Itrip", weak.trip_ka, "kA", Text("trip current of {name}", name=weak.device))

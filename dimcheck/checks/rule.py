@@ -14,6 +14,7 @@ from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, column_of
 from dimcheck.model.network import Bus
 from dimcheck.model.project import Project
+from dimcheck.protection.survey import Protection
 
 T = TypeVar("T")
 Verdict = Literal["pass", "fail", "not checked"]
@@ -32,10 +33,13 @@ class Duties(NamedTuple):
     """The faults at the item's own bus or ends. They give the highest currents."""
     heating: list[Duty]
     """Those, and all that may heat it more because they last longer."""
+    protective: list[Duty]
+    """Cleared faults as they heat a protective conductor."""
 
     def extend(self, other: "Duties") -> None:
         self.near.extend(other.near)
         self.heating.extend(other.heating)
+        self.protective.extend(other.protective)
 
 
 class UnknownEarthFaults(NamedTuple):
@@ -62,6 +66,7 @@ class Conditions:
     duties: Sequence[Duty] = ()
     """The `near` ones of every scenario."""
     heating_duties: Sequence[Duty] = ()
+    protective_duties: Sequence[Duty] = ()
     unknown_earth_faults: UnknownEarthFaults | None = None
     doubt: Text | None = None
     """Why none of its checks can pass."""
@@ -70,6 +75,12 @@ class Conditions:
     """The scenarios in which its zone is not solidly earthed."""
     weakest: WeakestFault | None = None
     """For a device with a trip current."""
+    protection: Protection | None = None
+    """For a study with described devices."""
+    clearing_doubt: Text | None = None
+    """Why no heat on a computed time can pass."""
+    delayed_ka: float = 0.0
+    """The highest current that it carries for a computed time of more than 0.1 s."""
     notes: tuple[Note, ...] = ()
 
     @property
@@ -93,6 +104,8 @@ class Outcome(NamedTuple):
     """Why no pass can be given."""
     doubt_of_failure: Text | None = None
     """Why no fail can be given."""
+    failure: Text | None = None
+    """Why it fails, whatever its figures say."""
     notes: tuple[Note, ...] = ()
 
     @property
@@ -158,6 +171,8 @@ def judge(rule: Rule, item: Record, conditions: Conditions) -> Judgement:
         return Judgement("not checked", Outcome(demand=None, limit=None), conditions.doubt)
     outcome = rule.evaluate(item, conditions)
     demand, limit = _finite(outcome.demand), _finite(outcome.limit)
+    if outcome.failure:
+        return Judgement("fail", outcome, outcome.failure)
     if demand is None or limit is None:
         reason = outcome.doubt or Text("It could not be computed.")
         return Judgement("not checked", outcome._replace(demand=demand, limit=limit), reason)

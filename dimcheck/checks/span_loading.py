@@ -29,7 +29,7 @@ class SpanLoading:
         self.duty = duty
         self.pinch_duty = pinch_duty
         self.is_bundle = span.item.sub_conductors > 1
-        self.swing = swing_of(span, ik3_a=1000 * duty.ikss_ka, tk_s=duty.duration_s(span.item))
+        self.swing = swing_of(span, ik3_a=1000 * duty.ikss_ka, tk_s=duty.swings_for_s or duty.duration_s(span.item))
 
     @cached_property
     def displacement(self) -> Displacement:

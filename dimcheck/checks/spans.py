@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dimcheck.checks.conductors import BARE_CLAUSE, CROSS_SECTION_TITLE, Core, bare_factor, heating
+from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Conditions, Outcome, Rule, always, rated, worst
 from dimcheck.checks.series import SECTIONS_MM2
 from dimcheck.checks.span_loading import SpanLoading
@@ -14,6 +15,7 @@ from dimcheck.language import Text
 from dimcheck.model.ratings import BARE_TEMPERATURES_C, Span
 
 _SHORTER_SPAN_OR_FAULT = (Change("span_m", "down"), Change("tk_s", "down"))
+_LONGEST_SWING_S = 100.0
 
 
 def _cold_and_hot(item: Span) -> list[SpanAtRest]:
@@ -32,10 +34,18 @@ def _out_of_range(item: Span) -> Text | None:
     return None
 
 
+def _swinging_duties(conditions: Conditions) -> Iterator[Duty]:
+    """A longer fault swings it further. On a computed time, the highest current is taken with the longest time."""
+    yield from (duty for duty in conditions.heating_duties if not duty.cleared)
+    for duty in conditions.duties:
+        if duty.computed_s is not None:
+            yield duty._replace(swings_for_s=min(duty.computed_s, _LONGEST_SWING_S))
+
+
 def _loadings(item: Span, conditions: Conditions) -> Iterator[SpanLoading]:
     """Each three-phase fault, on the cold and on the hot span. A larger earth fault pinches the bundle in its place."""
     spans = _cold_and_hot(item)
-    for duty in conditions.heating_duties:  # a longer fault swings it further
+    for duty in _swinging_duties(conditions):
         if duty.fault != "3ph":
             continue
         to_earth = (other for other in conditions.duties if other.fault == "1ph" and other.scenario == duty.scenario)

@@ -1,6 +1,7 @@
 """The checks of switchgear, in the order of the report. That of the voltage is here; the others have a module each."""
 
 from dimcheck.checks.breaking import BREAKING, DC
+from dimcheck.checks.protective import DISCONNECTION, SELECTIVITY
 from dimcheck.checks.rule import Change, Conditions, Outcome, Rule, rated
 from dimcheck.checks.series import VOLTAGES_KV
 from dimcheck.checks.steps import Working
@@ -40,4 +41,4 @@ VOLTAGE = Rule(
     changes=_voltage_changes,
     rests_on_maximum=False,
 )
-RULES = (VOLTAGE, PEAK, THERMAL, BREAKING, MAKING, DC, TRIP)
+RULES = (VOLTAGE, PEAK, THERMAL, BREAKING, MAKING, DC, TRIP, DISCONNECTION, SELECTIVITY)

@@ -6,7 +6,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from dimcheck.checks.breaking import breaking_limit_ka, share_of
-from dimcheck.checks.durations import failing_only_on_known_times
+from dimcheck.checks.durations import failing_only_where_sure
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, blank, judge, rated, worst
 from dimcheck.checks.series import CURRENTS_KA
@@ -89,7 +89,7 @@ class _ThermalDemand(NamedTuple):
 
 def _thermal_demand(item: Switchgear, duty: Duty, thermal_rule: str) -> _ThermalDemand:
     heat = duty.heat(item)
-    if heat.limited:
+    if heat.limited or duty.computed_s is not None:
         return _ThermalDemand(sqrt(heat.joule_ka2s / item.tkr_s), rating_factor=1.0)
     total_s = (1 + heat.reclosures) * heat.tk_s
     scales = thermal_rule == "I2t" or total_s > item.tkr_s
@@ -100,10 +100,46 @@ def _thermal(item: Switchgear, conditions: Conditions) -> Outcome:
     def heated_by(duties: Sequence[Duty]) -> Outcome:
         return _thermal_of(item, duties, conditions.project.thermal_rule)
 
-    if not _is_low_voltage_breaker(item, conditions):
-        return heated_by(conditions.heating_duties)
-    doubt = Text("It does not bear the built-in Tk of 1 s. Enter its Tk, or n/a as Ithr if it trips at once.")
-    return failing_only_on_known_times(item, conditions, conditions.heating_duties, heated_by, doubt)
+    doubt = None
+    if _is_low_voltage_breaker(item, conditions):
+        doubt = Text("It does not bear the built-in Tk of 1 s. Enter its Tk, or n/a as Ithr if it trips at once.")
+    by_heat = failing_only_where_sure(item, conditions, conditions.heating_duties, heated_by, doubt)
+    by_current = _current_on_computed_time(item, conditions)
+    if by_current is None or by_heat.utilisation is None or by_current.utilisation is None:
+        return by_heat
+    is_surer = by_current.exceeds_limit and by_heat.doubt_of_failure is not None
+    return (
+        by_current._replace(doubt=by_heat.doubt)
+        if is_surer or by_current.utilisation > by_heat.utilisation
+        else by_heat
+    )
+
+
+def _current_on_computed_time(item: Switchgear, conditions: Conditions) -> Outcome | None:
+    """However fast the protection, Ik″ may not exceed Ithr under the IEC rule, unless a device limits it.
+
+    A breaker of up to 1 kV needs that only for the currents that it has to hold.
+    """
+    if conditions.protection is None or conditions.project.thermal_rule == "I2t":
+        return None
+    duties = [
+        duty
+        for duty in conditions.duties
+        if duty.computed_s is not None and not (duty.limiter and duty.limiter.device.let_through_ka2s)
+    ]
+    if not duties:
+        return None
+    duty, ithr_ka = worst(duties, lambda duty: duty.ikss_ka), rated(item.ithr_ka)
+    is_held = _is_low_voltage_breaker(item, conditions) and conditions.delayed_ka < duty.ikss_ka * (1 - 1e-9)
+
+    def show(working: Working) -> None:
+        if is_held:
+            working.given("I", conditions.delayed_ka, "kA", Text("the highest current that it carries for over 0.1 s"))
+        else:
+            duty.show_current(working)
+        working.given("Ithr", ithr_ka or 0, "kA", Text("rated; the Joule integral of the computed time asks for less"))
+
+    return Outcome(demand=conditions.delayed_ka if is_held else duty.ikss_ka, limit=ithr_ka, case=duty, show=show)
 
 
 def _thermal_of(item: Switchgear, duties: Sequence[Duty], thermal_rule: str) -> Outcome:
@@ -116,9 +152,10 @@ def _thermal_of(item: Switchgear, duties: Sequence[Duty], thermal_rule: str) -> 
     def show(working: Working) -> None:
         heat = duty.heat(item)
         duty.show_current(working)
-        duty.show_heat(working, heat, joule=heat.limited)
+        by_joule_integral = heat.limited or duty.computed_s is not None
+        duty.show_heat(working, heat, joule=by_joule_integral)
         working.given("Tkr", item.tkr_s, "s", Text("rated"))
-        if heat.limited:
+        if by_joule_integral:
             working.step("Ith,eq", "√({J}/{Tkr})", demand_ka, "kA")
         working.given("Ithr", ithr_ka, "kA", Text("rated"))
         if rating_factor != 1:
@@ -138,13 +175,22 @@ def _is_low_voltage_breaker(item: Switchgear, conditions: Conditions) -> bool:
     return item.kind == "circuit breaker" and conditions.bus.is_low_voltage
 
 
+def _has_delayed_stages(item: Switchgear, conditions: Conditions) -> bool:
+    """Whether its own stages make it wait even at its highest current."""
+    protection = conditions.protection
+    if protection is None or item.name not in protection.devices.index or item.curve_name is not None:
+        return False
+    device = protection.devices.index[item.name]
+    return protection.is_delayed(device)
+
+
 def _needs_peak(item: Switchgear, conditions: Conditions) -> bool:
     return item.kind != "fuse" and (item.idyn_ka is not None or not _is_low_voltage_breaker(item, conditions))
 
 
 def _needs_thermal(item: Switchgear, conditions: Conditions) -> bool:
-    if _is_low_voltage_breaker(item, conditions):  # one with neither is taken to trip at once
-        return item.tk_s is not None or item.ithr_ka is not None
+    if _is_low_voltage_breaker(item, conditions):  # one with none of these is taken to trip at once
+        return item.tk_s is not None or item.ithr_ka is not None or _has_delayed_stages(item, conditions)
     return item.kind != "fuse"
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dimcheck.currents.limiting import Limiter
 from dimcheck.currents.routes import Route
 from dimcheck.iec60909.faults import Sequences
+from dimcheck.language import Text
 from dimcheck.model.ratings import Switchgear
 from dimcheck.numerics import Floats
 
@@ -60,6 +61,34 @@ class WeakFault(NamedTuple):
     time_is_assumed: bool
 
 
+class ClearedFault(NamedTuple):
+    """One that was followed in time until described devices cleared it. Its currents are those through the item."""
+
+    case: FaultCase
+    element: str | None
+    """Where the fault lies on an element, at its end on that bus."""
+    strength: str
+    """`max`, `min`, or `between` them."""
+    path: str
+    """`phase`, or for a protective conductor `earth` or `double earth`."""
+    current_ka: float
+    """r.m.s. over its time."""
+    time_s: float
+    m: float
+    joule_ka2s: float
+    """Of one shot."""
+    device: Switchgear | None
+    """The last to open, on its `curve` at `device_ka`."""
+    curve: Text | None
+    device_ka: float
+    limited_by: str | None
+    let_through_ka2s: float
+    on_typed_time: bool
+    can_fail: bool
+    """Not if it lasts over 5 s, or is `on_wide_bounds` of a standard."""
+    on_wide_bounds: bool
+
+
 class CarriedFault(NamedTuple):
     """Its currents are those through the item, before any limiting."""
 
@@ -96,6 +125,12 @@ class CarriedFault(NamedTuple):
     """Another item on the same element, whose Tk and Reclosures it takes."""
     weak_fault: WeakFault | None = None
     """Where given, it stands for that fault, and only its heat has a meaning."""
+    cleared: ClearedFault | None = None
+    """Likewise."""
+    computed_s: float | None = None
+    """The longest that described devices take for a fault of this type at this place."""
+    swings_for_s: float | None = None
+    """For a span: that time in place of any typed one."""
 
     @property
     def whole(self) -> BusFault:

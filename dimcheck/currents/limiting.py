@@ -37,6 +37,8 @@ class Limiter(NamedTuple):
     machines_peak_ka: float
     one_motor: bool
     """Whether those machines are one row of Motors, which is known to decay."""
+    backs_up: bool = True
+    """Only the device in `Protected by` does."""
 
 
 class _Machines(NamedTuple):
@@ -88,18 +90,42 @@ def limiters(network: Network, items: Sequence[Item]) -> dict[str, Limiter]:
     un_kv = network.arrays.un_kv[pairs.item_buses[0]]
     zone = zones(network.topology)[network.topology.node_of_bus]
     same_zone = zone[pairs.item_buses[0]] == zone[pairs.device_bus]  # a limit in kA means nothing across a transformer
-    count = np.rint(machines.rows)
-    to_ka = np.where(count > 0, ka_per_unit(un_kv), 0)
-    one_motor = (count == 1) & (np.rint(machines.converters) == 0)
-    return {
-        protected[index].name: Limiter(
-            device=devices[index],
-            machines_ka=float(machines.ikss_pu[index] * to_ka[index]),
-            machines_peak_ka=float(machines.ip_pu[index] * to_ka[index]),
-            one_motor=bool(one_motor[index]),
+    behind = MachinesBehind.of(machines, un_kv)
+    credited = np.flatnonzero(in_the_way & same_zone).tolist()
+    return {protected[index].name: behind.limiter(index, devices[index]) for index in credited}
+
+
+class MachinesBehind(NamedTuple):
+    """For each of some devices."""
+
+    ikss_ka: Floats
+    ip_ka: Floats
+    one_motor: Bools
+
+    @staticmethod
+    def of(machines: _Machines, un_kv: Floats) -> "MachinesBehind":
+        rows = np.rint(machines.rows)
+        to_ka = np.where(rows > 0, ka_per_unit(un_kv), 0)
+        one_motor = (rows == 1) & (np.rint(machines.converters) == 0)
+        return MachinesBehind(ikss_ka=machines.ikss_pu * to_ka, ip_ka=machines.ip_pu * to_ka, one_motor=one_motor)
+
+    def limiter(self, index: int, device: Switchgear) -> Limiter:
+        return Limiter(
+            device=device,
+            machines_ka=float(self.ikss_ka[index]),
+            machines_peak_ka=float(self.ip_ka[index]),
+            one_motor=bool(self.one_motor[index]),
         )
-        for index in np.flatnonzero(in_the_way & same_zone).tolist()
-    }
+
+
+def machines_behind(network: Network, terminals: Ints) -> MachinesBehind:
+    """Those on the side of each bay that holds no supply."""
+    arrays, sides = network.arrays, Sides.of_buses(network.topology)
+    bus, element = arrays.bus_of.ravel()[terminals], element_at(terminals)
+    element_side = sides.element_side(bus, element)
+    side = np.where(sides.total(arrays.energises)[element_side] == 0, element_side, sides.bus_side(bus, element))
+    machines = _Machines._make(map(sides.total, _machines_by_element(network))).at(side)
+    return MachinesBehind.of(machines.only_where(network.topology.connected[terminals]), arrays.un_kv[bus])
 
 
 class _Pairs:

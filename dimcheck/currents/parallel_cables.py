@@ -63,6 +63,10 @@ class AlongOneCable:
         return np.asarray(largest_phase(through).min(axis=0) * source_pu * self._at_b.to_ka)
 
 
+def one_cables_impedance(network: Network, lines: Ints) -> Sequences:
+    return _line_impedances(network, lines).times(network.arrays.circuits[lines])
+
+
 def _line_impedances(network: Network, lines: Ints) -> Sequences:
     """Of all circuits together. An unknown Z0 leaves the earth faults there unknown anyway."""
     row = np.searchsorted(network.arrays.elements[Line], lines)

@@ -123,6 +123,11 @@ class StudyArrays:
         return objects(self.bus_names)
 
     @cached_property
+    def has_typed_tk(self) -> Bools:
+        """By bus."""
+        return ~np.isnan(self.column(Bus, "tk_s"))
+
+    @cached_property
     def bus_named(self) -> dict[str, Bus]:
         return dict(zip(self.bus_names, self.study.buses, strict=True))
 

@@ -70,6 +70,10 @@ class Solution:
             z = z - self._inside.correction(fault, first, second, anywhere=True)
         return z
 
+    def is_inside_unit(self, fault: Ints) -> Bools:
+        """Whether each fault sees other correction factors than one outside the power station units."""
+        return np.zeros(len(fault), dtype=bool) if self._inside is None else self._inside.is_inside[fault]
+
     def terminal_admittances(self, fault: Ints, terminal: Ints) -> Complexes:
         """[terminal, end]: what its element feeds into its node for a dip of 1 at each of the element's ends."""
         found = self._terminal_admittances[terminal]

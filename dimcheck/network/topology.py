@@ -5,19 +5,23 @@ bus A ──(closed switch)── bus B ──(line)── bus C ──(open swi
 └──────────────────── one island ───────────────┘                  another island
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from dimcheck.model.network import Bus, Switch, Transformer3W
+from dimcheck.model.sources import Feeder
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.blocks import BlockTree, Grouped
 from dimcheck.network.graph import Cuts, components
 from dimcheck.network.pattern import Pattern
 from dimcheck.network.terminals import ENDS, element_at, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by
+
+T = TypeVar("T")
 
 
 class Links(NamedTuple):
@@ -94,6 +98,17 @@ class Topology:
     @cached_property
     def pattern(self) -> Pattern:
         return Pattern(self.size, self.links.start, self.links.end)
+
+    def once(self, key: object, compute: Callable[[], T]) -> T:
+        """A result that no feeder's strength changes, and that all networks of this state therefore share."""
+        if key not in self.shared:
+            self.shared[key] = compute()
+        return cast(T, self.shared[key])
+
+    @cached_property
+    def has_feeder(self) -> Bools:
+        """By node."""
+        return self.in_island_of(self.arrays.elements[Feeder])
 
     @cached_property
     def block_tree(self) -> BlockTree:

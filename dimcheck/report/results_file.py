@@ -29,6 +29,8 @@ def results_of(
         "contributions": rows_of(result.contribution_columns),
         "checks": [check.row(language) for check in result.records],
         "headroom": result.headroom_rows(),
+        "clearing": result.clearing_rows(),
+        "selectivity": result.selectivity_rows(),
         "assumptions": [text.render(language) for text in result.assumption_texts],
         "coverage": [text.render(language) for text in result.coverage_texts],
         "problems": _problem_rows(result.study.problems(language, result.findings)),
@@ -44,7 +46,17 @@ def results_of(
 
 def results_of_invalid(problems: Iterable[Problem]) -> dict[str, Any]:
     empty: dict[str, list[object]] = {
-        name: [] for name in ("currents", "contributions", "checks", "headroom", "assumptions", "coverage")
+        name: []
+        for name in (
+            "currents",
+            "contributions",
+            "checks",
+            "headroom",
+            "clearing",
+            "selectivity",
+            "assumptions",
+            "coverage",
+        )
     }
     return {
         "format": FORMAT,

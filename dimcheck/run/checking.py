@@ -1,20 +1,21 @@
 """The main job: from a study to its result."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 
 from dimcheck.checks.assessor import RULES, Assessor, is_left_out, judgements
 from dimcheck.checks.assumptions import assumptions
 from dimcheck.checks.coverage import coverage
 from dimcheck.checks.limiting import with_devices
+from dimcheck.checks.notes import shorter_than_computed
 from dimcheck.checks.rule import Conditions, Note, Rule
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.diagnosis import Diagnosis
 from dimcheck.currents.impedance_list import ElementImpedance, element_impedances
-from dimcheck.currents.survey import FaultSurvey
 from dimcheck.currents.tables import contribution_columns, current_columns, stacked
 from dimcheck.iec60909.faults import FAULTS
-from dimcheck.language import Progress, Text, silent
+from dimcheck.language import Listing, Progress, Text, silent
+from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Item
 from dimcheck.model.sheets import ITEM_SHEETS, STUDY_SHEETS
@@ -23,6 +24,7 @@ from dimcheck.model.validators import Lookup
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
+from dimcheck.protection.survey import ClearingSurvey
 from dimcheck.run.result import Check, Result, Standings
 from dimcheck.run.transients import exceeded_ratings
 from dimcheck.search.headroom import CheckKey, HeadroomSearch, Margin
@@ -41,39 +43,39 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
         from dimcheck.studies.run import run_studies
 
         studies = run_studies(study, progress)
-    survey = FaultSurvey(arrays, study.items)
+    survey = ClearingSurvey(arrays, study.items)
     result = _solve_scenarios(topologies, survey, progress)
 
     progress(Text("Checking the items"))
     checked = _check_items(survey)
-    findings = [*result.findings, *checked.findings]
+    findings = [*result.findings, *checked.findings, *_bus_times_that_are_too_short(survey)]
     if studies is not None:
         findings += [*studies.findings, *exceeded_ratings(studies.generators, checked.records, topologies)]
     return replace(
         result,
         studies=studies,
         records=checked.records,
+        protection=survey.protection,
         findings=findings,
         feeder_headroom=HeadroomSearch(topologies, survey, checked.margins).all(progress) if headroom else (),
         assumption_texts=assumptions(study, checked.assumed, survey.switches_never_closed()),
-        coverage_texts=coverage(study, checked.left_out),
+        coverage_texts=[*coverage(study, checked.left_out), *_coverage_of_protection(survey)],
     )
 
 
 def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
     """A result with no checks."""
     arrays = StudyArrays(study)
-    return _solve_scenarios(_topologies(arrays), FaultSurvey(arrays, items=()), progress)
+    return _solve_scenarios(_topologies(arrays), ClearingSurvey(arrays, items=()), progress)
 
 
 def standings_of(study: Study, names: Collection[str]) -> Standings:
     """The verdicts of those of these items that the study has, with none of the other work of a run."""
     arrays = StudyArrays(study)
     items = {item.name: item for item in study.items}
-    survey = FaultSurvey(arrays, with_devices((name for name in items if name in names), items))
+    survey = ClearingSurvey(arrays, with_devices((name for name in items if name in names), items))
     for topology in _topologies(arrays):
-        survey.add_maximum(Network(topology, "max"))
-        survey.add_minimum(Network(topology, "min"))
+        survey.add(Network(topology, "max"), Network(topology, "min"))
     assessor = Assessor(survey)
     return {
         (name, rule.name): (judgement.verdict, judgement.outcome.utilisation)
@@ -82,11 +84,27 @@ def standings_of(study: Study, names: Collection[str]) -> Standings:
     }
 
 
+def _bus_times_that_are_too_short(survey: ClearingSurvey) -> Iterator[Finding]:
+    if survey.protection is None:
+        return
+    for row, (bus, computed_s) in enumerate(zip(survey.study.buses, survey.protection.longest_at_buses_s, strict=True)):
+        if bus.tk_s is not None and computed_s > bus.tk_s * (1 + 1e-9):
+            yield Finding("warning", Bus, row, "tk_s", shorter_than_computed(bus.tk_s, computed_s))
+
+
+def _coverage_of_protection(survey: ClearingSurvey) -> Iterator[Text]:
+    if survey.protection is not None and survey.protection.on_typed_time:
+        yield Text(
+            "Faults that no described device alone clears last for Tk, as typed or built in, at or beside: {names}.",
+            names=Listing(survey.protection.on_typed_time),
+        )
+
+
 def _topologies(arrays: StudyArrays) -> list[Topology]:
     return [Topology(arrays, name) for name in arrays.study.scenario_names]
 
 
-def _solve_scenarios(topologies: list[Topology], survey: FaultSurvey, progress: Progress) -> Result:
+def _solve_scenarios(topologies: list[Topology], survey: ClearingSurvey, progress: Progress) -> Result:
     """The currents, with the survey filled in. One scenario at a time, so that only one's networks are in memory."""
     study = survey.study
     currents, contributions = [], []
@@ -102,8 +120,7 @@ def _solve_scenarios(topologies: list[Topology], survey: FaultSurvey, progress: 
         currents += [current_columns(minimum, fault) for fault in FAULTS]
         contributions.append(contribution_columns(maximum))
         impedances = impedances or element_impedances(maximum)
-        survey.add_maximum(maximum, at_buses)
-        survey.add_minimum(minimum)
+        survey.add(maximum, minimum, at_buses)
         diagnosis.add(maximum)
         diagnosis.add(minimum)
     network_alone = study.unchecked_copy(**{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)})
@@ -160,7 +177,7 @@ class _Checked:
             self.findings.append(Finding("warning", type(item), row, note.key, note.text))
 
 
-def _check_items(survey: FaultSurvey) -> _Checked:
+def _check_items(survey: ClearingSurvey) -> _Checked:
     study = survey.study
     assessor, lookup, checked = Assessor(survey), Lookup(study.tables), _Checked()
     for record in ITEM_SHEETS:

@@ -23,6 +23,7 @@ from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Floats
+from dimcheck.protection.survey import Protection
 from dimcheck.search.headroom import Headroom
 from dimcheck.search.remedies import Remedy
 
@@ -38,6 +39,8 @@ CHECK_FIELDS = (
     "item", "check", "verdict", "demand", "limit", "unit", "utilisation",
     "scenario", "fault", "clause", "reason", "remedy", "remedies",
 )  # fmt: skip
+CLEARING_FIELDS = ("scenario", "bus", "fault", "case", "time_s", "devices")
+SELECTIVITY_FIELDS = ("device", "backup", "limit_ka", "total")
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,6 +137,8 @@ class Result:
     coverage_texts: Sequence[Text] = field(default=(), repr=False)
     studies: "Studies | None" = field(default=None, repr=False)
     """None for a workbook without single-fault studies."""
+    protection: Protection | None = field(default=None, repr=False)
+    """None for one that describes no device."""
 
     def __repr__(self) -> str:
         return f"Result(verdict={self.verdict!r}, counts={dict(self.counts)})"
@@ -243,6 +248,20 @@ class Result:
     def problems(self) -> list[Problem]:
         return self.study.problems(self._language, self.findings)
 
+    @property
+    def clearing(self) -> "pd.DataFrame":
+        return _frame_of(self.clearing_rows(), CLEARING_FIELDS).astype({"time_s": float})
+
+    @property
+    def selectivity(self) -> "pd.DataFrame":
+        return _frame_of(self.selectivity_rows(), SELECTIVITY_FIELDS).astype({"limit_ka": float, "total": bool})
+
+    def clearing_rows(self) -> list[dict[str, Any]]:
+        return self.protection.clearing_rows() if self.protection else []
+
+    def selectivity_rows(self) -> list[dict[str, Any]]:
+        return self.protection.selectivity_rows() if self.protection else []
+
     def headroom_rows(self) -> list[dict[str, Any]]:
         return [
             {"feeder": h.feeder, "ik_ka": h.ik_ka, "item": h.item, "check": h.rule and h.rule.name}
@@ -256,3 +275,7 @@ class Result:
     @property
     def _language(self) -> Language:
         return self.study.project.language
+
+
+def _frame_of(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> "pd.DataFrame":
+    return as_frame({name: [row[name] for row in rows] for name in names})

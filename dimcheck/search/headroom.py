@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.checks.assessor import Assessor
+from dimcheck.checks.duty import Duty
 from dimcheck.checks.limiting import with_devices
 from dimcheck.checks.rule import Judgement, Rule, judge
 from dimcheck.currents.limiting import protector
-from dimcheck.currents.survey import FaultSurvey
 from dimcheck.language import Progress, Text
 from dimcheck.model.ratings import Item, Span
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
+from dimcheck.protection.survey import ClearingSurvey
 
 _INFINITE, _NEGLIGIBLE = 1e-6, 1e3
 """The scales that stand for an infinite feeder, and for one that hardly feeds."""
@@ -46,12 +47,17 @@ class Margin(NamedTuple):
     spare: float
     """Limit over demand, less one."""
     scenario: str | None
+    is_limited: bool
 
     @staticmethod
     def of(judgement: Judgement) -> "Margin":
         outcome = judgement.outcome
         spare = outcome.limit / outcome.demand - 1 if outcome.demand and outcome.limit is not None else inf
-        return Margin(fails=judgement.verdict == "fail", spare=spare, scenario=outcome.case and outcome.case.scenario)
+        case = outcome.case
+        is_limited = isinstance(case, Duty) and bool(case.limiter or (case.cleared and case.cleared.limited_by))
+        return Margin(
+            fails=judgement.verdict == "fail", spare=spare, scenario=case and case.scenario, is_limited=is_limited
+        )
 
 
 class _Trial(NamedTuple):
@@ -73,12 +79,15 @@ class _Limit(NamedTuple):
 
 
 class HeadroomSearch:
-    def __init__(self, topologies: Sequence[Topology], survey: FaultSurvey, margins: Mapping[CheckKey, Margin]) -> None:
+    def __init__(
+        self, topologies: Sequence[Topology], survey: ClearingSurvey, margins: Mapping[CheckKey, Margin]
+    ) -> None:
         """`margins` are those of the study as it is."""
         self._topologies = topologies
         self._survey = survey
         self._present = _Trial(1.0, margins)
         self._arrays = topologies[0].arrays
+        self._last_minimum: Network | None = None
         self._items = {item.name: item for item in survey.study.items}
 
     def all(self, progress: Progress) -> list[Headroom]:
@@ -103,11 +112,14 @@ class HeadroomSearch:
         return self._between(feeder, failing=_Trial(1.0, curable), passing=weakest) if curable else None
 
     def _above_present(self, feeder: int) -> _Limit | None:
-        infinite = self._surveyed(feeder, _INFINITE, self._survey.items, self._topologies)
+        infinite = self._surveyed(feeder, _INFINITE, self._survey.items, self._topologies, with_clearing=False)
         growth = infinite.growth_over(self._survey)
         sound = (key for key, margin in self._present.margins.items() if not margin.fails)
         at_risk = [key for key in sound if self._may_fail(key, growth[key.item])]
-        failing = _Trial(_INFINITE, self._margins(infinite, at_risk)).failures
+        if self._survey.protection is None:
+            failing = _Trial(_INFINITE, self._margins(infinite, at_risk)).failures
+        else:
+            failing = self._trial(feeder, _INFINITE, at_risk, self._topologies).failures
         return self._between(feeder, failing=failing, passing=self._present) if failing.margins else None
 
     def _between(self, feeder: int, failing: _Trial, passing: _Trial) -> _Limit:
@@ -146,23 +158,40 @@ class HeadroomSearch:
         """
         item = self._items[key.item]
         unbounded = isinstance(item, Span) or getattr(item, "method", "") == "detailed" or protector(item) is not None
-        return unbounded or growth**2 * _SLACK > 1 + self._present.margins[key].spare
+        margin = self._present.margins[key]
+        return unbounded or margin.is_limited or growth**2 * _SLACK > 1 + margin.spare
 
     def _trial(self, feeder: int, scale: float, keys: Collection[CheckKey], topologies: Sequence[Topology]) -> _Trial:
         items = with_devices((key.item for key in keys), self._items)
         return _Trial(scale, self._margins(self._surveyed(feeder, scale, items, topologies), keys))
 
     def _surveyed(
-        self, feeder: int, scale: float, items: Sequence[Item], topologies: Sequence[Topology]
-    ) -> FaultSurvey:
-        survey = FaultSurvey(self._arrays, items, self._survey.weakest)
+        self,
+        feeder: int,
+        scale: float,
+        items: Sequence[Item],
+        topologies: Sequence[Topology],
+        *,
+        with_clearing: bool = True,
+    ) -> ClearingSurvey:
+        survey = ClearingSurvey(self._arrays, items, repeats=self._survey)
         scales = np.ones(len(self._arrays.study.feeders))
         scales[feeder] = scale
         for topology in topologies:
-            survey.add_maximum(Network(topology, "max", scales))
+            maximum = Network(topology, "max", scales)
+            if survey.protection is not None and with_clearing:
+                survey.add(maximum, self._minimum(topology))
+            else:
+                survey.add_maximum(maximum)
         return survey
 
-    def _margins(self, survey: FaultSurvey, keys: Iterable[CheckKey]) -> dict[CheckKey, Margin]:
+    def _minimum(self, topology: Topology) -> Network:
+        """No trial changes it. Only the last is kept, as the search stays long with one scenario."""
+        if self._last_minimum is None or self._last_minimum.topology is not topology:
+            self._last_minimum = Network(topology, "min")
+        return self._last_minimum
+
+    def _margins(self, survey: ClearingSurvey, keys: Iterable[CheckKey]) -> dict[CheckKey, Margin]:
         by_item: dict[str, list[CheckKey]] = {}
         for key in keys:
             by_item.setdefault(key.item, []).append(key)

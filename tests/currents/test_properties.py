@@ -122,7 +122,14 @@ def test_through_currents_agree_with_the_dense_solver(seed):
         expected = max((ka for ka in seen if not isnan(ka)), default=nan)
         # The other routes are held against the brute force of verdicts.
         faults = (fault for scenario in survey.carried_by(fuse) for fault in scenario.faults)
-        found = max((f.ikss_ka for f in faults if f.route <= Route.FAR_END_OPEN), default=nan)
+        found = max(
+            (
+                f.ikss_ka
+                for f in faults
+                if f.route <= Route.FAR_END_OPEN and (f.bus == fuse.bus or f.route is Route.BUS)
+            ),
+            default=nan,
+        )
         if not close(found, expected):
             wrong.append(f"{fuse.name}: {found}, not {expected}")
     assert not wrong, "\n".join(wrong)

@@ -142,7 +142,11 @@ def test_every_bay_of_a_random_network_agrees_with_the_dense_solver(seed):
     survey.add_maximum(Network(Topology(arrays, "Normal")))
     for item in items:
         duties = [fault for scenario in survey.carried_by(item) for fault in scenario.faults]
-        duties = [duty for duty in duties if duty.route <= Route.FAR_END_OPEN]
+        duties = [
+            duty
+            for duty in duties
+            if duty.route <= Route.FAR_END_OPEN and (duty.bus == item.bus or duty.route is Route.BUS)
+        ]
         for fault in FAULTS:
             found = max((duty.ikss_ka for duty in duties if duty.fault == fault), default=np.nan)
             expected = reference.through(item.bus, item.element, fault)

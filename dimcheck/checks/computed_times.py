@@ -1,0 +1,94 @@
+"""An item's duties where described devices give the time of a fault.
+
+The computed time replaces the project's Tk. One that is typed for the item, for its breaker or for the faulted bus
+stays a duty beside it, and so holds where it is longer.
+"""
+
+from collections.abc import Mapping
+
+from dimcheck.checks.duty import Duty
+from dimcheck.checks.rule import Duties
+from dimcheck.currents.carried_fault import FaultCase
+from dimcheck.currents.limiting import Limiter
+from dimcheck.language import Text
+from dimcheck.model.network import Bus
+from dimcheck.model.ratings import Item
+from dimcheck.protection.clearing import Clearing, ItemClearing
+from dimcheck.protection.disconnection import Trouble
+
+
+def with_computed_times(
+    item: Item, duties: Duties, clearing: Clearing, own: ItemClearing, buses: Mapping[str, Bus]
+) -> Duties:
+    """Those of one scenario."""
+    timed: dict[int, Duty] = {}
+    for duty in duties.heating:  # which include the near ones
+        timing = clearing.timing(item, duty)
+        limiter = _better(duty.limiter, timing.limiter)
+        timed[id(duty)] = duty._replace(limiter=limiter, computed_s=timing.longest_s if timing.is_timed else None)
+    near = [timed[id(duty)] for duty in duties.near]
+    has_computed_time = any(duty.computed_s is not None for duty in near)
+    takes_bus_times = has_computed_time and item.tk_s is None
+    cleared = [
+        near[0]._replace(
+            cleared=fault, fault=fault.case.fault, bus=fault.case.bus, limiter=None, computed_s=fault.time_s
+        )
+        for fault in (own.heat if near else ())
+        if takes_bus_times or not fault.on_typed_time
+    ]
+    phase = [duty for duty in cleared if duty.cleared and duty.cleared.path == "phase"]
+    if not phase:  # none of its faults could be followed to an end
+        return Duties(near=near, heating=list(timed.values()), protective=[])
+    typed = [duty for duty in timed.values() if duty.computed_s is None or _has_typed_time(item, duty, buses)]
+    to_earth = [duty for duty in cleared if duty.cleared and duty.cleared.path != "phase"]
+    return Duties(near=near, heating=phase + typed, protective=to_earth)
+
+
+def _has_typed_time(item: Item, duty: Duty, buses: Mapping[str, Bus]) -> bool:
+    if duty.weak_fault:
+        return False
+    if duty.breaker is not None:
+        return duty.breaker.tk_s is not None or item.tk_s is not None
+    return item.tk_s is not None or buses[duty.bus].tk_s is not None
+
+
+def _better(named: Limiter | None, found: Limiter | None) -> Limiter | None:
+    """Of the device in `Protected by` and the described one in the way. Only the first can back a breaker up."""
+    if named is None or found is None:
+        return named or (found and found._replace(backs_up=False))
+    named_peak_ka, found_peak_ka = named.device.limited_peak_ka, found.device.limited_peak_ka
+    return named if named_peak_ka and (found_peak_ka is None or named_peak_ka < found_peak_ka) else found
+
+
+def doubt_of_clearing(troubles: Mapping[Trouble, FaultCase]) -> Text | None:
+    """The first reason why some fault has no sure time."""
+    trouble = next((trouble for trouble in Trouble if trouble in troubles), None)
+    if trouble is None:
+        return None
+    case = troubles[trouble]
+    texts = {
+        Trouble.NEVER_CLEARED: Text(
+            "No device clears the weakest fault at {bus}. "
+            "Lower a pickup in Protection, add an earth stage, or take a smaller In.",
+            bus=case.bus,
+        ),
+        Trouble.MINIMUM_UNKNOWN: Text("Minimum currents are unknown here. Enter Ik min or Sk min for every feeder."),
+        Trouble.EARTH_UNKNOWN: Text(
+            "Earth faults are unknown at {bus}. Enter the zero-sequence data that the warnings name.", bus=case.bus
+        ),
+        Trouble.DECAY_UNKNOWN: Text(
+            "Generators alone feed a fault at {bus} for over 0.1 s, and their current decays. "
+            "Enter their Sustained current.",
+            bus=case.bus,
+        ),
+        Trouble.ON_CONVERTER: Text(
+            "Only a converter can feed it in {scenarios}, and that may give too little to trip it. "
+            "If the converter then shuts down, set it out in Scenarios.",
+            scenarios=case.scenario,
+        ),
+        Trouble.IN_LOOP_OF_SWITCHES: Text(
+            "Its current is unknown in {scenario}, as closed switches form a loop. Open one, or enter it in Lines.",
+            scenario=case.scenario,
+        ),
+    }
+    return texts[trouble]

@@ -1,0 +1,252 @@
+"""How every fault of one scenario is cleared, and what that means for each item."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dimcheck.currents.carried_fault import CarriedFault, ClearedFault, FaultCase
+from dimcheck.currents.limiting import Limiter, machines_behind
+from dimcheck.currents.placement import Placement
+from dimcheck.currents.routes import FURTHER_ROUTES, Route
+from dimcheck.iec60909.faults import FAULTS
+from dimcheck.model.ratings import Conductor, Item
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.terminals import element_at
+from dimcheck.numerics import GROUND, Bools, Floats
+from dimcheck.protection.between import faults_between
+from dimcheck.protection.disconnection import Trouble, unknowns
+from dimcheck.protection.extremes import Extremes, every_fault
+from dimcheck.protection.heat import Basis, Hottest, Path, Strength
+from dimcheck.protection.limiting import Limiting
+from dimcheck.protection.scheme import Scheme
+from dimcheck.protection.simulation import NONE, Course, follow
+from dimcheck.protection.situations import Division, Situations
+
+_FAULT_NUMBER = {str(fault): number for number, fault in enumerate(FAULTS)}
+
+
+class Simulated:
+    """All faults of a scheme, followed in time. It holds the solved networks, so it is not kept."""
+
+    def __init__(self, scheme: Scheme, maximum: Network, minimum: Network, placement: Placement) -> None:
+        self.scheme = scheme
+        self._situations = Situations(scheme)
+        self.division = Division(scheme, self._situations, maximum)
+        self._least = Division(scheme, self._situations, minimum)
+        self.limiting = Limiting(scheme, self.division.highest_ka())
+        has_pe = any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in placement.items)
+        self.hottest = Hottest(
+            scheme, self.limiting, self.division.kappa(), self.division.converter_factor(), to_earth=has_pe
+        )
+
+        self.by_main = self._extremes(one_breaker_fails=False)
+        """At the maximum and at the minimum."""
+        self.by_backup = scheme.topology.arrays.study.project.clearing_by == "backup"
+        self.for_heat = self._extremes(one_breaker_fails=True) if self.by_backup else self.by_main
+        self.is_timed: Bools = scheme.is_timed & ~self._lacks_backup()
+        """By type of fault and place: whether the computed time replaces the project's Tk."""
+        self.slowest_s: Floats = np.fmax(*(own.time_s for own in self.for_heat))
+        self.slowest_s[~self.is_timed] = np.fmax(*(own.time_s for own in self.by_main))[~self.is_timed]
+
+        strongest, weakest = self.by_main
+        for runs in faults_between(scheme, strongest, weakest, self.slowest_s, self.hottest):
+            course = follow(scheme, self._situations, self.division, runs, one_breaker_fails=self.by_backup)
+            self.hottest.add(course, Strength.BETWEEN, counts=np.ones(len(runs.place), dtype=bool))
+
+    def _extremes(self, *, one_breaker_fails: bool) -> tuple[Extremes, Extremes]:
+        scheme = self.scheme
+        found = Extremes(scheme), Extremes(scheme)
+        for runs in every_fault(scheme):
+            is_timed = scheme.is_timed[runs.fault, runs.place]
+            for extremes, division, strength in zip(found, (self.division, self._least), Strength, strict=False):
+                course = follow(scheme, self._situations, division, runs, one_breaker_fails=one_breaker_fails)
+                extremes.add(course)
+                self.hottest.add(course, strength, counts=is_timed & _has_an_end(course, one_breaker_fails))
+                if strength is Strength.MAXIMUM and not one_breaker_fails:
+                    self.hottest.add_typed(course, is_timed)
+        return found
+
+    def _lacks_backup(self) -> Bools:
+        """Where a breaker fails, and nothing described lies between it and a supply."""
+        scheme = self.scheme
+        lacks = np.zeros(scheme.is_timed.shape, dtype=bool)
+        for extremes in self.for_heat:
+            fault, place = np.nonzero((extremes.stuck_pair != NONE) & np.isinf(extremes.time_s))
+            pair = extremes.stuck_pair[fault, place]
+            probe = scheme.reach.probe[pair]
+            is_forward = self.division.shares.positive[pair].real < 0
+            behind = np.where(
+                is_forward,
+                scheme.place_of_bus[scheme.probes.bus[probe]],
+                scheme.place_of_terminal[scheme.probes.terminal[probe]],
+            )
+            lacks[fault, place] |= (behind < 0) | ~scheme.is_timed[fault, behind]
+        return lacks
+
+
+def _has_an_end(course: Course, one_breaker_fails: bool) -> Bools:
+    return np.isfinite(course.time_s) if one_breaker_fails else ~np.isnan(course.time_s)
+
+
+class Timing(NamedTuple):
+    """What the devices do for a fault that an item carries."""
+
+    is_timed: bool = False
+    longest_s: float = 0.0
+    limiter: Limiter | None = None
+
+
+class ItemClearing(NamedTuple):
+    """What one scenario's clearing means for one item."""
+
+    heat: list[ClearedFault]
+    """The hottest of the faults that it carries."""
+    troubles: dict[Trouble, FaultCase]
+    delayed_ka: float
+    """The highest current that it carries for more than 0.1 s."""
+
+
+class Clearing:
+    """What is kept of a `Simulated` scenario."""
+
+    def __init__(self, simulated: Simulated, maximum: Network, placement: Placement) -> None:
+        scheme = simulated.scheme
+        self.scenario = scheme.topology.scenario
+        self._arrays = maximum.arrays
+        self._placement = placement
+        self._devices = scheme.devices
+        self._probe_of_bay = scheme.probes.of_bay.tolist()
+        self._places = scheme.places
+        self._place_of_bus: list[int] = scheme.place_of_bus.tolist()
+        self._place_of_terminal: list[int] = scheme.place_of_terminal.tolist()
+        self._is_timed: list[list[bool]] = simulated.is_timed.tolist()
+        self._slowest_s = simulated.slowest_s
+        self._records = simulated.hottest.records
+        self._delayed_ka = simulated.hottest.delayed_ka
+        self._limits = simulated.limiting.at_places()
+        self._limiters: dict[int, Limiter | None] = {}
+        self._machines = (
+            machines_behind(maximum, scheme.probes.device_terminal) if scheme.devices.limits.any() else None
+        )
+        self._zone = scheme.zones.label
+        self._troubles = _troubles_by_zone(simulated)
+
+    def timing(self, item: Item, carried: CarriedFault) -> Timing:
+        place = self._place_of(carried)
+        if place < 0:
+            return Timing()
+        fault = _FAULT_NUMBER[carried.fault]
+        limiter = self._limiter_at(place)
+        if (
+            limiter and limiter.device.name == item.name
+        ):  # it is rated on the prospective current, unless another limits that
+            bay = carried.place
+            sides = (
+                self._place_of_bus[self._placement.bays.bus[bay]],
+                self._place_of_terminal[self._placement.bays.terminal[bay]],
+            )
+            others = (self._limiter_at(side) for side in sides if side >= 0 and carried.route not in FURTHER_ROUTES)
+            limiter = next((other for other in others if other and other.device.name != item.name), None)
+        return Timing(self._is_timed[fault][place], float(self._slowest_s[fault, place]), limiter)
+
+    def of(self, item: Item) -> ItemClearing:
+        bays = self._placement.bays_of[item.name]
+        paths = tuple(Path) if isinstance(item, Conductor) and item.pe_cross_section_mm2 else (Path.PHASE,)
+        probes = [self._probe_of_bay[bay] for bay in bays]
+        troubles: dict[Trouble, FaultCase] = {}
+        for bay in bays if self._troubles else ():
+            terminal = int(self._placement.bays.terminal[bay])
+            vertex = (
+                self._placement.bays.bus[bay] if terminal == GROUND else len(self._arrays.un_kv) + element_at(terminal)
+            )
+            troubles = (
+                self._troubles.get(int(self._zone[vertex]), {}) | self._troubles.get(-2 - terminal, {}) | troubles
+            )
+        return ItemClearing(
+            heat=[cleared for path in paths for cleared in self._hottest(path, probes)],
+            troubles=troubles,
+            delayed_ka=max(float(self._delayed_ka[probe]) for probe in probes),
+        )
+
+    def hottest_buses(self, item: Item) -> Iterator[int]:
+        """Where the faults lie that heat it most."""
+        for bay in self._placement.bays_of[item.name]:
+            records = self._records[:, :, self._probe_of_bay[bay]]
+            yield from self._places.bus[records["place"][records["rank"] > 0]].tolist()
+
+    def _hottest(self, path: Path, probes: list[int]) -> Iterator[ClearedFault]:
+        sure_rank = 0.0
+        for basis in Basis:
+            records = self._records[path, basis]
+            record = max((records[probe] for probe in probes), key=lambda record: record["rank"])
+            if record["rank"] > sure_rank:
+                yield self._cleared(path, basis, record)
+            if basis is Basis.SURE:
+                sure_rank = record["rank"]
+
+    def _cleared(self, path: Path, basis: Basis, record: Any) -> ClearedFault:
+        own = dict(zip(record.dtype.names, record.item(), strict=True))
+        place, stage, limited_by = own["place"], own["stage"], own["limited_by"]
+        terminal = int(self._places.terminal[place])
+        device = None if stage == NONE else self._devices.rows[self._devices.stages.device[stage]]
+        return ClearedFault(
+            case=FaultCase(self.scenario, FAULTS[own["fault"]], self._arrays.bus_names[self._places.bus[place]]),
+            element=None if terminal == GROUND else self._arrays.rows[element_at(terminal)].name,
+            strength=("max", "min", "between")[own["strength"]],
+            path=("phase", "earth", "double earth")[path],
+            current_ka=own["current_ka"],
+            time_s=own["time_s"],
+            m=own["m"],
+            joule_ka2s=own["joule_ka2s"],
+            device=device,
+            curve=self._devices.stages.label(stage) if device else None,
+            device_ka=own["stage_ka"],
+            limited_by=None if limited_by == GROUND else self._devices.rows[limited_by].name,
+            let_through_ka2s=own["let_through_ka2s"],
+            on_typed_time=basis is Basis.TYPED,
+            can_fail=basis is not Basis.COMPUTED,
+            on_wide_bounds=own["on_wide_bounds"],
+        )
+
+    def _place_of(self, carried: CarriedFault) -> int:
+        """A fault of the routes `BUS` lies on the item's own element if that is out; else on the bus."""
+        if carried.route in FURTHER_ROUTES:
+            return self._place_of_bus[self._arrays.bus_index[carried.bus]]
+        bays = self._placement.bays
+        terminal = int(bays.terminal[carried.place])
+        if carried.route in (Route.ELEMENT, Route.ALONE) or terminal == GROUND:
+            return self._place_of_bus[int(bays.bus[carried.place])]
+        return self._place_of_terminal[terminal]
+
+    def _limiter_at(self, place: int) -> Limiter | None:
+        if place not in self._limiters:
+            device = int(self._limits.device[place])
+            self._limiters[place] = None
+            if device != GROUND and self._machines is not None:
+                figures = {
+                    "limited_peak_ka": self._limits.peak_ka[place],
+                    "let_through_ka2s": self._limits.let_through_ka2s[place],
+                }
+                known = {key: None if np.isnan(value) else float(value) for key, value in figures.items()}
+                self._limiters[place] = self._machines.limiter(
+                    device, self._devices.rows[device].model_copy(update=known)
+                )
+        return self._limiters[place]
+
+
+def _troubles_by_zone(simulated: Simulated) -> dict[int, dict[Trouble, FaultCase]]:
+    """For the zones between a fault without a sure time and its devices, and for their bays, counted down from -2."""
+    scheme = simulated.scheme
+    found: dict[int, dict[Trouble, FaultCase]] = {}
+    for fault in range(len(FAULTS)):
+        for extremes in simulated.for_heat:
+            never = {Trouble.NEVER_CLEARED: np.isinf(extremes.time_s[fault])}
+            for trouble, flagged in (never | unknowns(extremes, fault)).items():
+                for place in np.flatnonzero(flagged & simulated.is_timed[fault]).tolist():
+                    responsible = scheme.responsible(fault)[place]
+                    bays = (-2 - int(scheme.probes.device_terminal[device]) for device in responsible.devices)
+                    for key in (*responsible.zones, *bays):
+                        if trouble not in found.setdefault(key, {}):
+                            found[key][trouble] = scheme.case(fault, place)
+    return found

@@ -1,0 +1,111 @@
+"""The longest time that each described device takes for a fault that it must clear."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.currents.carried_fault import FaultCase
+from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
+from dimcheck.numerics import Bools, Ints
+from dimcheck.protection.extremes import Extremes
+from dimcheck.protection.scheme import Scheme
+
+
+class Trouble(Enum):
+    """Why a fault has no sure time."""
+
+    NEVER_CLEARED = auto()
+    MINIMUM_UNKNOWN = auto()
+    EARTH_UNKNOWN = auto()
+    DECAY_UNKNOWN = auto()
+    ON_CONVERTER = auto()
+    IN_LOOP_OF_SWITCHES = auto()
+
+
+class Slowest(NamedTuple):
+    time_s: float
+    """Infinite if it never opens."""
+    case: FaultCase
+    element: str | None
+    """Where the fault lies on an element, at its end on that bus."""
+    is_minimum: bool
+    current_ka: float
+    stage: int
+
+
+@dataclass
+class Disconnection:
+    """Of one device, over all scenarios so far."""
+
+    slowest: Slowest | None = None
+    troubles: dict[Trouble, FaultCase] = field(default_factory=dict)
+    least_ka: float = inf
+    greatest_ka: float = 0.0
+    """The range of the phase currents through it in those faults."""
+
+    def take(self, other: Slowest) -> None:
+        own = self.slowest
+        if own is None or other.time_s > own.time_s * (1 + 1e-12):
+            self.slowest = other
+
+
+def unknowns(extremes: Extremes, fault: int) -> dict[Trouble, Bools]:
+    """By place."""
+    is_unknown = np.isnan(extremes.time_s)
+    without_minimum = is_unknown[FAULTS.index("3ph")]
+    return {
+        Trouble.MINIMUM_UNKNOWN: without_minimum,
+        Trouble.EARTH_UNKNOWN: is_unknown[fault] & ~without_minimum & (FAULTS[fault] in EARTH_FAULTS),
+        Trouble.DECAY_UNKNOWN: extremes.decay_unknown[fault],
+    }
+
+
+def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extremes, minimum: Extremes) -> None:
+    """Take in one scenario. Devices that share a bay act together: the first to open clears the fault."""
+    count = len(found)
+    least_ka, greatest_ka = np.full(count, np.inf), np.zeros(count)
+    candidates = []
+    for fault in range(len(FAULTS)):
+        place, device = scheme.duties_of_devices(fault)
+        pair = scheme.reach.find(place, scheme.probes.of_device[device])
+        for extremes in (maximum, minimum):
+            for trouble, flagged in unknowns(extremes, fault).items():
+                for entry in _first_of_each(device, flagged[place]).tolist():
+                    found[device[entry]].troubles.setdefault(trouble, scheme.case(fault, int(place[entry])))
+            # One that carries nothing has nothing to clear. Nor has one that only keeps an unearthed part alive.
+            due_s = extremes.due_s[fault, pair]
+            counts = (extremes.highest_ka[fault, pair] > 0) & ~(extremes.left_unearthed[fault, place] & np.isinf(due_s))
+            own = np.flatnonzero(counts)
+            np.minimum.at(least_ka, device[own], extremes.lowest_ka[fault, pair[own]])
+            np.maximum.at(greatest_ka, device[own], extremes.highest_ka[fault, pair[own]])
+            columns = (due_s[own], -extremes.due_ka[fault, pair[own]], device[own], pair[own])
+            candidates.append((*columns, np.full(len(own), fault), np.full(len(own), extremes is minimum)))
+
+    due_s, weakness, device, pair, fault_of, is_minimum = (
+        np.concatenate(column) for column in zip(*candidates, strict=True)
+    )
+    order = np.lexsort((-weakness, -due_s))  # the slowest, and of equally slow ones the weakest
+    for entry in order[_first_of_each(device[order], np.ones(len(order), dtype=bool))].tolist():
+        extremes, at = minimum if is_minimum[entry] else maximum, (fault_of[entry], pair[entry])
+        place_number = int(scheme.reach.place[pair[entry]])
+        own_record = found[device[entry]]
+        own_record.take(
+            Slowest(
+                time_s=float(due_s[entry]),
+                case=scheme.case(int(fault_of[entry]), place_number),
+                element=scheme.element_name(place_number),
+                is_minimum=bool(is_minimum[entry]),
+                current_ka=float(extremes.due_ka[at]),
+                stage=int(extremes.due_stage[at]),
+            )
+        )
+        own_record.least_ka = min(own_record.least_ka, float(least_ka[device[entry]]))
+        own_record.greatest_ka = max(own_record.greatest_ka, float(greatest_ka[device[entry]]))
+
+
+def _first_of_each(device: Ints, flagged: Bools) -> Ints:
+    entries = np.flatnonzero(flagged)
+    return np.asarray(entries[np.unique(device[entries], return_index=True)[1]])

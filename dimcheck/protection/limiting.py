@@ -1,0 +1,91 @@
+"""What described devices limit. A device limits a fault if all current from the supplies passes it, no transformer
+lies between the two, and it can break the highest current that it sees. Every item in that path gains by it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, floats
+from dimcheck.protection.scheme import Scheme
+from dimcheck.protection.simulation import NONE, UNDECAYED_S, Course
+
+
+class Limit(NamedTuple):
+    """By row."""
+
+    device: Ints
+    let_through_ka2s: Floats
+    joule_ka2s: Floats
+    """What that leaves for the row's probe; infinite where nothing limits."""
+
+
+class PlaceLimits(NamedTuple):
+    """By place: the device that lets least through of its highest fault, or `GROUND`."""
+
+    device: Ints
+    peak_ka: Floats
+    let_through_ka2s: Floats
+
+
+class Limiting:
+    def __init__(self, scheme: Scheme, highest_ka: Floats) -> None:
+        """`highest_ka` is by pair."""
+        self._scheme = scheme
+        self._highest_ka = highest_ka
+        devices, probes, reach = scheme.devices, scheme.probes, scheme.reach
+        duty_ka = np.zeros(len(probes))
+        np.maximum.at(duty_ka, reach.probe, highest_ka)
+        capacity_ka = floats(row.isc_ka if isinstance(row.isc_ka, float) else np.inf for row in devices.rows)
+        is_sound = (
+            devices.limits & (duty_ka[probes.of_device] <= capacity_ka) & (probes.circuits[probes.of_device] == 1)
+        )
+        self._devices_of = scheme.devices_of_probe(np.flatnonzero(is_sound))
+        zone = scheme.zones.galvanic
+        self._is_in_the_way: Bools = reach.carries_all & (
+            zone[probes.bus[reach.probe]] == zone[scheme.places.bus[reach.place]]
+        )
+        self._is_in_the_way &= np.diff(self._devices_of.starts)[reach.probe] > 0
+
+    def of(self, course: Course, rows: Ints, time_s: Floats) -> Limit:
+        """The least let-through on each row's path. What motors behind the device add is not limited."""
+        runs = course.runs
+        count = len(runs.place)
+        device, let_through_ka2s, device_ka = np.full(count, GROUND), np.full(count, np.inf), np.ones(count)
+        limiting_rows = np.flatnonzero(self._is_in_the_way[runs.row_pair])
+        entry, candidate = self._devices_of.of(self._scheme.reach.probe[runs.row_pair[limiting_rows]])
+        run, current_ka = runs.row_run[limiting_rows[entry]], course.highest_ka[limiting_rows[entry]]
+        own_ka2s = self._scheme.devices.let_through_ka2s(candidate, current_ka)
+        np.fmin.at(let_through_ka2s, run, own_ka2s)
+        least = own_ka2s == let_through_ka2s[run]
+        device[run[least]], device_ka[run[least]] = candidate[least], current_ka[least]
+
+        run = runs.row_run[rows]
+        joule_ka2s = np.full(len(rows), np.inf)
+        own = np.flatnonzero(device[run] != GROUND)
+        current_ka, its_ka = course.highest_ka[rows[own]], device_ka[run[own]]
+        passing_ka = np.minimum(current_ka, its_ka)
+        of_motors = (current_ka - passing_ka) * np.sqrt(np.maximum(time_s[own], UNDECAYED_S))
+        joule_ka2s[own] = (passing_ka / its_ka * np.sqrt(let_through_ka2s[run[own]]) + of_motors) ** 2
+        return Limit(device=device[run], let_through_ka2s=let_through_ka2s[run], joule_ka2s=joule_ka2s)
+
+    def on_wide_bounds(self, course: Course) -> Bools:
+        """By run: whether its heat rests on what a standard allows any maker, where the real device does far better."""
+        devices = self._scheme.devices
+        device = devices.stages.device[course.last_stage]
+        return np.asarray((course.last_stage != NONE) & devices.on_wide_bounds(device, course.last_stage_ka))
+
+    def at_places(self) -> PlaceLimits:
+        scheme = self._scheme
+        pairs = np.flatnonzero(self._is_in_the_way)
+        entry, device = self._devices_of.of(scheme.reach.probe[pairs])
+        place, current_ka = scheme.reach.place[pairs[entry]], self._highest_ka[pairs[entry]]
+        peak_ka = scheme.devices.limited_peak_ka(device, current_ka)
+        let_through_ka2s = scheme.devices.let_through_ka2s(device, current_ka)
+        # From the worst to the best, so that the best is written last. NaN sorts as the worst.
+        order = np.lexsort((let_through_ka2s, peak_ka))[::-1]
+        order = order[np.isfinite(peak_ka[order]) | np.isfinite(let_through_ka2s[order])]
+        count = len(scheme.places.bus)
+        found = PlaceLimits(np.full(count, GROUND), np.full(count, np.nan), np.full(count, np.nan))
+        for values, own in zip(found, (device, peak_ka, let_through_ka2s), strict=True):
+            values[place[order]] = own[order]
+        return found

@@ -1,0 +1,98 @@
+"""Where faults are followed in time, and where their currents are watched."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.currents.parallel_cables import most_added_impedance, one_cables_impedance
+from dimcheck.currents.placement import Placement
+from dimcheck.iec60909.faults import Sequences
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.terminals import element_at, terminals_of
+from dimcheck.network.topology import Topology
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, flags, ints
+from dimcheck.protection.devices import Devices
+
+
+class Probes:
+    """The currents that rated items and described devices see. Those that see the same one share a probe.
+
+    A probe sits at a terminal or, for an item with no element, on a whole bus.
+    """
+
+    def __init__(self, arrays: StudyArrays, devices: Devices, placement: Placement) -> None:
+        bays = placement.bays
+        self.device_terminal: Ints = ints(arrays.terminal(row.element or "", row.bus) for row in devices.rows)
+        terminal = np.concatenate([bays.terminal, self.device_terminal])
+        bus = np.concatenate([bays.bus, arrays.bus_of.ravel()[self.device_terminal]])
+        is_cable = np.concatenate([placement.is_cable, np.zeros(len(devices.rows), dtype=bool)])
+        one_circuit = np.concatenate([bays.one_circuit, flags(row.per_circuit for row in devices.rows)])
+        circuits = np.where(one_circuit & (terminal != GROUND), arrays.circuits[element_at(terminal)], 1)
+
+        keys = np.column_stack([terminal, bus, circuits.astype(np.intp), is_cable & (terminal == GROUND)])
+        _, first, probe = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        self.of_bay: Ints = probe[: len(bays.bus)]
+        self.of_device: Ints = probe[len(bays.bus) :]
+        self.terminal: Ints = terminal[first]
+        self.bus: Ints = bus[first]
+        self.circuits: Floats = circuits[first]
+        """By how many the current of its element is divided."""
+        self.is_spur: Bools = (is_cable & (terminal == GROUND))[first]
+        """A cable that leaves a bus, and carries no fault at any other."""
+
+    def __len__(self) -> int:
+        return len(self.terminal)
+
+
+class Places(NamedTuple):
+    """Each live bus, and the element's side of each terminal that matters."""
+
+    bus: Ints
+    terminal: Ints
+    """`GROUND` for a fault on the bus itself."""
+    along: Bools
+    """The weakest fault along one of parallel cables, which stands beside that at the terminal."""
+
+    @staticmethod
+    def of(topology: Topology, probes: Probes, zone_elements: Collection[int], at_buses: Bools | None) -> "Places":
+        """All ends of every element with a probe, or in a differential zone. `at_buses` keeps to some buses."""
+        arrays = topology.arrays
+        is_wanted = topology.energised[topology.node_of_bus] & (True if at_buses is None else at_buses)
+        elements = np.union1d(element_at(probes.terminal[probes.terminal != GROUND]), ints(zone_elements))
+        ends = terminals_of(elements).ravel()
+        bus = arrays.bus_of.ravel()[ends]
+        ends = ends[(bus != GROUND) & is_wanted[bus] & (topology.connected[ends] | np.isin(ends, probes.terminal))]
+        along = ends[(arrays.circuits[element_at(ends)] > 1) & topology.connected[ends]]
+        buses = np.flatnonzero(is_wanted)
+        terminal = np.concatenate([np.full(len(buses), GROUND), ends, along])
+        return Places(
+            bus=np.concatenate([buses, arrays.bus_of.ravel()[terminal[len(buses) :]]]),
+            terminal=terminal,
+            along=np.arange(len(terminal)) >= len(buses) + len(ends),
+        )
+
+    def number_of(self, arrays: StudyArrays) -> tuple[Ints, Ints]:
+        """The place of each bus, and that of each terminal; -1 where there is none."""
+        of_bus, of_terminal = np.full(len(arrays.un_kv), -1), np.full(arrays.bus_of.size + 1, -1)
+        on_bus, at_end = (
+            np.flatnonzero(self.terminal == GROUND),
+            np.flatnonzero((self.terminal != GROUND) & ~self.along),
+        )
+        of_bus[self.bus[on_bus]] = on_bus
+        of_terminal[self.terminal[at_end]] = at_end
+        return of_bus, of_terminal
+
+    def added_impedance(self, network: Network, per_circuit_elements: Ints) -> Sequences:
+        """Between the terminal and the fault.
+
+        Where each cable has its own device, the weakest fault is fed around through the others once that has opened.
+        """
+        line = np.where(self.along, element_at(self.terminal), GROUND)
+        fed_around = np.flatnonzero(np.isin(line, per_circuit_elements))
+        added = most_added_impedance(network, line)
+        n = network.arrays.circuits[line[fed_around]]
+        for values, z_cable in zip(added, one_cables_impedance(network, line[fed_around]), strict=True):
+            values[fed_around] = z_cable * (1 + 1 / (n * (n - 1)))
+        return added

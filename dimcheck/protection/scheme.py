@@ -1,0 +1,124 @@
+"""The protection of one switching state: its devices, the places of faults, and what lies between them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dimcheck.currents.carried_fault import FaultCase
+from dimcheck.currents.contributions import Contributions
+from dimcheck.currents.sequences import ka_per_unit
+from dimcheck.iec60909.faults import FAULTS
+from dimcheck.model.network import LOW_VOLTAGE_KV, Bus
+from dimcheck.network.blocks import Grouped
+from dimcheck.network.phase_shifts import is_shifted_oddly
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.supply_paths import SupplyPaths
+from dimcheck.network.terminals import element_at
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, flags, ints
+from dimcheck.protection.devices import Devices
+from dimcheck.protection.places import Places, Probes
+from dimcheck.protection.reach import reach_of
+from dimcheck.protection.zones import Responsible, Zones, may_leave_earth_fault
+
+LINE_TO_EARTH = FAULTS.index("1ph")
+
+
+class Scheme:
+    def __init__(self, maximum: Network, devices: Devices, probes: Probes, at_buses: Bools | None = None) -> None:
+        """`at_buses` keeps to the faults at some buses."""
+        topology, arrays = maximum.topology, maximum.arrays
+        self.topology = topology
+        self.devices = devices
+        self.probes = probes
+        self.switches = Contributions(maximum).switches
+        self.paths = topology.once(SupplyPaths, lambda: SupplyPaths(topology))
+        self.zones = topology.once(devices, lambda: Zones(topology, devices, probes, self.switches))
+
+        buses = len(arrays.un_kv)
+        zone_elements = self.zones.stage_zone[self.zones.stage_zone >= buses] - buses
+        self.places = places = Places.of(topology, probes, zone_elements.tolist(), at_buses)
+        self.place_of_bus, self.place_of_terminal = places.number_of(arrays)
+        self.node: Ints = topology.node_of_bus[places.bus]
+        self.vertex: Ints = self.zones.vertices(places)
+        self.is_out: Bools = (places.terminal != GROUND) & ~topology.connected[places.terminal]
+        """By place: on an element that is out, and so fed only through its own bay."""
+        self.start: Ints = np.where(self.is_out, places.bus, self.vertex)
+
+        self._for_phase_faults = self.zones.responsible(places, to_earth=False)
+        self._for_earth_faults = self.zones.responsible(places, to_earth=True)
+        self.must_clear: Bools = np.ones((len(FAULTS), len(places.bus)), dtype=bool)
+        """By type of fault and place."""
+        self.must_clear[LINE_TO_EARTH] = ~may_leave_earth_fault(maximum)[self.node]
+        self.is_timed: Bools = self.must_clear & np.array(
+            [flags(own.is_timed for own in self.responsible(fault)) for fault in range(len(FAULTS))]
+        )
+        """Likewise: whether described devices give its time."""
+        both = self._for_phase_faults, self._for_earth_faults
+        self.reach = reach_of(maximum, self.paths, devices, probes, places, self.start, both)
+
+        probe_bus = probes.bus[self.reach.probe]
+        is_odd = topology.once(is_shifted_oddly, lambda: is_shifted_oddly(topology))
+        self.is_shifted: Bools = is_odd[topology.node_of_bus[probe_bus]] != is_odd[self.node[self.reach.place]]
+        """By pair: whether a delta lies between the fault and the probe."""
+        self.to_ka: Floats = ka_per_unit(arrays.un_kv[probe_bus])
+        """By pair."""
+
+    def responsible(self, fault: int) -> list[Responsible]:
+        """By place."""
+        return self._for_earth_faults if fault == LINE_TO_EARTH else self._for_phase_faults
+
+    def duties_of_devices(self, fault: int) -> tuple[Ints, Ints]:
+        """Pairs of a place and a device that must clear this type of fault there."""
+        responsible = self.responsible(fault)
+        place = np.repeat(np.arange(len(responsible)), [len(own.devices) for own in responsible])
+        device = ints(device for own in responsible for device in own.devices)
+        return place[self.must_clear[fault, place]], device[self.must_clear[fault, place]]
+
+    def case(self, fault: int, place: int) -> FaultCase:
+        bus = self.topology.arrays.bus_names[self.places.bus[place]]
+        return FaultCase(scenario=self.topology.scenario, fault=FAULTS[fault], bus=bus)
+
+    def element_name(self, place: int) -> str | None:
+        terminal = int(self.places.terminal[place])
+        return None if terminal == GROUND else self.topology.arrays.rows[element_at(terminal)].name
+
+    def devices_of_probe(self, devices: Ints) -> Grouped:
+        return Grouped.by(self.probes.of_device[devices], devices, len(self.probes))
+
+    def may_be_double(self, pair: Ints) -> Bools:
+        """Whether a second earth fault at the pair's place can send its current through the probe's screen."""
+        bus, probe_bus = self.places.bus[self.reach.place[pair]], self.probes.bus[self.reach.probe[pair]]
+        is_allowed = self.topology.arrays.column(Bus, "double_earth_faults")[bus] > 0
+        return np.asarray(is_allowed & (self.zones.galvanic[bus] == self.zones.galvanic[probe_bus]))
+
+    @cached_property
+    def is_low_voltage(self) -> Bools:
+        """By probe."""
+        return self.topology.arrays.un_kv[self.probes.bus] <= LOW_VOLTAGE_KV
+
+    @cached_property
+    def probe_of_terminal(self) -> Ints:
+        """One of those there, or -1."""
+        found = np.full(len(self.place_of_terminal), -1)
+        found[self.probes.terminal] = np.arange(len(self.probes))
+        found[GROUND] = -1
+        return found
+
+    @cached_property
+    def stages_of_probe(self) -> Grouped:
+        stages = self.devices.stages
+        usable = np.flatnonzero(~self.switches.in_loop[self.probes.device_terminal[stages.device]])
+        return Grouped.by(self.probes.of_device[stages.device[usable]], usable, len(self.probes))
+
+    @cached_property
+    def per_circuit_elements(self) -> Ints:
+        return element_at(self.probes.device_terminal[flags(row.per_circuit for row in self.devices.rows)])
+
+    @cached_property
+    def other_ends(self) -> Grouped:
+        """For each place at a terminal, all the places on its element, itself included. A bus has only itself."""
+        places = self.places
+        key = np.where(places.terminal == GROUND, -1 - places.bus, element_at(places.terminal))
+        _, label = np.unique(key, return_inverse=True)
+        numbers = np.arange(len(label))
+        return Grouped.by(*Grouped.by(label, numbers, len(label)).of(label), len(label))

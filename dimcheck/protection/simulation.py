@@ -1,0 +1,337 @@
+"""Faults followed in time, many at once, until no feeder or generator feeds them.
+
+Each step lasts until the next device opens:
+
+1. Every probe sees its own phase and residual currents.
+2. Each stage advances by dt/t(I), with its greatest time, and keeps its progress when the current changes.
+3. Its device opens a break time after it reaches 1, and the current divides anew.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, largest_phase
+from dimcheck.numerics import Bools, Floats, Ints, any_by, flags
+from dimcheck.protection.devices import Measures
+from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
+from dimcheck.protection.situations import Division, Situations
+
+ADIABATIC_S = 5.0
+"""Up to here a conductor is taken to lose no heat."""
+UNDECAYED_S = 0.1
+"""From here on, generators that feed a fault alone give their sustained current."""
+NONE = -1
+_NOTABLE_SHARE = 1e-4
+_MOST_LOSSES = 0.05
+_SAME_TIME = 1 + 1e-9
+
+
+class Runs(NamedTuple):
+    """The faults to follow, and the pairs of `Scheme.reach` to watch in each: its rows, sorted by run."""
+
+    place: Ints
+    fault: Ints
+    scale: Floats
+    """A factor on all its currents, for a fault between the strongest and the weakest."""
+    heats_until_s: Floats
+    row_run: Ints
+    row_pair: Ints
+
+
+class Openings(NamedTuple):
+    """In the order of time."""
+
+    run: Ints
+    stage: Ints
+    current_ka: Floats
+
+
+@dataclass
+class Course:
+    """What happened."""
+
+    runs: Runs
+    # By run
+    time_s: Floats
+    """Infinite if the fault is not cleared, and NaN if its current is unknown."""
+    whole_pu: Floats
+    """The fault's own current at first."""
+    left_unearthed: Bools
+    """Whether an earth fault ended because its last earthing point was cut off, with a supply still on."""
+    last_stage: Ints
+    """The one whose device opened last, or `NONE`."""
+    last_stage_ka: Floats
+    stuck_row: Ints
+    """Where a breaker was taken to fail."""
+    decay_unknown: Bools
+    """Whether a stage was still running on generators whose sustained current is not known."""
+    # By row
+    first_ka: Floats
+    first_earth_ka: Floats
+    highest_ka: Floats
+    lowest_ka: Floats
+    """While it carried a notable part of the fault; infinite if it never did."""
+    due_s: Floats
+    """When its devices opened or, at their last current, would have."""
+    due_stage: Ints
+    due_ka: Floats
+    """What that stage measured; if none picked up, the phase current."""
+    lasts_s: Floats
+    joule_ka2s: Floats
+    """Of the AC component, by current (phase, earth), time (all, the first `ADIABATIC_S`) and row."""
+    openings: Openings
+
+
+class _Currents(NamedTuple):
+    """By active row."""
+
+    phase_ka: Floats
+    residual_ka: Floats
+    whole_ka: Floats
+    """The fault's own current, at the probe's voltage."""
+    forward: Bools
+    residual_forward: Bools
+
+
+def follow(
+    scheme: Scheme, situations: Situations, division: Division, runs: Runs, *, one_breaker_fails: bool = False
+) -> Course:
+    simulation = _Simulation(scheme, situations, division, runs, one_breaker_fails)
+    while simulation.is_active.any():
+        simulation.step()
+    return simulation.finished()
+
+
+class _Simulation:
+    def __init__(
+        self, scheme: Scheme, situations: Situations, division: Division, runs: Runs, one_breaker_fails: bool
+    ) -> None:
+        self._scheme = scheme
+        self._situations = situations
+        self._division = division
+        self._runs = runs
+        self._stages = scheme.devices.stages
+        count, rows = len(runs.place), len(runs.row_run)
+        self.is_active: Bools = np.ones(count, dtype=bool)
+        self._situation = runs.place.copy()
+        self._now_s = np.zeros(count)
+        self._may_stick: Bools = np.full(count, one_breaker_fails)
+        self._is_breaker = flags(row.kind == "circuit breaker" for row in scheme.devices.rows)
+
+        # A timer is one stage in one run.
+        self._timer_row, self._timer_stage = scheme.stages_of_probe.of(scheme.reach.probe[runs.row_pair])
+        self._timer_run = runs.row_run[self._timer_row]
+        self._progress = np.zeros(len(self._timer_row))
+        self._opens_s = np.full(len(self._timer_row), np.inf)
+        """Fixed once its progress has reached 1."""
+        self._is_running: Bools = np.ones(len(self._timer_row), dtype=bool)
+        self._opened: list[Openings] = []
+        self._is_first_step = True
+        self._course = Course(
+            runs=runs,
+            time_s=np.full(count, np.inf),
+            whole_pu=np.zeros(count),
+            left_unearthed=np.zeros(count, dtype=bool),
+            last_stage=np.full(count, NONE),
+            last_stage_ka=np.zeros(count),
+            stuck_row=np.full(count, NONE),
+            decay_unknown=np.zeros(count, dtype=bool),
+            first_ka=np.zeros(rows),
+            first_earth_ka=np.zeros(rows),
+            highest_ka=np.zeros(rows),
+            lowest_ka=np.full(rows, np.inf),
+            due_s=np.full(rows, np.inf),
+            due_stage=np.full(rows, NONE),
+            due_ka=np.zeros(rows),
+            lasts_s=np.zeros(rows),
+            joule_ka2s=np.zeros((2, 2, rows)),
+            openings=Openings(run=runs.place[:0], stage=runs.place[:0], current_ka=np.zeros(0)),
+        )
+
+    def finished(self) -> Course:
+        columns = zip(self._course.openings, *self._opened, strict=True)
+        self._course.openings = Openings._make(np.concatenate(column) for column in columns)
+        return self._course
+
+    def step(self) -> None:
+        self._division.prepare(self._situation[self.is_active])
+        self._end_unearthed()
+        rows = np.flatnonzero(self.is_active[self._runs.row_run])
+        currents = self._currents(rows)
+        position = np.empty(len(self._runs.row_run), dtype=np.intp)
+        position[rows] = np.arange(len(rows))
+
+        timers = np.flatnonzero(self._is_running & self.is_active[self._timer_run])
+        run, stage, at = self._timer_run[timers], self._timer_stage[timers], position[self._timer_row[timers]]
+        measured_ka = self._measured_ka(run, stage, currents, at)
+        is_committed = self._opens_s[timers] < np.inf
+        picked_up = is_committed | (measured_ka >= self._stages.sure_from_ka[stage])
+        timers, run, stage = timers[picked_up], run[picked_up], stage[picked_up]
+        measured_ka, is_committed = measured_ka[picked_up], is_committed[picked_up]
+        needs_s = self._stages.greatest_s(stage, measured_ka)
+        trips_s = self._now_s[run] + np.where(
+            np.isinf(needs_s), np.inf, (1 - self._progress[timers]) * np.nan_to_num(needs_s)
+        )
+        opens_s = np.where(is_committed, self._opens_s[timers], trips_s + self._stages.break_s[stage])
+
+        next_s = self._next_change_s()
+        np.minimum.at(next_s, run, opens_s)
+        self._record(rows, currents, next_s)
+        self._record_due(rows, currents, timers, opens_s, measured_ka)
+
+        trips = ~is_committed & np.isfinite(trips_s) & (trips_s <= next_s[run] * _SAME_TIME)
+        self._opens_s[timers[trips]] = opens_s[trips]
+        running = ~is_committed & ~trips & np.isfinite(trips_s)
+        self._progress[timers[running]] += (next_s[run[running]] - self._now_s[run[running]]) / needs_s[running]
+        opens = np.isfinite(opens_s) & (opens_s <= next_s[run] * _SAME_TIME)
+        # What generators sustain bears on a stage that has to run beyond their first current.
+        is_unknown = np.isnan(self._division.sustained_share[self._situation])
+        self._course.decay_unknown |= is_unknown & any_by(
+            run, trips & (trips_s > UNDECAYED_S * _SAME_TIME), len(next_s)
+        )
+
+        self._now_s = np.where(self.is_active, next_s, self._now_s)
+        self.is_active &= np.isfinite(next_s)
+        self._open(timers[opens], measured_ka[opens])
+        self._is_first_step = False
+
+    def _currents(self, rows: Ints) -> _Currents:
+        runs, scheme, division = self._runs, self._scheme, self._division
+        fault_pu = Sequences._make(np.zeros((3, len(runs.place)), dtype=complex))
+        for number, fault in enumerate(FAULTS):
+            own = np.flatnonzero(self.is_active & (runs.fault == number))
+            for values, per_volt in zip(
+                fault_pu, current_per_volt(fault, division.admittance.at(self._situation[own])), strict=True
+            ):
+                values[own] = per_volt
+        sustained = np.where(
+            self._now_s >= UNDECAYED_S, np.nan_to_num(division.sustained_share[self._situation], nan=1), 1
+        )
+        fault_pu = fault_pu.times(division.source_pu[runs.place] * runs.scale * sustained)
+        whole_pu = largest_phase(fault_pu)
+        is_unknown = np.isnan(whole_pu)
+        self._course.time_s[is_unknown] = np.nan
+        fault_pu = Sequences._make(np.where(is_unknown, 0, values) for values in fault_pu)
+
+        run, pair = runs.row_run[rows], runs.row_pair[rows]
+        first_share = division.first_share[self._situation] - scheme.reach.first[runs.place]
+        share = first_share[run] + pair
+        through = division.through(fault_pu.at(run), pair, share)
+        if self._is_first_step:
+            self._course.whole_pu = whole_pu
+        to_ka = scheme.to_ka[pair]
+        return _Currents(
+            phase_ka=largest_phase(through) * to_ka,
+            residual_ka=3 * np.abs(through.zero) * to_ka,
+            whole_ka=np.nan_to_num(whole_pu)[run] * to_ka,
+            forward=division.shares.positive.real[share] < 0,
+            residual_forward=division.shares.zero.real[share] < 0,
+        )
+
+    def _measured_ka(self, run: Ints, stage: Ints, currents: _Currents, at: Ints) -> Floats:
+        measures = self._stages.measures[stage]
+        is_earth = measures == Measures.EARTH
+        measured_ka = np.where(is_earth, currents.residual_ka[at], currents.phase_ka[at])
+        if self._stages.directional.any():
+            forward = np.where(is_earth, currents.residual_forward[at], currents.forward[at])
+            measured_ka *= forward | ~self._stages.directional[stage]
+        own = np.flatnonzero(measures == Measures.DIFFERENTIAL)
+        in_zone = self._scheme.zones.stage_zone[stage[own]] == self._scheme.vertex[self._runs.place[run[own]]]
+        measured_ka[own] = currents.whole_ka[at[own]] * in_zone
+        return measured_ka
+
+    def _next_change_s(self) -> Floats:
+        """By run: when its current changes with no device opening."""
+        decays = (self._division.sustained_share[self._situation] < 1) & (self._now_s < UNDECAYED_S)
+        return np.where(self.is_active & decays, UNDECAYED_S, np.inf)
+
+    def _record(self, rows: Ints, currents: _Currents, next_s: Floats) -> None:
+        course, runs = self._course, self._runs
+        run = runs.row_run[rows]
+        earth_ka = np.where(runs.fault[run] == LINE_TO_EARTH, _to_earth_ka(currents), currents.residual_ka)
+        if self._is_first_step:
+            course.first_ka[rows], course.first_earth_ka[rows] = currents.phase_ka, currents.residual_ka
+        is_notable = currents.phase_ka > _NOTABLE_SHARE * currents.whole_ka
+        carrying, run, phase_ka, earth_ka = (
+            rows[is_notable],
+            run[is_notable],
+            currents.phase_ka[is_notable],
+            earth_ka[is_notable],
+        )
+        course.highest_ka[carrying] = np.maximum(course.highest_ka[carrying], phase_ka)
+        course.lowest_ka[carrying] = np.minimum(course.lowest_ka[carrying], phase_ka)
+        for span, until_s in enumerate((runs.heats_until_s, np.minimum(runs.heats_until_s, ADIABATIC_S))):
+            duration_s = np.maximum(np.minimum(next_s, until_s) - np.where(self.is_active, self._now_s, 0), 0)[run]
+            if span == 0:
+                course.lasts_s[carrying] += duration_s
+                duration_s[np.isinf(duration_s)] = 0  # no heat can be given for a fault that never ends
+            course.joule_ka2s[0, span, carrying] += phase_ka**2 * duration_s
+            course.joule_ka2s[1, span, carrying] += earth_ka**2 * duration_s
+
+    def _record_due(self, rows: Ints, currents: _Currents, timers: Ints, opens_s: Floats, measured_ka: Floats) -> None:
+        course = self._course
+        is_notable = currents.phase_ka > _NOTABLE_SHARE * currents.whole_ka
+        carrying = rows[is_notable]
+        course.due_s[carrying], course.due_stage[carrying], course.due_ka[carrying] = (
+            np.inf,
+            NONE,
+            currents.phase_ka[is_notable],
+        )
+        row = self._timer_row[timers]
+        np.minimum.at(course.due_s, row, opens_s)
+        soonest = opens_s == course.due_s[row]
+        course.due_stage[row[soonest]] = self._timer_stage[timers[soonest]]
+        carries = soonest & (measured_ka >= self._stages.sure_from_ka[self._timer_stage[timers]])
+        course.due_ka[row[carries]] = measured_ka[carries]
+
+    def _end_unearthed(self) -> None:
+        """Once only capacitance is left to earth, a line-to-earth fault may stand, as in any isolated network."""
+        runs, y0 = self._runs, self._division.admittance.zero
+        own = np.flatnonzero(self.is_active & (runs.fault == LINE_TO_EARTH) & (self._situation != runs.place))
+        now, at_first = y0[self._situation[own]], y0[runs.place[own]]
+        is_capacitive = (now.real < _MOST_LOSSES * now.imag) & ~(at_first.real < _MOST_LOSSES * at_first.imag)
+        ended = own[is_capacitive | (np.abs(now) < _NOTABLE_SHARE * np.abs(at_first))]
+        self.is_active[ended] = False
+        self._course.left_unearthed[ended] = True
+        self._course.time_s[ended] = self._now_s[ended]
+
+    def _open(self, timers: Ints, measured_ka: Floats) -> None:
+        timers, measured_ka = self._without_the_stuck(timers, measured_ka)
+        if not len(timers):
+            return
+        run, row, stage = self._timer_run[timers], self._timer_row[timers], self._timer_stage[timers]
+        self._opened.append(Openings(run=run, stage=stage, current_ka=measured_ka))
+        self._is_running &= ~any_by(row, np.ones(len(row), dtype=bool), len(self._runs.row_run))[self._timer_row]
+        changed, first, number = np.unique(run, return_index=True, return_inverse=True)
+        terminal = self._scheme.probes.device_terminal[self._stages.device[stage]]
+        self._situation[changed] = self._situations.after(self._situation[changed], number, terminal)
+        cleared = changed[self._situations.is_cut_off(self._situation[changed])]
+        self.is_active[cleared] = False
+        self._course.time_s[cleared] = self._now_s[cleared]
+        self._course.last_stage[changed] = stage[first]
+        self._course.last_stage_ka[changed] = measured_ka[first]
+
+    def _without_the_stuck(self, timers: Ints, measured_ka: Floats) -> tuple[Ints, Floats]:
+        """Where one is to fail, it is the first breaker that should open: the nearest, if several are due at once."""
+        run, device = self._timer_run[timers], self._stages.device[self._timer_stage[timers]]
+        candidates = np.flatnonzero(self._may_stick[run] & self._is_breaker[device])
+        if not len(candidates):
+            return timers, measured_ka
+        sticking, first = np.unique(run[candidates], return_index=True)
+        stuck_device = np.full(len(self._may_stick), NONE)
+        stuck_device[sticking] = device[candidates[first]]
+        self._may_stick[sticking] = False
+        self._course.stuck_row[sticking] = self._timer_row[timers[candidates[first]]]
+        self._is_running &= self._stages.device[self._timer_stage] != stuck_device[self._timer_run]
+        return timers[self._is_running[timers]], measured_ka[self._is_running[timers]]
+
+
+def _to_earth_ka(currents: _Currents) -> Floats:
+    """A line-to-earth fault may send its whole phase current back through one protective conductor."""
+    return np.where(
+        currents.residual_ka > _NOTABLE_SHARE * currents.phase_ka,
+        np.maximum(currents.residual_ka, currents.phase_ka),
+        0,
+    )

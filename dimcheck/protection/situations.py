@@ -1,0 +1,251 @@
+"""A fault with some terminals open: whether it is still fed, and how its current divides."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.currents import peak
+from dimcheck.currents.converters import FullConverters
+from dimcheck.currents.machines import Machines
+from dimcheck.currents.remote import in_series
+from dimcheck.currents.sequences import sequence_admittances, through_solutions
+from dimcheck.currents.through import LEAST_SHARE, own_r_over_x
+from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, largest_phase
+from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
+from dimcheck.model.sources import Generator
+from dimcheck.network.blocks import Grouped
+from dimcheck.network.open_ends import Shares, with_open_ends
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.solution import Solution
+from dimcheck.network.supply_paths import Supply
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, flags, floats, ints, ranges, sum_by
+from dimcheck.protection.scheme import Scheme
+
+_TURN = np.exp(1j * np.pi / 6)
+"""Any odd clock number only renames the phases of clock 1."""
+
+
+class Situations:
+    """A situation is a place and a set of open terminals. The first are the places themselves, with none open."""
+
+    def __init__(self, scheme: Scheme) -> None:
+        self._scheme = scheme
+        self.place: list[int] = list(range(len(scheme.places.bus)))
+        self.opened: list[frozenset[int]] = [frozenset()] * len(self.place)
+        has_feeder = scheme.topology.has_feeder[scheme.node]
+        self.supply: list[Supply] = [
+            Supply(by_feeder=True) if is_fed else self._supply(place, frozenset())
+            for place, is_fed in enumerate(has_feeder.tolist())
+        ]
+        self._numbers: dict[tuple[int, frozenset[int]], int] = {}
+        # Sums of these tell sets of terminals apart. The seed only makes runs repeatable.
+        self._tokens = np.random.default_rng(0).integers(1, 2**52, len(scheme.topology.connected))
+
+    def after(self, before: Ints, run: Ints, terminal: Ints) -> Ints:
+        """The situations that follow these once some terminals open. `run` numbers those in `before`, and is sorted."""
+        starts = np.searchsorted(run, np.arange(len(before) + 1))
+        token = np.add.reduceat(self._tokens[terminal], starts[:-1]) + before
+        _, example, same = np.unique(token, return_index=True, return_inverse=True)
+        terminals, found = terminal.tolist(), []
+        for earlier, first, last in zip(
+            before[example].tolist(), starts[example].tolist(), starts[example + 1].tolist(), strict=True
+        ):
+            key = self.place[earlier], self.opened[earlier].union(terminals[first:last])
+            if key not in self._numbers:
+                self._numbers[key] = len(self.place)
+                self.place.append(key[0])
+                self.opened.append(key[1])
+                self.supply.append(self._supply(*key))
+            found.append(self._numbers[key])
+        return ints(found)[same]
+
+    def is_cut_off(self, situation: Ints) -> Bools:
+        distinct, same = np.unique(situation, return_inverse=True)
+        return flags(self.supply[number].is_cut_off for number in distinct.tolist())[same]
+
+    def _supply(self, place: int, opened: frozenset[int]) -> Supply:
+        scheme = self._scheme
+        if scheme.is_out[place] and int(scheme.places.terminal[place]) in opened:
+            return Supply(by_feeder=False)
+        return scheme.paths.supply_of(int(scheme.start[place]), opened)
+
+
+class _Sequence(NamedTuple):
+    """One sequence network with no terminal open."""
+
+    solution: Solution | None
+    inflow: Complexes
+    """By terminal of a pair: the share of the fault current that enters the terminal's bus from its element."""
+
+
+class Division:
+    """The currents of the situations in the maximum or the minimum case. Each is worked out when it is first needed."""
+
+    def __init__(self, scheme: Scheme, situations: Situations, network: Network) -> None:
+        self._scheme = scheme
+        self._situations = situations
+        self.network = network
+        self._added = scheme.places.added_impedance(network, scheme.per_circuit_elements)
+        self._whole = sequence_admittances(network, "1ph", through=True).at(scheme.node)
+        self.source_pu: Floats = network.source_pu[scheme.places.bus]
+
+        # The current of a whole bus is the sum of what enters it, so such a pair has several terminals.
+        pair_terminal = scheme.probes.terminal[scheme.reach.probe]
+        connected = np.flatnonzero(scheme.topology.connected)
+        terminals_of_bus = Grouped.by(network.arrays.bus_of.ravel()[connected], connected, len(network.arrays.un_kv))
+        probe_bus = scheme.probes.bus[scheme.reach.probe]
+        self._on_own_bus = (pair_terminal == GROUND) & (probe_bus == scheme.places.bus[scheme.reach.place])
+        in_bay, passed = (
+            np.flatnonzero(pair_terminal != GROUND),
+            np.flatnonzero((pair_terminal == GROUND) & ~self._on_own_bus),
+        )
+        entry, around = terminals_of_bus.of(probe_bus[passed])
+        self._pair = np.concatenate([in_bay, passed[entry]])
+        self._terminal = np.concatenate([pair_terminal[in_bay], around])
+        self._of_place = Grouped.by(scheme.reach.place[self._pair], np.arange(len(self._pair)), len(scheme.node))
+
+        solutions = through_solutions(network, "1ph")
+        inflows = {id(own): self._inflow(own) for own in solutions[:2]}
+        self._sequences = [
+            _Sequence(own, inflows[id(own)] if id(own) in inflows else self._inflow(own)) for own in solutions
+        ]
+
+        everything = np.arange(len(self._pair))
+        count = len(scheme.reach.place)
+        self.admittance: Sequences = in_series(self._whole, self._added)
+        """By situation."""
+        self.shares = Sequences._make(
+            self._by_pair(own.inflow, everything, self._pair, np.arange(count)) for own in self._sequences
+        )
+        """The pairs of each situation's place, from `first_share` on. They count into the probe's bus."""
+        self.first_share: Ints = scheme.reach.first[:-1].copy()
+        self.sustained_share: Floats = self._sustained_share(np.arange(len(scheme.node)))
+        """By situation: what generators alone keep up of the fault current; 1 with a feeder, NaN if unknown."""
+
+    def prepare(self, situation: Ints) -> None:
+        """Work out those that are new."""
+        missing = len(self._situations.place) - len(self.first_share)
+        self.first_share = np.append(self.first_share, np.full(missing, -1))
+        self.sustained_share = np.append(self.sustained_share, np.ones(missing))
+        self.admittance = Sequences._make(np.append(y, np.zeros(missing)) for y in self.admittance)
+        new = np.unique(situation[self.first_share[situation] < 0])
+        if len(new):
+            self._solve(new)
+            self.sustained_share[new] = self._sustained_share(new)
+
+    def highest_ka(self) -> Floats:
+        """By pair: the highest phase current of any type of fault, before anything opens."""
+        scheme = self._scheme
+        pairs, places = np.arange(len(scheme.reach.place)), np.arange(len(scheme.node))
+        highest = np.zeros(len(pairs))
+        for fault in FAULTS:
+            whole = current_per_volt(fault, self.admittance.at(places)).times(self.source_pu)
+            highest = np.fmax(highest, largest_phase(self.through(whole.at(scheme.reach.place), pairs, pairs)))
+        return highest * scheme.to_ka
+
+    def through(self, whole: Sequences, pair: Ints, share: Ints) -> Sequences:
+        """What passes some pairs of these fault currents, given the numbers of their shares."""
+        through = whole.times(self.shares.at(share))
+        shifted = np.flatnonzero(self._scheme.is_shifted[pair])
+        through.positive[shifted] *= _TURN
+        through.negative[shifted] /= _TURN
+        return through
+
+    def kappa(self) -> Floats:
+        """By pair: the higher of the fault's κ and that of the probe's own part of it."""
+        scheme = self._scheme
+        of_fault = peak.peak_factors(self.network, drives=False)
+        node = scheme.node[scheme.reach.place]
+        solution = peak.peak_solution(self.network, drives=False, through=True)
+        count = len(node)
+        share = self._by_pair(self._inflow(solution), np.arange(len(self._pair)), self._pair, np.arange(count))
+        admittance = np.where(share.real < 0, -share, share) * solution.admittance[node]
+        is_notable = np.abs(self.shares.positive[:count]) >= LEAST_SHARE
+        own = own_r_over_x(admittance, PEAK_FREQUENCY_RATIO, is_notable, of_fault.r_over_x[node])
+        return np.asarray(np.fmax(of_fault.kappa[node], peak_factor(own)))
+
+    def converter_factor(self) -> Floats:
+        """By place: by how much full converters raise the fault current. Heat counts that, and tripping does not."""
+        converters, solution = FullConverters.of(self.network), self.network.solution(through=True)
+        added_pu = np.max([converters.added_voltage(solution, fault) for fault in ("3ph", "2ph", "1ph")], axis=0)
+        return np.asarray(1 + added_pu[self._scheme.node] / self.source_pu)
+
+    def _inflow(self, solution: Solution | None) -> Complexes:
+        scheme = self._scheme
+        inflow = np.zeros(len(self._pair), dtype=complex)
+        if solution is None:
+            return inflow
+        # Places at one bus share their currents.
+        bus = scheme.places.bus[scheme.reach.place[self._pair]]
+        _, example, same = np.unique(
+            bus * len(scheme.topology.connected) + self._terminal, return_index=True, return_inverse=True
+        )
+        bus, terminal = bus[example], self._terminal[example]
+        entry, carried = scheme.switches.carried_terminals(terminal)
+        node = scheme.topology.node_of_bus[bus[entry]]
+        inflow = sum_by(entry, solution.inflow_from(node, carried, node), len(bus))
+        inflow -= scheme.switches.is_beyond(terminal, bus)
+        return np.where(scheme.switches.in_loop[terminal], 1, inflow)[same]
+
+    def _is_at_fault(self, entry: Ints) -> Bools:
+        """Whether the fault lies just on the element's side of that terminal, and so draws its current through it."""
+        scheme = self._scheme
+        return np.asarray(scheme.places.terminal[scheme.reach.place[self._pair[entry]]] == self._terminal[entry])
+
+    def _by_pair(self, inflow: Complexes, entry: Ints, position: Ints, pair: Ints) -> Complexes:
+        """The shares of some pairs, from the inflow at their terminals; `position` is each terminal's among `pair`."""
+        probe = self._scheme.reach.probe[self._pair[entry]]
+        share = inflow / self._scheme.probes.circuits[probe] - self._is_at_fault(entry)
+        leaves_bus = (self._scheme.probes.terminal[probe] == GROUND) & (share.real < 0)
+        return np.where(self._on_own_bus[pair], 1, sum_by(position, np.where(leaves_bus, 0, share), len(pair)))
+
+    def _solve(self, new: Ints) -> None:
+        scheme, situations = self._scheme, self._situations
+        place = ints(situations.place[number] for number in new.tolist())
+        opened = [situations.opened[number] for number in new.tolist()]
+        fault = np.repeat(np.arange(len(new)), [len(terminals) for terminals in opened])
+        open_terminal = ints(terminal for terminals in opened for terminal in terminals)
+        watcher, entry = self._of_place.of(place)
+        # Every open terminal is among the watched ones of its place.
+        size = len(scheme.topology.connected)
+        watched_keys = watcher * size + self._terminal[entry]
+        by_key = np.argsort(watched_keys)
+        open_entry = entry[by_key[np.searchsorted(watched_keys[by_key], fault * size + open_terminal)]]
+
+        counts = np.diff(scheme.reach.first)[place]
+        pair = ranges(scheme.reach.first[place], counts)
+        starts = np.cumsum(counts) - counts
+        position = starts[watcher] + self._pair[entry] - scheme.reach.first[place[watcher]]
+        solved: dict[Solution | None, tuple[Complexes, Complexes]] = {None: (np.zeros(len(new)), np.zeros(len(pair)))}
+        for solution, inflow in self._sequences:
+            if solution is not None and solution not in solved:
+                result = with_open_ends(
+                    solution,
+                    scheme.switches,
+                    scheme.node[place],
+                    opened=Shares(fault, open_terminal, inflow[open_entry] - self._is_at_fault(open_entry)),
+                    watched=Shares(watcher, self._terminal[entry], inflow[entry]),
+                )
+                solved[solution] = result.admittance, self._by_pair(result.shares, entry, position, pair)
+
+        admittances, shares = zip(*(solved[own.solution] for own in self._sequences), strict=True)
+        known = (
+            np.where(np.abs(whole[place]) > 0, y, whole[place])
+            for whole, y in zip(self._whole, admittances, strict=True)
+        )
+        for values, y in zip(self.admittance, in_series(Sequences._make(known), self._added.at(place)), strict=True):
+            values[new] = y
+        self.first_share[new] = len(self.shares.positive) + starts
+        self.shares = Sequences._make(np.concatenate(both) for both in zip(self.shares, shares, strict=True))
+
+    def _sustained_share(self, situation: Ints) -> Floats:
+        arrays = self.network.arrays
+        supplies = [self._situations.supply[number] for number in situation.tolist()]
+        if self.network.case == "max" or all(supply.by_feeder for supply in supplies):
+            return np.ones(len(situation))
+        sustained_pu = Machines.of(arrays).rated_pu
+        sustained_pu[arrays.elements[Generator]] *= arrays.column(Generator, "sustained_current_pu")
+        total_pu = floats(np.inf if own.by_feeder else sustained_pu[list(own.generators)].sum() for own in supplies)
+        place = ints(self._situations.place[number] for number in situation.tolist())
+        initial_pu = np.nan_to_num(np.abs(self.admittance.positive[situation])) * self.source_pu[place]
+        return np.asarray(np.minimum(total_pu / np.maximum(initial_pu, 1e-30), 1))

@@ -1,0 +1,205 @@
+"""The faults that items carry in all scenarios, together with how the described devices clear them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from dimcheck.currents.carried_fault import FaultCase
+from dimcheck.currents.fault_current import FaultCurrent
+from dimcheck.currents.placement import buses_of, element_of
+from dimcheck.currents.survey import FaultSurvey
+from dimcheck.iec60909.faults import FAULTS, Fault
+from dimcheck.model.ratings import Item, Switchgear
+from dimcheck.model.sources import Converter
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
+from dimcheck.numerics import GROUND, Bools, Floats
+from dimcheck.protection.backups import Selectivity, add_selectivity
+from dimcheck.protection.clearing import Clearing, Simulated
+from dimcheck.protection.devices import Devices, Measures
+from dimcheck.protection.disconnection import Disconnection, Trouble, add_disconnection
+from dimcheck.protection.places import Probes
+from dimcheck.protection.scheme import Scheme
+
+_LONGEST_INSTANT_S = 0.05
+
+
+@dataclass
+class BusClearing:
+    """Of the faults at buses, in one scenario and case."""
+
+    scenario: str
+    case: str
+    time_s: Floats
+    """By type of fault and bus; NaN if it is not cleared."""
+    opening: Mapping[tuple[int, int], Sequence[int]]
+
+
+@dataclass
+class Protection:
+    """What a study's described devices do. It is small, and part of the result."""
+
+    devices: Devices
+    bus_names: Sequence[str]
+    disconnection: list[Disconnection]
+    """By device."""
+    selectivity: dict[tuple[int, int], Selectivity] = field(default_factory=dict)
+    """By device and backup."""
+    at_buses: list[BusClearing] = field(default_factory=list)
+    nearest: dict[str, int] = field(default_factory=dict)
+    """By item: the device that clears the faults on it."""
+    on_typed_time: dict[str, None] = field(default_factory=dict)
+    """The live buses at which, or in a bay of which, some fault has no computed time."""
+    longest_at_buses_s: list[float] = field(default_factory=list)
+    """Of the computed times that have an end."""
+
+    def backups_of(self, device: int) -> dict[int, Selectivity]:
+        if not self._backups:
+            for (own, backup), pair in self.selectivity.items():
+                self._backups.setdefault(own, {})[backup] = pair
+        return self._backups.get(device, {})
+
+    _backups: dict[int, dict[int, Selectivity]] = field(default_factory=dict, repr=False)
+
+    def is_delayed(self, device: int) -> bool:
+        """Whether its phase stages take more than an instant even at the highest current that it must clear."""
+        stages = self.devices.stages
+        own = np.arange(*np.searchsorted(stages.device, [device, device + 1]))
+        own = own[stages.measures[own] == Measures.PHASE]
+        times_s = stages.greatest_s(own, np.full(len(own), self.disconnection[device].greatest_ka))
+        return bool(len(own) and times_s.min() > _LONGEST_INSTANT_S)
+
+    def path_of(self, item: str) -> list[str]:
+        """The described devices from an item up to a supply, the nearest first; itself, if it is one."""
+        path: dict[int, None] = {}
+        device = self.devices.index.get(item, self.nearest.get(item))
+        while device is not None:
+            path[device] = None
+            device = next((backup for backup in self.backups_of(device) if backup not in path), None)
+        return [self.devices.rows[device].name for device in path]
+
+    def range_ka(self, device: str) -> tuple[float, float] | None:
+        """Of the phase currents through it in the faults that it must clear."""
+        own = self.disconnection[self.devices.index[device]]
+        return (own.least_ka, own.greatest_ka) if own.slowest else None
+
+    def clearing_rows(self) -> list[dict[str, Any]]:
+        names = [row.name for row in self.devices.rows]
+        return [
+            {
+                "scenario": own.scenario,
+                "bus": bus_name,
+                "fault": fault_name,
+                "case": own.case,
+                "time_s": None if time_s != time_s else time_s,
+                "devices": [names[device] for device in own.opening.get((fault, bus), ())],
+            }
+            for own in self.at_buses
+            for fault, fault_name in enumerate(FAULTS)
+            for bus, (bus_name, time_s) in enumerate(zip(self.bus_names, own.time_s[fault].tolist(), strict=True))
+        ]
+
+    def selectivity_rows(self) -> list[dict[str, Any]]:
+        rows = self.devices.rows
+        return [
+            {
+                "device": rows[device].name,
+                "backup": rows[backup].name,
+                "limit_ka": None if pair.is_total else pair.limit_ka,
+                "total": pair.is_total,
+            }
+            for (device, backup), pair in sorted(self.selectivity.items())
+            if pair.case is not None
+        ]
+
+
+class ClearingSurvey(FaultSurvey):
+    """Without described devices it is a plain `FaultSurvey`."""
+
+    def __init__(self, arrays: StudyArrays, items: Sequence[Item], repeats: "ClearingSurvey | None" = None) -> None:
+        """One that `repeats` another with other feeders follows only the faults that matter most to its items."""
+        super().__init__(arrays, items, repeats.weakest if repeats else None)
+        self.clearings: dict[str, Clearing] = {}
+        self.protection: Protection | None = None
+        self._repeats = repeats
+        if repeats is not None and repeats.protection is not None:
+            self.protection = repeats.protection
+        elif repeats is None and items and arrays.study.described_devices:
+            devices = Devices(arrays.study)
+            self.protection = Protection(devices, arrays.bus_names, [Disconnection() for _ in devices.rows])
+        self._probes: Probes | None = None
+
+    def add(self, maximum: Network, minimum: Network, at_buses: Mapping[Fault, FaultCurrent] | None = None) -> None:
+        """Take in one scenario. `at_buses` has the maximum currents of every bus, if they are at hand."""
+        self.add_maximum(maximum, at_buses)
+        if self._repeats is None:
+            self.add_minimum(minimum)
+        if self.protection is None or not self.items:
+            return
+        self._probes = self._probes or Probes(self._arrays, self.protection.devices, self._placement)
+        scheme = Scheme(maximum, self.protection.devices, self._probes, self._buses_that_matter(maximum))
+        simulated = Simulated(scheme, maximum, minimum, self._placement)
+        self.clearings[maximum.topology.scenario] = Clearing(simulated, maximum, self._placement)
+        if self._repeats is None:
+            self._record(self.protection, simulated)
+
+    def is_described(self, device: Switchgear) -> bool:
+        return self.protection is not None and device.name in self.protection.devices.index
+
+    def _buses_that_matter(self, maximum: Network) -> Bools | None:
+        if self._repeats is None:
+            return None
+        arrays, earlier = self._arrays, self._repeats.clearings[maximum.topology.scenario]
+        wanted = np.zeros(len(arrays.un_kv), dtype=bool)
+        for item in self.items:
+            wanted[[arrays.bus_index[bus] for bus in (*buses_of(item, arrays), *self.ends_of(element_of(item)))]] = True
+            wanted[list(earlier.hottest_buses(item))] = True
+        # The faults along an element reach as far as its other ends.
+        touching = arrays.bus_of[(wanted[arrays.bus_of] & (arrays.bus_of != GROUND)).any(axis=1)]
+        wanted[touching[touching != GROUND]] = True
+        return wanted
+
+    def _record(self, protection: Protection, simulated: Simulated) -> None:
+        scheme, arrays = simulated.scheme, self._arrays
+        topology = scheme.topology
+        add_disconnection(protection.disconnection, scheme, *simulated.by_main)
+        add_selectivity(protection.selectivity, scheme, simulated.by_main[0], simulated.division)
+
+        live = np.flatnonzero(scheme.place_of_bus >= 0)
+        for case, extremes in zip(("max", "min"), simulated.for_heat, strict=True):
+            time_s = np.full((len(FAULTS), len(arrays.un_kv)), np.nan)
+            time_s[:, live] = extremes.time_s[:, scheme.place_of_bus[live]]
+            protection.at_buses.append(
+                BusClearing(topology.scenario, case, np.where(np.isinf(time_s), np.nan, time_s), extremes.opening)
+            )
+        longest_s = np.array(protection.longest_at_buses_s or np.zeros(len(arrays.un_kv)))
+        computed_s = np.where(simulated.is_timed & np.isfinite(simulated.slowest_s), simulated.slowest_s, 0).max(axis=0)
+        longest_s[live] = np.maximum(longest_s[live], computed_s[scheme.place_of_bus[live]])
+        protection.longest_at_buses_s = longest_s.tolist()
+        typed = np.unique(scheme.places.bus[(scheme.must_clear & ~simulated.is_timed).any(axis=0)])
+        protection.on_typed_time.update(dict.fromkeys(arrays.bus_names[bus] for bus in typed.tolist()))
+
+        terminal = scheme.probes.device_terminal
+        converters = arrays.elements[Converter][arrays.converters("full converter")]
+        on_converter = (
+            topology.connected[terminal]
+            & ~topology.is_live(terminal)
+            & topology.in_island_of(converters)[topology.node_of[terminal]]
+        )
+        for trouble, flagged in (
+            (Trouble.ON_CONVERTER, on_converter),
+            (Trouble.IN_LOOP_OF_SWITCHES, scheme.switches.in_loop[terminal]),
+        ):
+            for device in np.flatnonzero(flagged).tolist():
+                case_of = FaultCase(topology.scenario, "3ph", protection.devices.rows[device].bus)
+                protection.disconnection[device].troubles.setdefault(trouble, case_of)
+
+        bays, responsible = self._placement.bays, scheme.responsible(FAULTS.index("3ph"))
+        place = np.where(
+            bays.terminal == GROUND, scheme.place_of_bus[bays.bus], scheme.place_of_terminal[bays.terminal]
+        ).tolist()
+        for name, own in self._placement.bays_of.items():
+            if place[own.start] >= 0 and (devices := responsible[place[own.start]].devices):
+                protection.nearest.setdefault(name, devices[0])
