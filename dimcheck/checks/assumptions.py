@@ -67,7 +67,9 @@ def _users(study: Study, record: type[Record], key: str) -> set[str | None] | No
     if record is Switchgear and key == "break_time_s":
         return {stage.device for stage in study.stages}
     if record is Switchgear and key == "disconnection_time_s":
-        return {device.name for device in study.described_devices}
+        # Up to 1 kV, the check lists the very time that it took.
+        low_voltage = {bus.name for bus in study.buses if bus.is_low_voltage}
+        return {device.name for device in study.described_devices if device.bus not in low_voltage}
     return None
 
 

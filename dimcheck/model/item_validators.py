@@ -3,6 +3,9 @@
 from typing import Any
 
 from dimcheck.language import Text
+from dimcheck.model.curve_validators import CURVE_VALIDATORS
+from dimcheck.model.device_validators import DEVICE_VALIDATORS, STAGE_VALIDATORS
+from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear, core_temperatures_c
 from dimcheck.model.validators import (
     Complaints,
@@ -137,7 +140,16 @@ def _bundle(row: Any, _: Lookup) -> Complaints:
 
 
 VALIDATORS: Validators = {
-    Switchgear: (_element_touches_bus, _rated_voltage, _ratings_apply, _back_up_is_named, _no_circle_of_protection),
+    Switchgear: (
+        _element_touches_bus,
+        _rated_voltage,
+        _ratings_apply,
+        _back_up_is_named,
+        _no_circle_of_protection,
+        *DEVICE_VALIDATORS,
+    ),
+    Stage: STAGE_VALIDATORS,
+    CurvePoint: CURVE_VALIDATORS,
     Conductor: (_conductor_temperatures,),
     Busbar: (
         _element_touches_bus,

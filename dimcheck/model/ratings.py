@@ -206,7 +206,7 @@ class Switchgear(Named):
             "The longest that it may take to clear a fault.",
             TK_BOUNDS,
             czech="Doba odpojení",
-            blank="that of IEC 60364-4-41 for In up to 63 A and up to 1 kV, otherwise 5",
+            blank="5 above 1 kV, otherwise that of a TN system",
         ),
     ] = None
     selective: Annotated[

@@ -12,6 +12,19 @@ ELEMENT_SHEETS: tuple[type[Element], ...] = (
 )  # fmt: skip
 ITEM_SHEETS: tuple[type[Named], ...] = (Switchgear, Conductor, Busbar, Span)
 PROTECTION_SHEETS: tuple[type[Record], ...] = (Stage, CurvePoint)
+PROTECTION_KEYS = frozenset(
+    (
+        "in_a",
+        "curve",
+        "break_time_s",
+        "disconnection_time_s",
+        "selective",
+        "energy_class",
+        "clearing_by",
+        "grading_margin_s",
+    )
+)
+"""The columns and settings of other sheets that describe protection."""
 STUDY_SHEETS: tuple[type[Named], ...] = (FaultStudy, Load, EarthingStudy, GeneratorDynamics)
 ROW_SHEETS: tuple[type[Record], ...] = (
     Bus, *ELEMENT_SHEETS, ScenarioStep, *ITEM_SHEETS, *PROTECTION_SHEETS, *STUDY_SHEETS,

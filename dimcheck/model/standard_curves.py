@@ -15,6 +15,9 @@ GG_RATINGS_A = (
 """The links whose gates are known (IEC 60269)."""
 LARGEST_MINIATURE_A = 125.0
 """Where IEC 60898-1 ends."""
+CLASS_3_CURVES = ("B", "C")
+LARGEST_CLASS_3_A = 32.0
+"""The let-through of energy class 3 is known up to here."""
 
 _LETTERS = r"(?P<letters>g[GL](?: ?[-/] ?g[GL])?|[BCD])"  # gL is the older name of gG
 _AMPERES = r"(?P<amperes>[0-9]{1,5}(?:[.,][0-9]{1,2})?) ?A?"

@@ -121,9 +121,13 @@ class Study:
     @property
     def fingerprint(self) -> str:
         """SHA-256 of the values. Blanks and defaults are left out, so a new optional column does not change it."""
+        tables = self.tables
+        if not self.described_devices:
+            # Older workbooks may have a column In of their own, which was not read and still decides nothing.
+            tables[Switchgear] = [row.model_copy(update={"in_a": None}) if row.in_a else row for row in self.switchgear]
         sheets = {
             record.sheet.name: sorted(json.dumps(stated_values(row), sort_keys=True) for row in rows)
-            for record, rows in self.tables.items()
+            for record, rows in tables.items()
             if rows
         }
         return hashlib.sha256(json.dumps(sheets, sort_keys=True).encode()).hexdigest()

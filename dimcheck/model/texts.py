@@ -5,6 +5,7 @@ import unicodedata
 
 from dimcheck.model.columns import Field
 from dimcheck.model.network import NORMAL, NORMAL_NAME
+from dimcheck.model.standard_curves import standard_curve
 from dimcheck.model.vector_group import spelled
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff\ufffe\uffff\xad]")
@@ -34,4 +35,6 @@ def canonical(text: str, field: Field) -> str | None:
     text = without_zero_decimals(tidy(text)) if holds_names(field) else tidy(text)
     if field.key == "scenario" and text.casefold() in (NORMAL_NAME.english.casefold(), NORMAL_NAME.czech.casefold()):
         return NORMAL
+    if field.key == "curve" and (standard := standard_curve(text)):
+        return str(standard)
     return (spelled(text) if field.key == "vector_group" else text) or None

@@ -8,7 +8,8 @@ from dimcheck.model.columns import Record, fields_of
 from dimcheck.model.draft import Draft, Row
 from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.problems import Finding
-from dimcheck.model.validation import MOST_SUGGESTIONS, unknown_name
+from dimcheck.model.validation import MOST_SUGGESTIONS
+from dimcheck.model.validators import unknown_name
 
 
 class Types:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from dimcheck.language import Text
@@ -15,7 +14,7 @@ from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS, NAME_SPACES
 from dimcheck.model.sources import Feeder, Generator
-from dimcheck.model.validators import Lookup, Validators
+from dimcheck.model.validators import Lookup, Validators, unknown_name
 
 VALIDATORS: Validators = {**network_validators.VALIDATORS, **item_validators.VALIDATORS, **study_validators.VALIDATORS}
 MOST_SCENARIOS = 200
@@ -45,16 +44,6 @@ _REFERENCES: dict[Target, _Reference] = {
 def validate(tables: Mapping[type[Record], Sequence[Row]], unread: Iterable[type[Record]] = ()) -> list[Finding]:
     """All findings. `unread` sheets could not be read whole, so a name missing from them proves nothing."""
     return list(_Validation(tables, set(unread)).findings())
-
-
-def unknown_name(complaint: Text, name: str, known: Iterable[str]) -> Text:
-    """The complaint about a name, with the nearest known one as the cure."""
-    folded = {candidate.casefold(): candidate for candidate in known}
-    near = get_close_matches(name.casefold()[:100], folded, n=1, cutoff=0.5)
-    problem = Text(complaint.template, name=name)
-    if near:
-        return Text("{problem} Did you mean '{near}'?", problem=problem, near=folded[near[0]])
-    return Text("{problem} Correct the name, or add its row.", problem=problem)
 
 
 def out_of_bounds(field: Field, value: float) -> Text:
@@ -96,7 +85,7 @@ class _Validation:
         voltages = BusVoltages(self.tables)
         for index, text in voltages.wrong():
             yield self._fail(Bus, index, "un_kv", text)
-        yield from self._validators(Lookup(self.tables, voltages.doubtful()))
+        yield from self._validators(Lookup(self.tables, voltages.doubtful(), self.unread))
         yield from self._missing_network()
         yield from self._too_many_scenarios()
 

@@ -1,6 +1,7 @@
 """What the validators of every sheet share. A validator looks at one row, which may be a `Draft`."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from dimcheck.language import Text
@@ -33,6 +34,16 @@ def warning(key: str, text: Text) -> Complaint:
     return Complaint("warning", key, text)
 
 
+def unknown_name(complaint: Text, name: str, known: Iterable[str]) -> Text:
+    """The complaint about a name, with the nearest known one as the cure."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    near = get_close_matches(name.casefold()[:100], folded, n=1, cutoff=0.5)
+    problem = Text(complaint.template, name=name)
+    if near:
+        return Text("{problem} Did you mean '{near}'?", problem=problem, near=folded[near[0]])
+    return Text("{problem} Correct the name, or add its row.", problem=problem)
+
+
 def record_of(row: Row) -> type[Record]:
     return row.record if isinstance(row, Draft) else type(row)
 
@@ -40,17 +51,46 @@ def record_of(row: Row) -> type[Record]:
 class Lookup:
     """The other rows of the study, for validators that compare."""
 
-    def __init__(self, tables: Mapping[type[Record], Sequence[Row]], doubtful_buses: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        tables: Mapping[type[Record], Sequence[Row]],
+        doubtful_buses: Collection[str] = (),
+        unread: Collection[type[Record]] = (),
+    ) -> None:
+        self._unread = unread
         self._tables = tables
         self._doubtful_buses = doubtful_buses
         self._by_name = {record: {values_of(row).get("name"): row for row in rows} for record, rows in tables.items()}
         self._first: dict[tuple[object, ...], Row] = {}
+        self._positions: dict[tuple[type[Record], str], dict[Any, list[int]]] = {}
 
     def named(self, name: str, *records: type[Record]) -> Any:
         for record in records:
             if name in self._by_name.get(record, ()):
                 return self._by_name[record][name]
         raise AlreadyReported
+
+    def has(self, name: str, *records: type[Record]) -> bool:
+        return any(name in self._by_name.get(record, ()) for record in records)
+
+    def group(self, record: type[Record], key: str, value: str) -> list[Any]:
+        """The rows with this value in a column, such as the points of one curve."""
+        rows = self.rows(record)
+        return [rows[index] for index in self._positions_by_value(record, key).get(value, ())]
+
+    def values(self, record: type[Record], key: str) -> Collection[str]:
+        """All values of a required column, unless one could not be read."""
+        positions = self._positions_by_value(record, key)
+        if None in positions or record in self._unread:
+            raise AlreadyReported
+        return positions.keys()
+
+    def _positions_by_value(self, record: type[Record], key: str) -> dict[Any, list[int]]:
+        if (record, key) not in self._positions:
+            positions = self._positions[record, key] = {}
+            for index, row in enumerate(self.rows(record)):
+                positions.setdefault(values_of(row).get(key), []).append(index)
+        return self._positions[record, key]
 
     def update(self, record: type[Record], row: Row) -> None:
         """Take note of a row in which a fault has been found."""

@@ -1,12 +1,14 @@
 """The study's own values, sheet by sheet, with the values that rows took from their types."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from dimcheck.language import Language, Text, worded
 from dimcheck.model.columns import Field, Record, fields_of
 from dimcheck.model.network import Bus, Element
 from dimcheck.model.project import Project
+from dimcheck.model.protection import CurvePoint, Stage
+from dimcheck.model.sheets import PROTECTION_KEYS, PROTECTION_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.report.current_tables import Interest
 from dimcheck.report.diagram.lettering import FONT_MM, Run
@@ -39,10 +41,11 @@ def input_tables(study: Study, options: Options, interest: Interest) -> list[Tab
     # The small sheets are printed whole, and the large ones share what is left.
     for record in sorted(sheets, key=lambda record: len(sheets[record])):
         share = room // (len(sheets) - len(tables_of))
-        tables = _tables(record, sheets[record], most_lines=share, language=options.language, interest=interest)
+        ranks = _ranks(record, study, interest)
+        tables = _tables(record, sheets[record], most_lines=share, language=options.language, ranks=ranks)
         tables_of[record] = list(tables)
         room -= sum(len(table.rows) + _HEADING_LINES for table in tables_of[record])
-    return [_settings(study.project, options.language), *(table for record in sheets for table in tables_of[record])]
+    return [_settings(study, options.language), *(table for record in sheets for table in tables_of[record])]
 
 
 def _cell(row: Record, field: Field, language: Language) -> str:
@@ -56,11 +59,13 @@ def _cell(row: Record, field: Field, language: Language) -> str:
     return ""
 
 
-def _settings(project: Project, language: Language) -> Table:
+def _settings(study: Study, language: Language) -> Table:
+    project = study.project
+    unused = set() if study.described_devices else PROTECTION_KEYS - project.filled_keys
     rows = [
         [field.column.render(language), _cell(project, field, language) or Muted(worded(field.default_text, language))]
         for key, field in fields_of(Project).items()
-        if key not in _TITLE_BLOCK
+        if key not in _TITLE_BLOCK and key not in unused
     ]
     return Table(
         Project.sheet.render(language),
@@ -74,10 +79,10 @@ def _settings(project: Project, language: Language) -> Table:
 
 
 def _tables(
-    record: type[Record], rows: Sequence[Any], *, most_lines: int, language: Language, interest: Interest
+    record: type[Record], rows: Sequence[Any], *, most_lines: int, language: Language, ranks: Mapping[str, int]
 ) -> Iterator[Table]:
     """A sheet as one table or, if it is too wide, as several that each begin with the name."""
-    ranked = _ranked_rows(record, rows, interest)[: max(most_lines, 1)]
+    ranked = _ranked_rows(record, rows, ranks)[: max(most_lines, 1)]
     fields = [field for key, field in fields_of(record).items() if any(not rows[row].is_blank(key) for row in ranked)]
     cells = {row: [_cell(rows[row], field, language) for field in fields] for row in ranked}
     headings = [
@@ -94,17 +99,28 @@ def _tables(
         yield Table(
             title=Text("{sheet}, continued", sheet=record.sheet) if index else record.sheet.render(language),
             headings=_widened([headings[column] for column in part]),
-            rows=[[name, *values] for name, *values in body if any(values)],
+            # Only their order tells a device's stages apart, so none is dropped for being empty.
+            rows=[[name, *values] for name, *values in body if any(values) or record in PROTECTION_SHEETS],
             left_out=len(rows) - len(kept) if index == len(parts) - 1 else 0,
             fills_width=False,
         )
 
 
-def _ranked_rows(record: type[Record], rows: Sequence[Any], interest: Interest) -> list[int]:
+def _ranks(record: type[Record], study: Study, interest: Interest) -> Mapping[str, int]:
+    """By name. A curve is as interesting as the first device that has it."""
+    if record is CurvePoint:
+        users = sorted(
+            (row for row in study.switchgear if row.name in interest.items), key=lambda row: -interest.items[row.name]
+        )
+        return {row.curve: interest.items[row.name] for row in users if row.curve}
+    return interest.buses if record is Bus else interest.elements if issubclass(record, Element) else interest.items
+
+
+def _ranked_rows(record: type[Record], rows: Sequence[Any], ranks: Mapping[str, int]) -> list[int]:
     """The positions of the rows, the most interesting first."""
-    ranks = interest.buses if record is Bus else interest.elements if issubclass(record, Element) else interest.items
-    unranked = len(ranks) * 10
-    return sorted(range(len(rows)), key=lambda row: ranks.get(getattr(rows[row], "name", ""), unranked))
+    key = "device" if record is Stage else "curve" if record is CurvePoint else "name"
+    unranked = max(ranks.values(), default=0) + 1
+    return sorted(range(len(rows)), key=lambda row: ranks.get(getattr(rows[row], key, ""), unranked))
 
 
 def _widened(headings: Sequence[Heading]) -> list[Heading]:

@@ -10,9 +10,10 @@ from pydantic import BaseModel, ValidationError
 from pypdf import PdfReader, apply_configuration
 
 from dimcheck.language import Language, Refusal, Text
+from dimcheck.model.problems import InvalidWorkbook
 from dimcheck.report.pdf import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENT
 from dimcheck.report.results_file import FORMAT
-from dimcheck.workbook.filed import FiledStudy, load_filed
+from dimcheck.workbook.filed import FiledStudy, load_filed, load_filed_before_protection
 
 _MOST_ATTACHMENT_BYTES = 2**31
 
@@ -42,6 +43,15 @@ class Archive:
     results: StoredResults
 
     def filed_study(self, language: Language | None = None) -> FiledStudy:
+        try:
+            return self._as_read_today(language)
+        except (InvalidWorkbook, Refusal):
+            older = load_filed_before_protection(self.workbook, self.name, language=language)
+            if older is None or older.study.fingerprint != self.results.fingerprint:
+                raise
+            return older
+
+    def _as_read_today(self, language: Language | None) -> FiledStudy:
         filed = load_filed(self.workbook, self.name, language=language)
         if filed.study.fingerprint != self.results.fingerprint:
             raise Refusal(

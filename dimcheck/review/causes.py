@@ -70,14 +70,16 @@ class _Reach(NamedTuple):
     """Where those items sit. A breaker there lends them its Tk and its reclosures."""
     rests_on_tripping: bool
     """Any conductor then counts, as it sets its line's temperature, and so the weakest fault."""
+    rests_on_clearing: bool
+    """With described devices, any breaker, fuse or conductor may change how long a fault lasts."""
 
     def includes(self, edit: Edit) -> bool:
         if edit.name.space != "item" or edit.label in self.items:
             return True
         if edit.record is Conductor:
-            return self.rests_on_tripping
+            return self.rests_on_tripping or self.rests_on_clearing
         return any(
-            isinstance(row, Switchgear) and row.kind in ("circuit breaker", "fuse") and row.element in self.elements
+            isinstance(row, Switchgear) and row.interrupts and (self.rests_on_clearing or row.element in self.elements)
             for row in (edit.old, edit.new)
         )
 
@@ -90,6 +92,7 @@ class CauseSearch:
         self._old = _without_single_fault_studies(old)
         self._new = _without_single_fault_studies(new)
         self._progress = progress
+        self._has_described_devices = bool(old.described_devices or new.described_devices)
         items = list(dict.fromkeys(change.item for change in changes))
         self._items = set(items[:_MOST_ITEMS])
         self._changes = {change.key: change for change in changes if change.item in self._items}
@@ -108,8 +111,8 @@ class CauseSearch:
         return {key: self._names(key, causes) for key in self._changes}
 
     def _groups(self) -> list[Group]:
-        """A row that comes or goes is one with the edits that name it, and a scenario's rows are one."""
-        shared = {edit.name for edit in self._edits if edit.change.kind != "changed" or edit.name.space == "scenario"}
+        """A row that comes or goes is one with the edits that name it, as are a scenario, a relay and a curve."""
+        shared = {edit.name for edit in self._edits if edit.change.kind != "changed" or edit.is_part_of_whole}
         reach = self._reach_of(self._changes)
         return [group for group in _joined(self._edits, through=shared) if any(map(reach.includes, group))]
 
@@ -205,6 +208,7 @@ class CauseSearch:
             items=names,
             elements={element for item in items if (element := element_of(item))},
             rests_on_tripping=is_protected or any(key.check == "trip" for key in keys),
+            rests_on_clearing=self._has_described_devices,
         )
 
     def _with_protection(self, items: set[str]) -> set[str]:

@@ -165,7 +165,9 @@ def _is_pdf(file: Path) -> bool:
 
 def _count_untouched(study: Study, edits: Sequence[Edit], history: Sequence[CheckHistory]) -> int:
     touched = {found.overall.item for found in history}
-    touched |= {edit.label for edit in edits if edit.name.space == "item"}
+    touched |= {edit.label for edit in edits if edit.name.space in ("item", "stages")}
+    curves = {edit.label for edit in edits if edit.name.space == "curve"}
+    touched |= {device.name for device in study.switchgear if device.curve in curves}
     return sum(item.name not in touched for item in study.items)
 
 

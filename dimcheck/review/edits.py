@@ -1,13 +1,18 @@
 """The edits that lead from one study to another."""
 
+import json
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from dimcheck.model.columns import Field, Record, fields_of
 from dimcheck.model.network import Bus, Element, ScenarioStep
 from dimcheck.model.project import Project
-from dimcheck.model.sheets import ITEM_SHEETS
+from dimcheck.model.protection import CurvePoint, Stage
+from dimcheck.model.ratings import Switchgear
+from dimcheck.model.sheets import ITEM_SHEETS, PROTECTION_SHEETS
 from dimcheck.model.sources import Source
 from dimcheck.model.study import Study, stated_values
 from dimcheck.report.changes import CellChange, RowChange, RowChangeKind
@@ -16,7 +21,16 @@ _WORDS_ONLY = (
     "description", "type", "title", "document_number", "revision", "date", "client", "site",
     "prepared_by", "checked_by", "approved_by", "language", "warn_above_percent",
 )  # fmt: skip
-_SPACE_OF_RECORD = ((Bus, "bus"), (Element, "element"), (ITEM_SHEETS, "item"), (ScenarioStep, "scenario"))
+_SPACE_OF_RECORD = (
+    (Bus, "bus"),
+    (Element, "element"),
+    (ITEM_SHEETS, "item"),
+    (ScenarioStep, "scenario"),
+    (Stage, "stages"),
+    (CurvePoint, "curve"),
+)
+_LABEL_KEYS: dict[type[Record], str] = {ScenarioStep: "scenario", Stage: "device", CurvePoint: "curve"}
+"""Rows that have no name go by that of the whole to which they belong."""
 _SPACES_REFERRED_TO = {
     "bus": ("bus",),
     "device": ("item",),
@@ -50,8 +64,12 @@ class Edit:
         """The name under which it is given as a cause."""
         if self.record is Project:
             return self.setting.header
-        row = self.new or self.old
-        return str(row.scenario if self.record is ScenarioStep else row.name)
+        return _label(self.new or self.old)
+
+    @property
+    def is_part_of_whole(self) -> bool:
+        """Whether it is one of the rows of a scenario, of a device's stages or of a curve."""
+        return self.record in _LABEL_KEYS
 
     @property
     def setting(self) -> Field:
@@ -85,6 +103,14 @@ class Edit:
             for label in {getattr(row, key, None) for row in (self.old, self.new)} - {None}:
                 for space in _SPACES_REFERRED_TO.get(refers_to, ("element",)):
                     yield Name(space, str(label))
+        if self.record is Switchgear:
+            curves = {row.curve if row else None for row in (self.old, self.new)}
+            if len(curves) > 1:
+                yield from (Name("curve", curve) for curve in curves if curve)
+
+
+def _label(row: Record) -> str:
+    return str(getattr(row, _LABEL_KEYS.get(type(row), "name")))
 
 
 def edits_between(old: Study, new: Study) -> list[Edit]:
@@ -99,25 +125,71 @@ def edits_between(old: Study, new: Study) -> list[Edit]:
 
 
 def _edits_of_sheet(record: type[Record], old: Study, new: Study) -> Iterator[Edit]:
-    before = {_key(row): row for row in old.rows(record)}
-    after = {_key(row): row for row in new.rows(record)}
-    for key in {**after, **before}:
-        old_row = before.get(key)
-        new_row = after.get(key)
+    paired = _paired_by_current if record in PROTECTION_SHEETS else _paired_by_key
+    for old_row, new_row in paired(old.rows(record), new.rows(record)):
         if cells := _cells(record, old_row, new_row):
             kind: RowChangeKind = "added" if old_row is None else "removed" if new_row is None else "changed"
-            yield Edit(old_row, new_row, RowChange(record=record, name=key.name, kind=kind, cells=cells))
+            yield Edit(
+                old_row, new_row, RowChange(record=record, name=_label(new_row or old_row), kind=kind, cells=cells)
+            )
+
+
+def _paired_by_key(old: Sequence[Record], new: Sequence[Record]) -> Iterator[tuple[Any, Any]]:
+    before = {_key(row): row for row in old}
+    after = {_key(row): row for row in new}
+    return ((before.get(key), after.get(key)) for key in {**after, **before})
+
+
+def _paired_by_current(old: Sequence[Record], new: Sequence[Record]) -> Iterator[tuple[Any, Any]]:
+    """Nothing names a stage or a point. Those that differ are paired within their device or curve, lowest first."""
+    before = _by_whole(_without(old, new))
+    after = _by_whole(_without(new, old))
+    for whole in {**after, **before}:
+        yield from zip_longest(before.get(whole, ()), after.get(whole, ()))
+
+
+def _without(rows: Sequence[Record], others: Sequence[Record]) -> Iterator[Record]:
+    """The rows that have no equal among the others. Each of those stands for one row only."""
+    unmatched = Counter(map(_content, others))
+    for row in rows:
+        content = _content(row)
+        unmatched[content] -= 1
+        if unmatched[content] < 0:
+            yield row
+
+
+def _content(row: Record) -> str:
+    return json.dumps(stated_values(row), sort_keys=True)
+
+
+def _by_whole(rows: Iterable[Record]) -> dict[tuple[str, str], list[Record]]:
+    """The points of each curve, or a device's stages that measure the same, by rising current."""
+    wholes: dict[tuple[str, str], list[Record]] = {}
+    for row in sorted(rows, key=_current):
+        wholes.setdefault((_label(row), getattr(row, "measures", "")), []).append(row)
+    return wholes
+
+
+def _current(row: Any) -> float:
+    return float(row.pickup_a if isinstance(row, Stage) else row.current_a or row.i_over_in)
 
 
 def applied(study: Study, edits: Iterable[Edit], *, undo: bool = False) -> Study:
     """The study with these edits made, or taken back. Raises `InvalidWorkbook` if they make no sense alone."""
     project = study.project
     tables: dict[type[Record], dict[_RowKey, Record]] = {}
+    unnamed: dict[type[Record], list[Record]] = {}
     for edit in edits:
         row = edit.old if undo else edit.new
         if edit.record is Project:
             key = edit.setting.key
             project = project.model_copy(update={key: getattr(row, key)})
+            continue
+        if edit.record in PROTECTION_SHEETS:
+            rows = unnamed.setdefault(edit.record, list(study.rows(edit.record)))
+            if replaced := edit.new if undo else edit.old:
+                rows.remove(replaced)
+            rows += [row] if row else []
             continue
         if edit.record not in tables:
             tables[edit.record] = {_key(found): found for found in study.rows(edit.record)}
@@ -126,6 +198,7 @@ def applied(study: Study, edits: Iterable[Edit], *, undo: bool = False) -> Study
         else:
             tables[edit.record][_key(row)] = row
     changed: dict[str, Any] = {record.sheet.attribute: tuple(rows.values()) for record, rows in tables.items()}
+    changed |= {record.sheet.attribute: rows for record, rows in unnamed.items()}
     return study.with_resolved_rows(project=project, **changed)
 
 

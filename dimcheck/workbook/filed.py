@@ -32,6 +32,19 @@ def load_filed(content: bytes, file_name: str, *, language: Language | None = No
     return FiledStudy(study, [place for place in uncalculated if place in refused] or uncalculated)
 
 
+def load_filed_before_protection(
+    content: bytes, file_name: str, *, language: Language | None = None
+) -> FiledStudy | None:
+    """As read by a release that knew no protection, to which a column Curve or a sheet Protection was the user's own.
+
+    Errors of reading are passed over, so only the report's fingerprint can tell that this is the right study.
+    """
+    try:
+        return FiledStudy(load_bytes(content, file_name, language=language, as_filed=True, with_protection=False))
+    except InvalidWorkbook:
+        return None
+
+
 def _uncalculated_cells(content: bytes) -> Iterator[str]:
     package = Package(content)
     zeros = StoredZeros(package)

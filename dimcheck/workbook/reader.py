@@ -14,7 +14,7 @@ from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Place, Problem, RowField, SheetOrigin, grouped
 from dimcheck.model.project import Project
-from dimcheck.model.sheets import ROW_SHEETS
+from dimcheck.model.sheets import PROTECTION_KEYS, PROTECTION_SHEETS, ROW_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.model.type_resolution import Types
 from dimcheck.model.validation import validate
@@ -37,12 +37,21 @@ def load(path: str | os.PathLike[str], *, language: Language | None = None) -> S
     return load_bytes(content, Path(path).name, language=language)
 
 
-def load_bytes(content: bytes, file_name: str, *, language: Language | None = None, as_filed: bool = False) -> Study:
-    """`as_filed` is only for the workbook in a report; see `dimcheck.workbook.filed`."""
+def load_bytes(
+    content: bytes,
+    file_name: str,
+    *,
+    language: Language | None = None,
+    as_filed: bool = False,
+    with_protection: bool = True,
+) -> Study:
+    """`as_filed` and `with_protection` are only for the workbook in a report; see `dimcheck.workbook.filed`."""
     try:
         reading = _Reading(Package(content, as_filed=as_filed))
     except Refusal as refusal:
         raise _refused(refusal, language) from None
+    if not with_protection:
+        reading.forget_protection()
     records: list[type[Record]] = [Project, *ROW_SHEETS]
     tables = {record: reading.rows(record) for record in records}
     findings = validate(tables, reading.unread)
@@ -97,6 +106,15 @@ class _Reading:
             self.problems += table.problems
             if table.is_partial or (table.faulty and not table.rows):
                 self.unread.add(record)
+
+    def forget_protection(self) -> None:
+        """Pass over the sheets and columns of protection, and over every complaint about a name or a cell."""
+        for record in PROTECTION_SHEETS:
+            self._tables.pop(record, None)
+        for draft in (draft for drafts in self._drafts.values() for draft in drafts):
+            draft.faulty -= PROTECTION_KEYS
+            draft.values = {key: value for key, value in draft.values.items() if key not in PROTECTION_KEYS}
+        self.problems = [problem for problem in self.problems if problem.severity != "error"]
 
     @property
     def language(self) -> Language:

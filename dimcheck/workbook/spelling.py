@@ -33,7 +33,7 @@ def _scaled(quantity: str, units: dict[str, str]) -> dict[str, _Unit]:
 # Case is ignored, so each prefix is the one that makes sense here: MW but mΩ.
 _UNITS = {
     **_scaled("voltage", {"V": "1", "kV": "1e3"}),
-    **_scaled("current", {"A": "1", "kA": "1e3"}),
+    **_scaled("current", {"mA": "1e-3", "A": "1", "kA": "1e3"}),
     **_scaled("apparent power", {"VA": "1", "kVA": "1e3", "MVA": "1e6", "GVA": "1e9"}),
     **_scaled("power", {"W": "1", "kW": "1e3", "MW": "1e6", "GW": "1e9"}),
     **_scaled("reactive power", {"var": "1", "kvar": "1e3", "Mvar": "1e6"}),

@@ -43,7 +43,10 @@ _GUIDE = (
     Text("One workbook is one study: a network, and the ratings of its equipment. One row is one thing."),
     Text("Fill in Project for the title block, and for settings such as the fault duration Tk."),
     Text("Blue sheets describe the network. Start with Buses, then enter at least one feeder or generator."),
-    Text("Green sheets hold the ratings to check: switchgear, conductors, busbars and spans."),
+    Text(
+        "Green sheets hold the ratings to check: switchgear, conductors, busbars and spans. "
+        "Protection and Curves say when a device opens."
+    ),
     Text("Orange sheets are optional studies of a single fault. Leave any sheet empty that you do not need.")
     if any(record.sheet.group == "studies" for record in SHEETS)
     else Text("Leave any sheet empty that you do not need."),
