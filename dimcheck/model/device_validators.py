@@ -15,6 +15,7 @@ from dimcheck.model.standard_curves import (
     GG_RATINGS_A,
     LARGEST_CLASS_3_A,
     LARGEST_MINIATURE_A,
+    LARGEST_WITH_CLASS_A,
     STANDARD_CURVES,
     standard_curve,
 )
@@ -116,15 +117,16 @@ def _makers_curve(row: Any, lookup: Lookup) -> Complaints:
 
 
 def _energy_class_applies(row: Any, _: Lookup) -> Complaints:
-    if row.energy_class is not None and (
-        row.curve_name not in CLASS_3_CURVES or row.rated_current_a > LARGEST_CLASS_3_A
-    ):
+    if row.energy_class is None:
+        return
+    has_classes = row.curve_name in CLASS_3_CURVES and row.rated_current_a <= LARGEST_WITH_CLASS_A
+    if not has_classes or row.rated_current_a > LARGEST_CLASS_3_A:
         text = Text(
             "Energy class applies only to the curves B and C up to {largest} A. "
             "Clear it, and enter the maker's Let-through.",
             largest=LARGEST_CLASS_3_A,
         )
-        yield error("energy_class", text)
+        yield warning("energy_class", text) if has_classes else error("energy_class", text)
 
 
 def _described_device_has_element(row: Any, lookup: Lookup) -> Complaints:

@@ -18,6 +18,8 @@ LARGEST_MINIATURE_A = 125.0
 CLASS_3_CURVES = ("B", "C")
 LARGEST_CLASS_3_A = 32.0
 """The let-through of energy class 3 is known up to here."""
+LARGEST_WITH_CLASS_A = 63.0
+"""Breakers are marked with a class up to here."""
 
 _LETTERS = r"(?P<letters>g[GL](?: ?[-/] ?g[GL])?|[BCD])"  # gL is the older name of gG
 _AMPERES = r"(?P<amperes>[0-9]{1,5}(?:[.,][0-9]{1,2})?) ?A?"

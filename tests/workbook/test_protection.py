@@ -135,6 +135,7 @@ def test_one_mistake_gives_one_error_at_its_cell(sheets, where, words):
         (device("Relay", {"Break time [s]": 0.05}), "Switchgear: Break time [s] 2"),
         (device("Relay", {"Disconnection time [s]": 1}), "Switchgear: Disconnection time [s] 2"),
         (device("Breaker", {"Curve": "C16", "Break time [s]": 0.05}), "Switchgear: Break time [s] 3"),
+        (device("Breaker", {"Curve": "C40", "Energy class": 3}), "Switchgear: Energy class 3"),
         (stage({"Pickup [A]": 20}, device("Relay", {"In [A]": 1250})), "Protection: Pickup [A] 2"),
     ],
 )
