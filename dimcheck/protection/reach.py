@@ -28,6 +28,8 @@ class Reach(NamedTuple):
     probe: Ints
     carries_all: Bools
     """Whether all current from the supplies to that place passes the probe."""
+    leads_to_supply: Bools
+    """Whether the probe lies between that place and a supply. Only then do its devices take part."""
     first: Ints
     """By place: its first pair; and one more entry for the end."""
     keys: Ints
@@ -35,7 +37,7 @@ class Reach(NamedTuple):
 
     def find(self, place: Ints, probe: Ints) -> Ints:
         """The numbers of these pairs; -1 for one that is not there."""
-        wanted = (place.astype(np.int64) << 32) + probe
+        wanted = _key(place, probe)
         position = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
         return np.where(self.keys[position] == wanted, self.order[position], -1)
 
@@ -66,6 +68,8 @@ def reach_of(
         entry, probe = in_block.of(block[matters])
         found.append((place[matters][entry], probe, paths.is_single_link[block[matters][entry]]))
 
+    towards_supply = [_key(place, probe) for place, probe, _ in found]
+
     def add(place: Ints, probe: Ints) -> None:
         found.append((place, probe, np.zeros(len(place), dtype=bool)))
 
@@ -81,20 +85,27 @@ def reach_of(
     add(end_places[entry], probe)
     for by_place in responsible:
         place = np.repeat(np.arange(len(by_place)), [len(own.devices) for own in by_place])
-        add(place, probes.of_device[ints(device for own in by_place for device in own.devices)])
+        probe = probes.of_device[ints(device for own in by_place for device in own.devices)]
+        add(place, probe)
+        towards_supply.append(_key(place, probe))
 
     place, probe, carries_all = (np.concatenate(column) for column in zip(*found, strict=True))
-    keys, kept = np.unique((place.astype(np.int64) << 32) + probe, return_index=True)
+    keys, kept = np.unique(_key(place, probe), return_index=True)
     by_place_and_distance = np.lexsort((kept, place[kept]))
     kept = kept[by_place_and_distance]
     return Reach(
         place=place[kept],
         probe=probe[kept],
         carries_all=carries_all[kept] & (probes.terminal[probe[kept]] != GROUND),
+        leads_to_supply=np.isin(keys, np.concatenate(towards_supply))[by_place_and_distance],
         first=np.searchsorted(place[kept], np.arange(len(places.bus) + 1)),
         keys=keys,
         order=np.argsort(by_place_and_distance),
     )
+
+
+def _key(place: Ints, probe: Ints) -> Ints:
+    return (place.astype(np.int64) << 32) + probe
 
 
 def _probes_of_blocks(network: Network, paths: SupplyPaths, probes: Probes) -> Grouped:

@@ -126,7 +126,7 @@ class _Simulation:
         self._progress = np.zeros(len(self._timer_row))
         self._opens_s = np.full(len(self._timer_row), np.inf)
         """Fixed once its progress has reached 1."""
-        self._is_running: Bools = np.ones(len(self._timer_row), dtype=bool)
+        self._is_running: Bools = scheme.reach.leads_to_supply[runs.row_pair[self._timer_row]]
         self._opened: list[Openings] = []
         self._is_first_step = True
         self._course = Course(
