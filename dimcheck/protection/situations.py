@@ -94,7 +94,8 @@ class Division:
         connected = np.flatnonzero(scheme.topology.connected)
         terminals_of_bus = Grouped.by(network.arrays.bus_of.ravel()[connected], connected, len(network.arrays.un_kv))
         probe_bus = scheme.probes.bus[scheme.reach.probe]
-        self._on_own_bus = (pair_terminal == GROUND) & (probe_bus == scheme.places.bus[scheme.reach.place])
+        faulted_bus = np.where(scheme.places.terminal == GROUND, scheme.places.bus, GROUND)
+        self._on_own_bus = (pair_terminal == GROUND) & (probe_bus == faulted_bus[scheme.reach.place])
         in_bay, passed = (
             np.flatnonzero(pair_terminal != GROUND),
             np.flatnonzero((pair_terminal == GROUND) & ~self._on_own_bus),
