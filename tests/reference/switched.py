@@ -71,11 +71,11 @@ class Switched(Reference):
         view = self._view(bus, kind, case)
         sequences = gauges @ self._sequences(bus, kind, view)
         driven = gauges @ self._sequences(bus, kind, view, converters=False)
-        ikss = _largest_phase(sequences)
+        ikss = largest_phase(sequences)
         kappa = self._own_kappa(gauges, bus, view)
         return Currents(
             ikss=ikss,
-            peak=sqrt(2) * (ikss + (kappa - 1) * _largest_phase(driven)),
+            peak=sqrt(2) * (ikss + (kappa - 1) * largest_phase(driven)),
             earth=3 * abs(sequences[:, 2]),
             steady=np.minimum(self._own_steady(gauges, bus), ikss) if (kind, case) == ("3ph", "max") else ikss,
             kappa=kappa,
@@ -100,6 +100,14 @@ class Switched(Reference):
 
     def is_earthed(self, bus):
         return self._circuit(bus, self._view(bus, "1ph", "max")._replace(sequence=0)).earthed
+
+    def has_earthing_point(self, bus):
+        parts = self._circuit(bus, self._view(bus, "1ph", "max")._replace(sequence=0)).parts
+        return any(part.earthed and self.net.sheet[part.element] != "lines" for part in parts)
+
+    def sequence_currents(self, bus, kind, case, shifted=True):
+        """By place and sequence: positive, negative, zero."""
+        return self._sequences(bus, kind, self._view(bus, kind, case), shifted=shifted)
 
     def is_solidly_earthed(self, bus):
         """Above 1 kV, |Z0/Z1| must be at most 5 at an earthing point of its voltage."""
@@ -218,5 +226,5 @@ class Switched(Reference):
         return lags
 
 
-def _largest_phase(sequences):
+def largest_phase(sequences):
     return abs(sequences @ _PHASES.T).max(axis=1)
