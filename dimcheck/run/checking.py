@@ -28,7 +28,8 @@ from dimcheck.protection.survey import ClearingSurvey
 from dimcheck.run.result import Check, Result, Standings
 from dimcheck.run.transients import exceeded_ratings
 from dimcheck.search.headroom import CheckKey, HeadroomSearch, Margin
-from dimcheck.search.remedies import find_remedies
+from dimcheck.search.remedies import Remedy, find_remedies
+from dimcheck.search.settings import Failure, SettingSearch
 
 
 def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -> Result:
@@ -144,23 +145,20 @@ class _Checked:
     """The items for which each assumption was made."""
     left_out: dict[Rule, list[str]] = field(default_factory=dict)
     margins: dict[CheckKey, Margin] = field(default_factory=dict)
+    awaiting_trials: dict[int, Failure] = field(default_factory=dict)
+    """By place in `records`: the failures whose remedies need new runs of the study."""
 
     def add(self, item: Item, row: int, conditions: Conditions, lookup: Lookup) -> None:
         notes = list(conditions.notes)
         for rule, judgement in judgements(item, conditions):
             verdict, outcome, reason = judgement
-            remedies, remedy = find_remedies(rule, item, conditions, lookup) if verdict == "fail" else ((), None)
-            self.records.append(
-                Check(
-                    item=item,
-                    rule=rule,
-                    verdict=verdict,
-                    outcome=outcome,
-                    reason=reason,
-                    remedies=remedies,
-                    remedy=remedy,
-                )
-            )
+            self.records.append(Check(item=item, rule=rule, verdict=verdict, outcome=outcome, reason=reason))
+            if verdict == "fail":
+                failure, place = Failure(item, rule, conditions, outcome), len(self.records) - 1
+                if failure.rests_on_clearing:
+                    self.awaiting_trials[place] = failure
+                else:
+                    self._give_remedies(place, *find_remedies(rule, item, conditions, lookup))
             notes += outcome.notes
             if rule.rests_on_maximum and conditions.duties:
                 self.margins[CheckKey(item.name, rule)] = Margin.of(judgement)
@@ -169,6 +167,14 @@ class _Checked:
                 self.left_out.setdefault(rule, []).append(item.name)
         for note in notes:
             self._add_note(note, item, row)
+
+    def search_settings(self, search: SettingSearch) -> None:
+        """The worst failures first, as the search may not reach them all."""
+        for place in sorted(self.awaiting_trials, key=lambda place: self.records[place].severity, reverse=True):
+            self._give_remedies(place, *search.remedies(self.awaiting_trials[place]))
+
+    def _give_remedies(self, place: int, remedies: tuple[Remedy, ...], remedy: Text) -> None:
+        self.records[place] = replace(self.records[place], remedies=remedies, remedy=remedy)
 
     def _add_note(self, note: Note, item: Item, row: int) -> None:
         if note.key is None:
@@ -184,4 +190,6 @@ def _check_items(survey: ClearingSurvey) -> _Checked:
         for row, item in enumerate(study.rows(record)):
             assert isinstance(item, Item)
             checked.add(item, row, assessor.conditions(item), lookup)
+    if survey.protection is not None:
+        checked.search_settings(SettingSearch(study, survey.protection, lookup))
     return checked

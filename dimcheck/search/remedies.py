@@ -1,8 +1,9 @@
 """What would pass. Each remedy is found by running the check itself on the changed row."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from math import floor, log10
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from dimcheck.checks.rule import Change, Conditions, Rule, judge
 from dimcheck.language import Listing, Text
@@ -12,7 +13,7 @@ from dimcheck.model.validation import is_valid
 from dimcheck.model.validators import Lookup
 
 _PER_DECADE = 900
-_SHORTEST_TK_S = 0.01
+SHORTEST_TK_S = 0.01
 _FARTHEST = {"phase_spacing_mm": 3, "phase_spacing_m": 3, "yield_min_mpa": 3, "span_m": 10, "span_mm": 50}
 """A change by a larger factor would be another design, not a remedy."""
 
@@ -23,13 +24,20 @@ class Remedy(NamedTuple):
     sheet: Sheet
     name: str
     column: Column
-    value: float
-    lowered: bool
+    value: float | str
+    """Text only for a Curve."""
+    relation: Literal["≤", "≥", "="]
+    label: Text | None = None
+    """Names a cell outside the item's own row."""
 
     @property
     def text(self) -> Text:
-        values = {"column": self.column, "value": self.value}
-        return Text("{column} ≤ {value}", **values) if self.lowered else Text("{column} ≥ {value}", **values)
+        values = {"column": self.label or self.column, "value": self.value}
+        if self.relation == "=":
+            return Text("{column} = {value}", **values)
+        if self.relation == "≤":
+            return Text("{column} ≤ {value}", **values)
+        return Text("{column} ≥ {value}", **values)
 
     def row(self) -> dict[str, object]:
         """As in the results file."""
@@ -38,27 +46,33 @@ class Remedy(NamedTuple):
 
 def find_remedies(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup) -> tuple[tuple[Remedy, ...], Text]:
     """The remedies of a failed check, and the same in words."""
-    found = []
-    for change in rule.changes(item):
-        value = _nearest_passing(rule, item, conditions, change)
-        if value is not None and is_valid(item.model_copy(update={change.key: value}), lookup):
-            found.append(
-                Remedy(
-                    sheet=item.sheet,
-                    name=item.name,
-                    column=column_of(type(item), change.key),
-                    value=value,
-                    lowered=change.values == "down",
-                )
-            )
-    text = _in_words(found)
+    found = tuple(remedies_of_row(rule, item, conditions, lookup))
+    text = in_words(found)
     advice = rule.advice(item, conditions) if rule.advice else None
     if not found:  # where a doubt bars every pass, that is what the user has to settle first
         advice = advice or conditions.doubt or rule.evaluate(item, conditions).doubt
-    return tuple(found), Text("{first} {second}", first=text, second=advice) if advice else text
+    return found, joined([text, advice]) if advice else text
 
 
-def _in_words(remedies: Sequence[Remedy]) -> Text:
+def remedies_of_row(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup) -> Iterator[Remedy]:
+    """With the conditions as they are."""
+    for change in rule.changes(item):
+        value = _nearest_passing(rule, item, conditions, change)
+        if value is not None and is_valid(item.model_copy(update={change.key: value}), lookup):
+            yield Remedy(
+                sheet=item.sheet,
+                name=item.name,
+                column=column_of(type(item), change.key),
+                value=value,
+                relation="≤" if change.values == "down" else "≥",
+            )
+
+
+def joined(sentences: Sequence[Text]) -> Text:
+    return reduce(lambda first, second: Text("{first} {second}", first=first, second=second), sentences)
+
+
+def in_words(remedies: Sequence[Remedy]) -> Text:
     options = Listing((remedy.text for remedy in remedies), "; ")
     if len(remedies) > 1:
         return Text("It passes with any one of: {options}.", options=options)
@@ -82,12 +96,19 @@ def _nearest_passing(rule: Rule, item: Item, conditions: Conditions, change: Cha
         present = present or max(duty.tk_s for duty in conditions.heating_duties)
         # The IEC rule is easiest to meet when all shots last just Tkr, and the window around that may be narrow.
         easiest = _place(getattr(item, "tkr_s", present) / (1 + item.reclosures))
-        places = range(_place(present), _place(_SHORTEST_TK_S) - 1, -1)
+        places = range(_place(present), _place(SHORTEST_TK_S) - 1, -1)
         return _search(passes, _three_digits, places, [places.index(easiest)] if easiest in places else [])
     reach = _FARTHEST.get(change.key, 1000)
     if change.values == "down":
         return _search(passes, _three_digits, range(_place(present), _place(present / reach), -1))
     return _search(passes, _three_digits, range(_place(present) + 1, _place(present * reach)))
+
+
+def three_digits_between(present: float, last: float) -> list[float]:
+    """The numbers of three significant digits from beside the present one to about the last, up or down."""
+    step = 1 if last > present else -1
+    values = map(_three_digits, range(_place(present), _place(last) + step, step))
+    return [value for value in values if (value - present) * step > 0]
 
 
 def _three_digits(place: int) -> float:

@@ -1,0 +1,46 @@
+"""Runs a study again with one row changed, within a budget that depends on its size and never on the clock."""
+
+from dimcheck.checks.assessor import Assessor, is_checked
+from dimcheck.checks.rule import Judgement, Rule, judge
+from dimcheck.model.columns import Record
+from dimcheck.model.study import Study
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.topology import Topology
+from dimcheck.protection.survey import ClearingSurvey
+
+BUDGET_ROWS = 24_000
+"""How many rows of buses, elements and items all trials together may solve, counted once for each scenario."""
+_OVERHEAD_ROWS = 200
+"""Even the smallest network takes as long as this many rows."""
+
+
+class BudgetSpent(Exception):
+    """No further trial may run."""
+
+
+class Trials:
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        rows = _OVERHEAD_ROWS + len(study.buses) + len(study.elements) + len(study.items)
+        self.left = BUDGET_ROWS // (rows * len(study.scenario_names))
+
+    def require_one(self) -> None:
+        if self.left <= 0:
+            raise BudgetSpent
+
+    def judgement(self, rule: Rule, item_name: str, *, row: Record, changed: Record) -> Judgement | None:
+        """Of one check, with `changed` in place of `row`. None if the check no longer applies."""
+        self.require_one()
+        self.left -= 1
+        rows = tuple(changed if other is row else other for other in self._study.rows(type(row)))
+        study = self._study.unchecked_copy(**{row.sheet.attribute: rows})
+        arrays = StudyArrays(study)
+        # All items stay in: they decide where faults are placed, and so which one is the slowest.
+        survey = ClearingSurvey(arrays, study.items)
+        for scenario in study.scenario_names:
+            topology = Topology(arrays, scenario)
+            survey.add(Network(topology, "max"), Network(topology, "min"))
+        item = next(item for item in survey.items if item.name == item_name)
+        conditions = Assessor(survey).conditions(item)
+        return judge(rule, item, conditions) if is_checked(rule, item, conditions) else None
