@@ -1,5 +1,6 @@
 """Remedies that change how faults are cleared. Each is estimated from the curves, and confirmed by a new run."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -116,7 +117,10 @@ class SettingSearch:
                 doubts.append(judgement.reason)
             return judgement is not None and judgement.verdict == "pass"
 
-        return _nearest_passing(passes, len(cell.values), candidate.estimate) if cell.values else None
+        # The farthest values may be refused, such as a pickup above the At of its stage.
+        count = bisect_left(cell.values, True, key=lambda value: not is_valid(cell.with_value(value), self._lookup))
+        estimate = None if candidate.estimate is None else min(candidate.estimate, count - 1)
+        return _nearest_passing(passes, count, estimate) if count else None
 
     def _of_own_row(self, failure: Failure) -> tuple[list[Remedy], list[_Candidate]]:
         """The remedies that hold as they are, and the cells that change the item's duties as well."""

@@ -100,6 +100,15 @@ def test_relays_are_graded_by_the_break_time_and_the_margin():
     }
 
 
+@pytest.mark.parametrize(("at_a", "pickup_a"), [(5000, 3890), (3000, None)])
+def test_no_pickup_is_offered_that_the_workbook_would_refuse(at_a, pickup_a):
+    breakers = [device("Q1", "A", "L1"), device("Q2", "B", "L2", selective="yes")]
+    backup = stage("Q1", 400, 0.1) | {"Curve": "I2t", "At [A]": at_a}
+    sheets = radial(20, [2, 2], Switchgear=breakers, Protection=[backup, stage("Q2", 200, 0.3)])
+    # Only a pickup above the 3884 A at B helps, and none may exceed At.
+    assert offered(checks(sheets)["Q2", "selectivity"]).get(("Q1, stage 1", "Pickup [A]")) == pickup_a
+
+
 def test_heat_on_a_computed_time_asks_for_a_setting_and_not_for_tk():
     found = checks(relay(stage("Q1", 200, 1), Conductors=[cable(line="L1", section=50)]))["W", "cross-section"]
     remedies = offered(found)
