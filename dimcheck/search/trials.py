@@ -3,7 +3,9 @@
 from dimcheck.checks.assessor import Assessor, is_checked
 from dimcheck.checks.rule import Judgement, Rule, judge
 from dimcheck.model.columns import Record
+from dimcheck.model.ratings import Switchgear
 from dimcheck.model.study import Study
+from dimcheck.model.validation import validate
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
@@ -30,11 +32,14 @@ class Trials:
             raise BudgetSpent
 
     def judgement(self, rule: Rule, item_name: str, *, row: Record, changed: Record) -> Judgement | None:
-        """Of one check, with `changed` in place of `row`. None if the check no longer applies."""
+        """Of one check, with `changed` in place of `row`. None if that is refused, or the check then lapses."""
         self.require_one()
         self.left -= 1
         rows = tuple(changed if other is row else other for other in self._study.rows(type(row)))
         study = self._study.unchecked_copy(**{row.sheet.attribute: rows})
+        # A sound row may still put another in error: a larger In makes a stage's pickup too low.
+        if isinstance(row, Switchgear) and any(found.severity == "error" for found in validate(study.tables)):
+            return None
         arrays = StudyArrays(study)
         # All items stay in: they decide where faults are placed, and so which one is the slowest.
         survey = ClearingSurvey(arrays, study.items)

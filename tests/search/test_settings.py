@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import dimcheck
+from dimcheck.checks.protective import DISCONNECTION
 from dimcheck.model.standard_curves import GG_RATINGS_A
 from dimcheck.search import trials
 from tests.checks.common import cable, feeder, gear, line, network, ohms, step, thermal
@@ -107,6 +108,18 @@ def test_no_pickup_is_offered_that_the_workbook_would_refuse(at_a, pickup_a):
     sheets = radial(20, [2, 2], Switchgear=breakers, Protection=[backup, stage("Q2", 200, 0.3)])
     # Only a pickup above the 3884 A at B helps, and none may exceed At.
     assert offered(checks(sheets)["Q2", "selectivity"]).get(("Q1, stage 1", "Pickup [A]")) == pickup_a
+
+
+def test_no_trial_is_judged_that_puts_another_row_in_error():
+    study = load(radial(0.4, [0.1], Switchgear=[device("Q1", "A", "L1", "C", 6)], Protection=[stage("Q1", 2, 0.1)]))
+    (breaker,) = study.switchgear
+
+    def with_rating(in_a):
+        changed = breaker.model_copy(update={"in_a": in_a})
+        return trials.Trials(study).judgement(DISCONNECTION, "Q1", row=breaker, changed=changed)
+
+    assert with_rating(4.0).verdict == "pass"
+    assert with_rating(125.0) is None  # a pickup of 2 A is then too low to be primary amperes
 
 
 def test_heat_on_a_computed_time_asks_for_a_setting_and_not_for_tk():
