@@ -166,6 +166,40 @@ def rated(buses: int, seed: int = 1) -> Study:
     return replace(study, switchgear=switchgear, conductors=conductors, busbars=busbars)
 
 
+def tree(buses: int, seed: int = 1) -> Study:
+    """A radial 22 kV network in which each bus hangs on one of those before it."""
+    made = _Builder(seed)
+    made.feeder(made.bus(22))
+    for _ in range(buses - 1):
+        made.line(made.random.choice(made.buses), made.bus(22), 0.1, 0.5)
+    return made.study()
+
+
+def with_breakers(study: Study) -> Study:
+    """A breaker and a cable on every line."""
+    un_kv = {bus.name: bus.un_kv for bus in study.buses}
+    breaker = {"kind": "circuit breaker", "isc_ka": 40, "ithr_ka": 40, "tau_ms": 120}
+    cable = {"material": "Cu", "insulation": "XLPE", "cross_section_mm2": 300}
+    switchgear = [
+        Switchgear(name=f"Q{line.name}", bus=line.from_bus, element=line.name, ur_kv=1.2 * un_kv[line.from_bus], **breaker)
+        for line in study.lines
+    ]
+    conductors = [Conductor(name=f"W{line.name}", line=line.name, **cable) for line in study.lines]
+    return replace(study, switchgear=switchgear, conductors=conductors)
+
+
+def with_relays(study: Study) -> Study:
+    """Each breaker gets an inverse, an instantaneous and an earth stage."""
+    from dimcheck import Stage  # here, as `against` runs this file in releases that have none
+
+    settings = (
+        {"pickup_a": 400, "curve": "IEC SI", "tms": 0.1},
+        {"pickup_a": 5000, "curve": "definite", "time_s": 0.05},
+        {"pickup_a": 80, "curve": "definite", "time_s": 0.3, "measures": "earth"},
+    )
+    return replace(study, stages=[Stage(device=row.name, **stage) for row in study.switchgear for stage in settings])
+
+
 def with_scenarios(study: Study, count: int) -> Study:
     """Each scenario beyond the normal one has one line out."""
     lines = random.Random(1).sample(study.lines, count - 1)
