@@ -31,6 +31,14 @@ def zones(topology: Topology) -> Ints:
     return components(topology.size, links.start[galvanic], links.end[galvanic])
 
 
+def zero_sequence_islands(network: Network) -> Ints:
+    """A label for each node, shared by those between which zero-sequence current may flow."""
+    branches, topology = network.zero_branches, network.topology
+    across = branches.end != GROUND
+    start, end = topology.node_of[branches.start[across]], topology.node_of[branches.end[across]]
+    return components(topology.size, start, end)
+
+
 def earthing_terminals(network: Network) -> Ints:
     """The terminals of feeders, generators and windings that may lead zero-sequence current to earth."""
     branches = network.zero_branches

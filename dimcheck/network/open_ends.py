@@ -34,44 +34,63 @@ class Opened(NamedTuple):
     shares: Complexes
 
 
-def with_open_ends(
-    solution: Solution, switches: ClosedSwitches, fault_node: Ints, opened: Shares, watched: Shares
-) -> Opened:
-    """`opened` and `watched` have the shares of the whole network, and are sorted by fault."""
-    y = np.nan_to_num(solution.admittance[fault_node])
-    open_of_fault = Grouped.by(opened.fault, np.arange(len(opened.fault)), len(fault_node))
-    counts = np.diff(open_of_fault.starts)
-    voltage = np.zeros(len(opened.fault), dtype=complex)
-    for count in np.unique(counts[y != 0]).tolist():
-        faults = np.flatnonzero((counts == count) & (y != 0))
-        own = open_of_fault.starts[faults, None] + np.arange(count)  # by fault and open terminal
-        first, second = np.broadcast_arrays(opened.terminal[own][:, :, None], opened.terminal[own][:, None, :])
-        m = _mutual(solution, switches, np.repeat(fault_node[faults], count**2), first.ravel(), second.ravel())
-        m = np.nan_to_num(m.reshape(first.shape)) + _LEAK * y[faults, None, None] * np.eye(count)
-        voltage[own] = -np.linalg.solve(m, opened.share[own][:, :, None])[:, :, 0]
+class OpenEnds:
+    """Of one sequence network. It keeps the entries of M, as the same terminals open in many faults."""
 
-    added_z = -sum_by(opened.fault, opened.share * voltage, len(fault_node))
-    place, end = open_of_fault.of(watched.fault)
-    m = _mutual(solution, switches, fault_node[watched.fault[place]], watched.terminal[place], opened.terminal[end])
-    return Opened(
-        admittance=y / (1 + y * added_z), shares=watched.share + sum_by(place, m * voltage[end], len(watched.fault))
-    )
+    def __init__(self, solution: Solution, switches: ClosedSwitches) -> None:
+        self._solution = solution
+        self._switches = switches
+        self._known_keys = np.array([np.iinfo(np.int64).max])
+        self._known_m = np.zeros(1, dtype=complex)
 
+    def solve(self, fault_node: Ints, opened: Shares, watched: Shares) -> Opened:
+        """`opened` and `watched` have the shares of the whole network, and are sorted by fault."""
+        y = np.nan_to_num(self._solution.admittance[fault_node])
+        open_of_fault = Grouped.by(opened.fault, np.arange(len(opened.fault)), len(fault_node))
+        place, end = open_of_fault.of(watched.fault)
+        at_watched = self._mutual(fault_node[watched.fault[place]], watched.terminal[place], opened.terminal[end])
 
-def _mutual(solution: Solution, switches: ClosedSwitches, fault_node: Ints, first: Ints, second: Ints) -> Complexes:
-    """The current at each `first` terminal per volt in series with its `second`. Most pairs recur, and are shared."""
-    size = len(solution.topology.connected)
-    seen_from = np.where(solution.is_inside_unit(fault_node), fault_node + 1, 0)
-    _, example, pair = np.unique((seen_from * size + first) * size + second, return_index=True, return_inverse=True)
-    # A closed switch stands for all the terminals beyond it.
-    place, first = switches.carried_terminals(first[example])
-    beyond, second = switches.carried_terminals(second[example][place])
-    place, first = place[beyond], first[beyond]
-    fault_node = fault_node[example][place]
+        counts = np.diff(open_of_fault.starts)
+        voltage = np.zeros(len(opened.fault), dtype=complex)
+        for count in np.unique(counts[y != 0]).tolist():
+            faults = np.flatnonzero((counts == count) & (y != 0))
+            own = open_of_fault.starts[faults, None] + np.arange(count)  # by fault and open terminal
+            first, second = np.broadcast_arrays(opened.terminal[own][:, :, None], opened.terminal[own][:, None, :])
+            m = self._mutual(np.repeat(fault_node[faults], count**2), first.ravel(), second.ravel())
+            m = np.nan_to_num(m.reshape(first.shape)) + _LEAK * y[faults, None, None] * np.eye(count)
+            voltage[own] = -np.linalg.solve(m, opened.share[own][:, :, None])[:, :, 0]
 
-    y = solution.terminal_admittances(fault_node, second)
-    direct = np.where(element_at(first) == element_at(second), y[np.arange(len(y)), end_at(first)], 0)
-    entry, end = np.nonzero(y)
-    drawn_at = solution.topology.nodes_of_element[element_at(second[entry]), end]
-    around = y[entry, end] * solution.inflow_from(fault_node[entry], first[entry], drawn_at)
-    return np.asarray((sum_by(place, direct, len(example)) - sum_by(place[entry], around, len(example)))[pair])
+        added_z = -sum_by(opened.fault, opened.share * voltage, len(fault_node))
+        added_shares = sum_by(place, at_watched * voltage[end], len(watched.fault))
+        return Opened(admittance=y / (1 + y * added_z), shares=watched.share + added_shares)
+
+    def _mutual(self, fault_node: Ints, first: Ints, second: Ints) -> Complexes:
+        """The current at each `first` terminal per volt in series with its `second`."""
+        size = len(self._solution.topology.connected)
+        seen_from = np.where(self._solution.is_inside_unit(fault_node), fault_node + 1, 0)
+        keys = (seen_from.astype(np.int64) * size + first) * size + second
+        position = np.searchsorted(self._known_keys, keys)
+        missing = np.flatnonzero(self._known_keys[position] != keys)
+        if len(missing):
+            new_keys, example = np.unique(keys[missing], return_index=True)
+            new = missing[example]
+            new_m = self._worked_out(fault_node[new], first[new], second[new])
+            self._known_keys = np.insert(self._known_keys, position[new], new_keys)
+            self._known_m = np.insert(self._known_m, position[new], new_m)
+            position += np.searchsorted(new_keys, keys)
+        return self._known_m[position]
+
+    def _worked_out(self, fault_node: Ints, first: Ints, second: Ints) -> Complexes:
+        solution, count = self._solution, len(first)
+        # A closed switch stands for all the terminals beyond it.
+        place, first = self._switches.carried_terminals(first)
+        beyond, second = self._switches.carried_terminals(second[place])
+        place, first = place[beyond], first[beyond]
+        fault_node = fault_node[place]
+
+        y = solution.terminal_admittances(fault_node, second)
+        direct = np.where(element_at(first) == element_at(second), y[np.arange(len(y)), end_at(first)], 0)
+        entry, end = np.nonzero(y)
+        drawn_at = solution.topology.nodes_of_element[element_at(second[entry]), end]
+        around = y[entry, end] * solution.inflow_from(fault_node[entry], first[entry], drawn_at)
+        return np.asarray(sum_by(place, direct, count) - sum_by(place[entry], around, count))

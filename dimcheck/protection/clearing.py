@@ -36,9 +36,8 @@ class Simulated:
         self._least = Division(scheme, self._situations, minimum)
         self.limiting = Limiting(scheme, self.division.highest_ka())
         has_pe = any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in placement.items)
-        self.hottest = Hottest(
-            scheme, self.limiting, self.division.kappa(), self.division.converter_factor(), to_earth=has_pe
-        )
+        kappa = np.fmax(self.division.kappa(), self._least.kappa())
+        self.hottest = Hottest(scheme, self.limiting, kappa, self.division.converter_factor(), to_earth=has_pe)
 
         self.by_main = self._extremes(one_breaker_fails=False)
         """At the maximum and at the minimum."""
@@ -46,13 +45,15 @@ class Simulated:
         self.for_heat = self._extremes(one_breaker_fails=True) if self.by_backup else self.by_main
         self.is_timed: Bools = scheme.is_timed & ~self._lacks_backup()
         """By type of fault and place: whether the computed time replaces the project's Tk."""
-        self.slowest_s: Floats = np.fmax(*(own.time_s for own in self.for_heat))
-        self.slowest_s[~self.is_timed] = np.fmax(*(own.time_s for own in self.by_main))[~self.is_timed]
+        by_main_s, for_heat_s = (np.fmax(most.time_s, least.time_s) for most, least in (self.by_main, self.for_heat))
+        self.slowest_s: Floats = np.where(self.is_timed, np.fmax(for_heat_s, by_main_s), by_main_s)
 
         strongest, weakest = self.by_main
         for runs in faults_between(scheme, strongest, weakest, self.slowest_s, self.hottest):
-            course = follow(scheme, self._situations, self.division, runs, one_breaker_fails=self.by_backup)
-            self.hottest.add(course, Strength.BETWEEN, counts=np.ones(len(runs.place), dtype=bool))
+            # In a mesh, a fault may heat some item more with every breaker working.
+            for one_breaker_fails in (True, False) if self.by_backup else (False,):
+                course = follow(scheme, self._situations, self.division, runs, one_breaker_fails=one_breaker_fails)
+                self.hottest.add(course, Strength.BETWEEN, counts=np.ones(len(runs.place), dtype=bool))
 
     def _extremes(self, *, one_breaker_fails: bool) -> tuple[Extremes, Extremes]:
         scheme = self.scheme

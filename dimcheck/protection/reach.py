@@ -8,17 +8,18 @@ import numpy as np
 from dimcheck.currents.sequences import ka_per_unit, sequence_admittances
 from dimcheck.iec60909.faults import FAULTS, current_per_volt, largest_phase
 from dimcheck.network.blocks import NO_BLOCK, Grouped
+from dimcheck.network.earthing import zero_sequence_islands
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.supply_paths import SupplyPaths
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, ints
-from dimcheck.protection.devices import Devices
+from dimcheck.protection.devices import Devices, Measures
 from dimcheck.protection.places import Places, Probes
 from dimcheck.protection.zones import Responsible
 
 _MOST_THROUGH_SHARE = 1.25
 """No terminal of a mesh carries more than this times the fault's own current."""
-_LEAST_HEATING_SHARE = 0.02
-"""A fault that draws less than this part of a mesh's own fault level does not heat it notably."""
+_LEAST_HEATING_SHARE = 0.05
+"""A fault that draws less than this part of a mesh's own fault level gives less heat in 5 s than its own in 0.02 s."""
 
 
 class Reach(NamedTuple):
@@ -60,11 +61,11 @@ def reach_of(
     on_bus = np.flatnonzero(probes.terminal == GROUND)
     in_block = _probes_of_blocks(network, paths, probes)
     fault_pu = _highest_current_pu(network)[places.bus]
-    matters_from_pu = _least_notable_pu(network, paths, devices, probes, in_block)
+    meshes = _Meshes(network, devices, probes, in_block)
 
     found = []
     for place, block in paths.blocks_towards_supply(start):
-        matters = paths.is_single_link[block] | (_MOST_THROUGH_SHARE * fault_pu[place] >= matters_from_pu[block])
+        matters = paths.is_single_link[block] | meshes.notice(block, places.bus[place], fault_pu[place])
         entry, probe = in_block.of(block[matters])
         found.append((place[matters][entry], probe, paths.is_single_link[block[matters][entry]]))
 
@@ -128,14 +129,32 @@ def _highest_current_pu(network: Network) -> Floats:
     return np.asarray(highest[network.topology.node_of_bus] * network.source_pu)
 
 
-def _least_notable_pu(
-    network: Network, paths: SupplyPaths, devices: Devices, probes: Probes, in_block: Grouped
-) -> Floats:
-    """By block: the least fault current that may trip a device in it, or heat an item."""
-    level_pu = np.abs(network.solution().admittance[network.topology.node_of_bus[probes.bus]])
-    of_probe = _LEAST_HEATING_SHARE * np.nan_to_num(level_pu)
-    probe = probes.of_device[devices.stages.device]
-    np.minimum.at(of_probe, probe, devices.stages.sure_from_ka / ka_per_unit(network.arrays.un_kv[probes.bus[probe]]))
-    least = np.full(paths.size, np.inf)
-    np.minimum.at(least, np.repeat(np.arange(paths.size), np.diff(in_block.starts)), of_probe[in_block.members])
-    return least
+class _Meshes:
+    """The least fault currents that may trip a device in each block, or heat an item there."""
+
+    def __init__(self, network: Network, devices: Devices, probes: Probes, in_block: Grouped) -> None:
+        stages, blocks = devices.stages, len(in_block.starts) - 1
+        probe = probes.of_device[stages.device]
+        pickup_pu = stages.sure_from_ka / ka_per_unit(network.arrays.un_kv[probes.bus[probe]])
+        is_earth = stages.measures == Measures.EARTH
+        level_pu = np.abs(network.solution().admittance[network.topology.node_of_bus[probes.bus]])
+        phase_pu, earth_pu = _LEAST_HEATING_SHARE * np.nan_to_num(level_pu), np.full(len(probes), np.inf)  # by probe
+        np.minimum.at(phase_pu, probe[~is_earth], pickup_pu[~is_earth])
+        np.minimum.at(earth_pu, probe[is_earth], pickup_pu[is_earth])
+
+        block = np.repeat(np.arange(blocks), np.diff(in_block.starts))
+        self._phase_pu, self._earth_pu = np.full((2, blocks), np.inf)
+        np.minimum.at(self._phase_pu, block, phase_pu[in_block.members])
+        np.minimum.at(self._earth_pu, block, earth_pu[in_block.members])
+        self._island = zero_sequence_islands(network)[network.topology.node_of_bus]
+        self._islands_of_blocks = np.unique(self._key(block, probes.bus[in_block.members]))
+
+    def notice(self, block: Ints, bus: Ints, fault_pu: Floats) -> Bools:
+        """Whether these blocks may notice faults at these buses. An earth stage sees none beyond a delta winding."""
+        most_pu = _MOST_THROUGH_SHARE * fault_pu
+        key, known = self._key(block, bus), self._islands_of_blocks
+        shares_earth = np.searchsorted(known, key) < np.searchsorted(known, key, side="right")
+        return (most_pu >= self._phase_pu[block]) | (shares_earth & (most_pu >= self._earth_pu[block]))
+
+    def _key(self, block: Ints, bus: Ints) -> Ints:
+        return (block.astype(np.int64) << 32) + self._island[bus]

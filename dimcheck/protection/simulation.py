@@ -93,6 +93,8 @@ class _Currents(NamedTuple):
     """The fault's own current, at the probe's voltage."""
     forward: Bools
     residual_forward: Bools
+    is_supplied: Bools
+    """Whether it carries more than what earthing points and capacitance return."""
 
 
 def follow(
@@ -127,6 +129,7 @@ class _Simulation:
         self._opens_s = np.full(len(self._timer_row), np.inf)
         """Fixed once its progress has reached 1."""
         self._is_running: Bools = scheme.reach.leads_to_supply[runs.row_pair[self._timer_row]]
+        self._active_rows, self._active_timers = np.arange(rows), np.arange(len(self._timer_row))
         self._opened: list[Openings] = []
         self._is_first_step = True
         self._course = Course(
@@ -158,12 +161,13 @@ class _Simulation:
     def step(self) -> None:
         self._division.prepare(self._situation[self.is_active])
         self._end_unearthed()
-        rows = np.flatnonzero(self.is_active[self._runs.row_run])
+        rows = self._active_rows = self._active_rows[self.is_active[self._runs.row_run[self._active_rows]]]
         currents = self._currents(rows)
         position = np.empty(len(self._runs.row_run), dtype=np.intp)
         position[rows] = np.arange(len(rows))
 
-        timers = np.flatnonzero(self._is_running & self.is_active[self._timer_run])
+        timers = self._active_timers
+        timers = self._active_timers = timers[self._is_running[timers] & self.is_active[self._timer_run[timers]]]
         run, stage, at = self._timer_run[timers], self._timer_stage[timers], position[self._timer_row[timers]]
         measured_ka = self._measured_ka(run, stage, currents, at)
         is_committed = self._opens_s[timers] < np.inf
@@ -179,7 +183,8 @@ class _Simulation:
         next_s = self._next_change_s()
         np.minimum.at(next_s, run, opens_s)
         self._record(rows, currents, next_s)
-        self._record_due(rows, currents, timers, opens_s, measured_ka)
+        self._reset_due(rows, currents, next_s, picked_up=at[picked_up])
+        self._record_due(timers, opens_s, measured_ka)
 
         trips = ~is_committed & np.isfinite(trips_s) & (trips_s <= next_s[run] * _SAME_TIME)
         self._opens_s[timers[trips]] = opens_s[trips]
@@ -222,12 +227,14 @@ class _Simulation:
         if self._is_first_step:
             self._course.whole_pu = whole_pu
         to_ka = scheme.to_ka[pair]
+        positive = division.shares.positive[share]
         return _Currents(
             phase_ka=largest_phase(through) * to_ka,
             residual_ka=3 * np.abs(through.zero) * to_ka,
             whole_ka=np.nan_to_num(whole_pu)[run] * to_ka,
-            forward=division.shares.positive.real[share] < 0,
+            forward=positive.real < 0,
             residual_forward=division.shares.zero.real[share] < 0,
+            is_supplied=np.abs(positive) > _NOTABLE_SHARE,
         )
 
     def _measured_ka(self, run: Ints, stage: Ints, currents: _Currents, at: Ints) -> Floats:
@@ -270,15 +277,20 @@ class _Simulation:
             course.joule_ka2s[0, span, carrying] += phase_ka**2 * duration_s
             course.joule_ka2s[1, span, carrying] += earth_ka**2 * duration_s
 
-    def _record_due(self, rows: Ints, currents: _Currents, timers: Ints, opens_s: Floats, measured_ka: Floats) -> None:
+    def _reset_due(self, rows: Ints, currents: _Currents, next_s: Floats, picked_up: Ints) -> None:
+        """A device's time is worked out anew as long as a supply feeds the fault through it."""
+        is_fed = currents.is_supplied | (self._is_first_step & (currents.phase_ka > _NOTABLE_SHARE * currents.whole_ka))
+        if self._division.network.case == "max" and not self._is_first_step:
+            # What is left may come from motors alone. The minimum has none, and tells if a stage drops off.
+            is_fed &= np.isinf(next_s[self._runs.row_run[rows]])
+        is_fed[picked_up] = True
+        fed = rows[is_fed]
+        self._course.due_s[fed] = np.inf
+        self._course.due_stage[fed] = NONE
+        self._course.due_ka[fed] = currents.phase_ka[is_fed]
+
+    def _record_due(self, timers: Ints, opens_s: Floats, measured_ka: Floats) -> None:
         course = self._course
-        is_notable = currents.phase_ka > _NOTABLE_SHARE * currents.whole_ka
-        carrying = rows[is_notable]
-        course.due_s[carrying], course.due_stage[carrying], course.due_ka[carrying] = (
-            np.inf,
-            NONE,
-            currents.phase_ka[is_notable],
-        )
         row = self._timer_row[timers]
         np.minimum.at(course.due_s, row, opens_s)
         soonest = opens_s == course.due_s[row]
@@ -303,7 +315,9 @@ class _Simulation:
             return
         run, row, stage = self._timer_run[timers], self._timer_row[timers], self._timer_stage[timers]
         self._opened.append(Openings(run=run, stage=stage, current_ka=measured_ka))
-        self._is_running &= ~any_by(row, np.ones(len(row), dtype=bool), len(self._runs.row_run))[self._timer_row]
+        is_open = np.zeros(len(self._runs.row_run), dtype=bool)
+        is_open[row] = True
+        self._is_running[self._active_timers] &= ~is_open[self._timer_row[self._active_timers]]
         changed, first, number = np.unique(run, return_index=True, return_inverse=True)
         terminal = self._scheme.probes.device_terminal[self._stages.device[stage]]
         self._situation[changed] = self._situations.after(self._situation[changed], number, terminal)

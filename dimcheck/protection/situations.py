@@ -14,7 +14,7 @@ from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, larges
 from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
 from dimcheck.model.sources import Generator
 from dimcheck.network.blocks import Grouped
-from dimcheck.network.open_ends import Shares, with_open_ends
+from dimcheck.network.open_ends import OpenEnds, Shares
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
 from dimcheck.network.supply_paths import Supply
@@ -111,6 +111,8 @@ class Division:
             _Sequence(own, inflows[id(own)] if id(own) in inflows else self._inflow(own)) for own in solutions
         ]
 
+        self._open_ends = {own: OpenEnds(own, scheme.switches) for own in solutions if own is not None}
+
         everything = np.arange(len(self._pair))
         count = len(scheme.reach.place)
         self.admittance: Sequences = in_series(self._whole, self._added)
@@ -119,6 +121,7 @@ class Division:
             self._by_pair(own.inflow, everything, self._pair, np.arange(count)) for own in self._sequences
         )
         """The pairs of each situation's place, from `first_share` on. They count into the probe's bus."""
+        self._shares_used = count
         self.first_share: Ints = scheme.reach.first[:-1].copy()
         self.sustained_share: Floats = self._sustained_share(np.arange(len(scheme.node)))
         """By situation: what generators alone keep up of the fault current; 1 with a feeder, NaN if unknown."""
@@ -220,9 +223,7 @@ class Division:
         solved: dict[Solution | None, tuple[Complexes, Complexes]] = {None: (np.zeros(len(new)), np.zeros(len(pair)))}
         for solution, inflow in self._sequences:
             if solution is not None and solution not in solved:
-                result = with_open_ends(
-                    solution,
-                    scheme.switches,
+                result = self._open_ends[solution].solve(
                     scheme.node[place],
                     opened=Shares(fault, open_terminal, inflow[open_entry] - self._is_at_fault(open_entry)),
                     watched=Shares(watcher, self._terminal[entry], inflow[entry]),
@@ -236,8 +237,17 @@ class Division:
         )
         for values, y in zip(self.admittance, in_series(Sequences._make(known), self._added.at(place)), strict=True):
             values[new] = y
-        self.first_share[new] = len(self.shares.positive) + starts
-        self.shares = Sequences._make(np.concatenate(both) for both in zip(self.shares, shares, strict=True))
+        self.first_share[new] = self._shares_used + starts
+        self._append(Sequences._make(shares))
+
+    def _append(self, shares: Sequences) -> None:
+        """Room is made in large steps, so that the whole is seldom copied."""
+        start, end = self._shares_used, self._shares_used + len(shares.positive)
+        if end > len(self.shares.positive):
+            self.shares = Sequences._make(np.pad(own[:start], (0, end - start + end // 2)) for own in self.shares)
+        for own, new in zip(self.shares, shares, strict=True):
+            own[start:end] = new
+        self._shares_used = end
 
     def _sustained_share(self, situation: Ints) -> Floats:
         arrays = self.network.arrays

@@ -157,8 +157,10 @@ class HeadroomSearch:
         Spans, the detailed method and credits for a device follow no such bound.
         """
         item = self._items[key.item]
-        unbounded = isinstance(item, Span) or getattr(item, "method", "") == "detailed" or protector(item) is not None
         margin = self._present.margins[key]
+        if margin.spare < 0 and self._survey.protection is not None:
+            return False  # it is over its limit and not checked, so it has no room to lose
+        unbounded = isinstance(item, Span) or getattr(item, "method", "") == "detailed" or protector(item) is not None
         return unbounded or margin.is_limited or growth**2 * _SLACK > 1 + margin.spare
 
     def _trial(self, feeder: int, scale: float, keys: Collection[CheckKey], topologies: Sequence[Topology]) -> _Trial:
