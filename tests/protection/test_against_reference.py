@@ -116,11 +116,7 @@ def test_a_disconnection_time_is_that_of_the_slowest_fault_at_a_bus_or_an_end():
         assert of_product == inf or of_product == pytest.approx(of_reference, rel=ROUNDING), where
 
 
-@pytest.mark.parametrize(
-    "seeds",
-    [RADIAL, pytest.param(MESHED, marks=known("A current of motors or capacitance alone counts as one to clear"))],
-    ids=("radial", "meshed"),
-)
+@pytest.mark.parametrize("seeds", [RADIAL, [*MESHED, 27, 43]], ids=("radial", "meshed"))
 def test_a_device_never_opens_only_where_the_reference_finds_that(seeds):
     assert not [where for of_product, found, where in disconnections(seeds) if of_product == inf and found < inf]
 
@@ -185,9 +181,7 @@ def joule_ka2s(row):
 
 
 TOO_COOL = {
-    15: "By backup, faults between the strongest and the weakest are not tried with every breaker working",
     19: "Along a line of a mesh, devices open in an order that neither end shows",
-    37: "A minimum fault takes the κ of the maximum, which can be lower",
 }
 """A seed that shows each."""
 
@@ -195,7 +189,7 @@ TOO_COOL = {
 @pytest.mark.parametrize(
     "seed",
     [
-        *(seed for seed in SEEDS if seed not in TOO_COOL),
+        *(seed for seed in sorted({*SEEDS, 15, 37}) if seed not in TOO_COOL),
         *(pytest.param(seed, marks=known(reason)) for seed, reason in TOO_COOL.items()),
     ],
 )
