@@ -51,6 +51,12 @@ def _factor(item: Conductor, material: str, section_mm2: Rating, entered: float 
     )
 
 
+def core_factor(item: Conductor, *, is_protective: bool) -> Factor:
+    if is_protective:
+        return _factor(item, item.pe_material or item.material, rated(item.pe_cross_section_mm2) or 0, item.pe_k)
+    return _factor(item, item.material, item.cross_section_mm2, item.k)
+
+
 def _show_phase_current(working: Working, duty: Duty) -> str:
     duty.show_current(working)
     return "Ik″"
@@ -123,7 +129,7 @@ def _duration_notes(heat: Heat) -> Iterator[Note]:
 def _phase(item: Conductor, conditions: Conditions) -> Outcome:
     core = Core(
         section_mm2=rated(item.cross_section_mm2) or 0,
-        factor=_factor(item, item.material, item.cross_section_mm2, item.k),
+        factor=core_factor(item, is_protective=False),
     )
     return _cable_heating(item, conditions, conditions.heating_duties, core)
 
@@ -173,7 +179,7 @@ def _protective(item: Conductor, conditions: Conditions) -> Outcome:
             working.given("IE", duty.ikss_ka, "kA", Text("the current to earth"))
         return "IE"
 
-    factor = _factor(item, item.pe_material or item.material, section_mm2, item.pe_k)
+    factor = core_factor(item, is_protective=True)
     return _cable_heating(item, conditions, [earth for earth, _ in pairs], Core(section_mm2, factor, show_current))
 
 

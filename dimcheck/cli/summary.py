@@ -86,6 +86,8 @@ def _show_verdict(terminal: Terminal, result: Result) -> None:
 
 def _comparison(check: Check, terminal: Terminal) -> str:
     demand, limit = figures.demand_and_limit(check.outcome.demand, check.outcome.limit, terminal.language)
+    if figures.never_opens(check):
+        return Text("it never opens; the limit is {limit} s", limit=limit).render(terminal.language)
     return f"{demand} {'>' if check.verdict == 'fail' else '/'} {limit} {check.rule.unit}"
 
 

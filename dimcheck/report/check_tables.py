@@ -33,6 +33,7 @@ class CheckRow(NamedTuple):
     bar_percent: float | None
     case: str
     verdict: str
+    never_opens: bool
     is_close: bool
     reason: Text | None
     remedy: Text | None
@@ -170,17 +171,20 @@ class Verdicts:
         item, language, utilisation = check.item, self._language, check.utilisation
         place = [getattr(item, key, None) for key in ("bus", "element", "line")]
         demand, limit = figures.demand_and_limit(check.outcome.demand, check.outcome.limit, language)
+        never_opens = figures.never_opens(check)
+        filled = 1.0 if never_opens else utilisation
         return CheckRow(
             item=item.name,
             place=" · ".join(name for name in place if name),
             title=check.rule.title,
-            demand=demand,
+            demand=Text("never").render(language) if never_opens else demand,
             limit=limit,
             unit=check.rule.unit,
             percent=figures.percent(utilisation, language),
-            bar_percent=None if utilisation is None else round(100 * min(utilisation, 1), 1),
+            bar_percent=None if filled is None else round(100 * min(filled, 1), 1),
             case=figures.governing_case(check, language),
             verdict=check.verdict,
+            never_opens=never_opens,
             is_close=self._result.is_close(check),
             reason=check.reason,
             remedy=check.remedy,

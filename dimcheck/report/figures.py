@@ -89,6 +89,11 @@ def demand_and_limit(demand: float | None, limit: float | None, language: Langua
     return significant(demand, language, digits), significant(limit, language, digits)
 
 
+def never_opens(check: Check) -> bool:
+    """Such a failure has no demand, and so no utilisation."""
+    return check.rule.name == "disconnection" and check.verdict == "fail" and check.outcome.demand is None
+
+
 def percent(utilisation: float | None, language: Language) -> str:
     """Rounded up, so that anything above the limit reads above 100 %."""
     if utilisation is None:

@@ -124,7 +124,13 @@ def _context(result: Result, options: Options) -> dict[str, Any]:
         from dimcheck.report.study_sections import study_sections  # matplotlib is slow to load
 
         sections, sections_left_out = study_sections(result.studies, options)
+    protection = None
+    if result.protection is not None:
+        from dimcheck.report.protection_section import protection_section  # likewise
+
+        protection = protection_section(result, options, interest)
     return {
+        "protection": protection,
         "studies": sections,
         "studies_left_out": sections_left_out,
         "language": language,

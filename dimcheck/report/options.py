@@ -12,7 +12,7 @@ from dimcheck.report.changes import Changes
 
 
 class Limits(NamedTuple):
-    """The most that a report prints. Tables count lines of text, some fifty to a page; together about 60 pages."""
+    """The most that a report prints. Tables count lines of text, some fifty to a page; together about 65 pages."""
 
     diagram_sheets: int = 8
     worked: int = 20
@@ -25,6 +25,13 @@ class Limits(NamedTuple):
     names: int = 25
     changes: int = 45
     studies: int = 12
+    protection: int = 50
+    time_current_plots: int = 6
+
+    @property
+    def every_clearing_time(self) -> bool:
+        """If not, the slowest at each bus."""
+        return self == UNLIMITED
 
 
 UNLIMITED = Limits(*[sys.maxsize // 4] * len(Limits._fields))

@@ -1,6 +1,7 @@
 """The plots of the single-fault studies, as SVG. Lines differ by their dashes, so they read in black and white."""
 
 import base64
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -45,6 +46,21 @@ class _DetuningCurve(NamedTuple):
     unit: str
     at: Callable[[Floats], Floats]
     present: float
+
+
+@contextmanager
+def plot_style() -> Iterator[None]:
+    """The report's own style, whatever the user's matplotlib settings are."""
+    with mpl.rc_context({**mpl.rcParamsDefault, "backend": "svg", **_STYLE}), warnings.catch_warnings():
+        # Text stays text in the SVG, so a script that DejaVu Sans lacks comes from the system's fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def as_data_uri(figure: Figure) -> str:
+    buffer = BytesIO()
+    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 class Plots:
@@ -151,12 +167,10 @@ class Plots:
     @contextmanager
     def _row(self, found: list[str], *, count: int, height_mm: float) -> Iterator[list[Any]]:
         """Gives `count` axes side by side, and adds the finished picture to `found`."""
-        with mpl.rc_context({**mpl.rcParamsDefault, "backend": "svg", **_STYLE}):
+        with plot_style():
             figure = Figure(figsize=(TEXT_WIDTH_MM / 25.4, height_mm / 25.4), layout="constrained")
-            buffer = BytesIO()
             yield list(figure.subplots(1, count, squeeze=False)[0])
-            figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-        found.append("data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode())
+            found.append(as_data_uri(figure))
 
     def _label(
         self, axes: Any, title: Text | None = None, *, x_label: str = "", y_label: str = "", from_zero: bool = False

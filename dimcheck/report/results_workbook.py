@@ -23,6 +23,8 @@ _SHEETS = {
     "currents": Text("Currents"),
     "contributions": Text("Contributions"),
     "headroom": Text("Headroom"),
+    "clearing": Text("Clearing"),
+    "selectivity": Text("Selectivity"),
     "assumptions": Text("Assumptions"),
     "coverage": Text("Not covered"),
     "problems": Text("Warnings"),
@@ -55,12 +57,18 @@ def results_workbook(results: Mapping[str, Any], language: Language) -> bytes:
 def _tables(results: Mapping[str, Any]) -> Iterator[tuple[Text, Sequence[Row]]]:
     """Each title with its rows, in the order of the sheets."""
     for key, title in _SHEETS.items():
-        yield title, [row if isinstance(row, dict) else {"text": row} for row in results[key]]
+        yield title, [_in_cells(row) for row in results.get(key, ())]
     changes = results.get("changes", {})
     yield Text("Changed checks"), [row | {"causes": ", ".join(row["causes"])} for row in changes.get("checks", ())]
     yield Text("Changed inputs"), changes.get("inputs", ())
     summary = [{"field": key, "value": results[key]} for key in ("verdict", "fingerprint", "version") if key in results]
     yield Text("Summary"), summary
+
+
+def _in_cells(row: dict[str, Any] | str) -> Row:
+    if isinstance(row, str):
+        return {"text": row}
+    return row | {"devices": ", ".join(row["devices"])} if "devices" in row else row
 
 
 def _write_sheet(sheet: Any, rows: Sequence[Row]) -> None:
