@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dimcheck.checks import busbars, conductors, spans, switchgear
 from dimcheck.checks.breaking import BREAKING
-from dimcheck.checks.computed_times import doubt_of_clearing, with_computed_times
+from dimcheck.checks.computed_times import doubt_of_clearing, doubt_of_length, with_computed_times
 from dimcheck.checks.duties import duties_in
 from dimcheck.checks.limiting import NO_CREDIT, Credit, DeviceVerdicts, credit, limiting_notes, weak_fault
 from dimcheck.checks.notes import notes_on_times
@@ -97,7 +97,7 @@ class Assessor:
             loosely_earthed={carried.scenario for carried in scenarios if carried.loosely_earthed},
             weakest=survey.weakest.by_device.get(item.name),
             protection=survey.protection,
-            clearing_doubt=doubt_of_clearing(troubles),
+            clearing_doubt=doubt_of_clearing(troubles) or doubt_of_length(item, known.near),
             delayed_ka=delayed_ka,
             notes=tuple(notes),
         )

@@ -4,7 +4,7 @@ The computed time replaces the project's Tk. One that is typed for the item, for
 stays a duty beside it, and so holds where it is longer.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Duties
@@ -12,7 +12,7 @@ from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.limiting import Limiter
 from dimcheck.language import Text
 from dimcheck.model.network import Bus
-from dimcheck.model.ratings import Item
+from dimcheck.model.ratings import Conductor, Item
 from dimcheck.protection.clearing import Clearing, ItemClearing
 from dimcheck.protection.disconnection import Trouble
 
@@ -24,7 +24,10 @@ def with_computed_times(
     timed: dict[int, Duty] = {}
     for duty in duties.heating:  # which include the near ones
         timing = clearing.timing(item, duty)
-        limiter = _better(duty.limiter, timing.limiter)
+        named = duty.limiter
+        if named and clearing.describes(named.device.name):
+            named = _with_let_through_of(timing.limiter, named)
+        limiter = _better(named, timing.limiter)
         timed[id(duty)] = duty._replace(limiter=limiter, computed_s=timing.longest_s if timing.is_timed else None)
     near = [timed[id(duty)] for duty in duties.near]
     has_computed_time = any(duty.computed_s is not None for duty in near)
@@ -50,6 +53,23 @@ def _has_typed_time(item: Item, duty: Duty, buses: Mapping[str, Bus]) -> bool:
     if duty.breaker is not None:
         return duty.breaker.tk_s is not None or item.tk_s is not None
     return item.tk_s is not None or buses[duty.bus].tk_s is not None
+
+
+def _with_let_through_of(found: Limiter | None, named: Limiter) -> Limiter:
+    """A described device limits heat only where its curves say so, even if it is named in `Protected by`."""
+    let_through_ka2s = found.device.let_through_ka2s if found else None
+    return named._replace(device=named.device.model_copy(update={"let_through_ka2s": let_through_ka2s}))
+
+
+def doubt_of_length(item: Item, near: Sequence[Duty]) -> Text | None:
+    """A cable with no line has no weakest fault. Its own Tk can stand in for that, but not for a let-through."""
+    if not isinstance(item, Conductor) or item.line is not None:
+        return None
+    if any(duty.computed_s is not None and (item.tk_s is None or duty.limiter) for duty in near):
+        return Text(
+            "The weakest fault on it is unknown, as it has no length. Enter it in Lines, and name that in Line."
+        )
+    return None
 
 
 def _better(named: Limiter | None, found: Limiter | None) -> Limiter | None:

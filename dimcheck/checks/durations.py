@@ -40,8 +40,14 @@ def failing_only_where_sure(
     if doubt is None:
         return outcome
     sure = [duty for duty in duties if doubt_of(duty) is None]
-    if sure and (on_sure_duties := heated_by(sure)).exceeds_limit:
+    on_sure_duties = heated_by(sure) if sure else None
+    if on_sure_duties and on_sure_duties.exceeds_limit:
         return on_sure_duties
+    never_ends = outcome.case.cleared is not None and outcome.case.cleared.device is None
+    if never_ends and conditions.clearing_doubt:
+        return (on_sure_duties or outcome)._replace(
+            doubt=conditions.clearing_doubt, doubt_of_failure=conditions.clearing_doubt
+        )
     return outcome._replace(doubt_of_failure=doubt)
 
 

@@ -116,21 +116,24 @@ def _thermal(item: Switchgear, conditions: Conditions) -> Outcome:
 
 
 def _current_on_computed_time(item: Switchgear, conditions: Conditions) -> Outcome | None:
-    """However fast the protection, Ik″ may not exceed Ithr under the IEC rule, unless a device limits it.
+    """However fast the protection, Ik″ may not exceed Ithr under the IEC rule.
 
-    A breaker of up to 1 kV needs that only for the currents that it has to hold.
+    A breaker of up to 1 kV, and an item behind a limiting device, need that only for the currents that they hold.
     """
     if conditions.protection is None or conditions.project.thermal_rule == "I2t":
         return None
-    duties = [
-        duty
-        for duty in conditions.duties
-        if duty.computed_s is not None and not (duty.limiter and duty.limiter.device.let_through_ka2s)
-    ]
-    if not duties:
+    timed = [duty for duty in conditions.duties if duty.computed_s is not None]
+    if not timed:
         return None
-    duty, ithr_ka = worst(duties, lambda duty: duty.ikss_ka), rated(item.ithr_ka)
-    is_held = _is_low_voltage_breaker(item, conditions) and conditions.delayed_ka < duty.ikss_ka * (1 - 1e-9)
+
+    def current_ka(duty: Duty) -> float:
+        is_limited = duty.limiter is not None and duty.limiter.device.let_through_ka2s
+        if is_limited or _is_low_voltage_breaker(item, conditions):
+            return min(duty.ikss_ka, conditions.delayed_ka)
+        return duty.ikss_ka
+
+    duty, ithr_ka = worst(timed, current_ka), rated(item.ithr_ka)
+    is_held = current_ka(duty) < duty.ikss_ka * (1 - 1e-9)
 
     def show(working: Working) -> None:
         if is_held:

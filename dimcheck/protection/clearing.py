@@ -118,6 +118,7 @@ class Clearing:
         self._placement = placement
         self._devices = scheme.devices
         self._probe_of_bay = scheme.probes.of_bay.tolist()
+        self._second_probe_of_bay = scheme.probes.second_of_bay
         self._places = scheme.places
         self._place_of_bus: list[int] = scheme.place_of_bus.tolist()
         self._place_of_terminal: list[int] = scheme.place_of_terminal.tolist()
@@ -139,6 +140,8 @@ class Clearing:
             return Timing()
         fault = _FAULT_NUMBER[carried.fault]
         limiter = self._limiter_at(place)
+        if carried.route in (Route.ELEMENT, Route.ALONE) and carried.place in self._second_probe_of_bay:
+            return self._timing_beside_a_device(carried.place, fault, place)
         if (
             limiter and limiter.device.name == item.name
         ):  # it is rated on the prospective current, unless another limits that
@@ -151,10 +154,27 @@ class Clearing:
             limiter = next((other for other in others if other and other.device.name != item.name), None)
         return Timing(self._is_timed[fault][place], float(self._slowest_s[fault, place]), limiter)
 
+    def describes(self, device: str) -> bool:
+        return device in self._devices.index
+
+    def _timing_beside_a_device(self, bay: int, fault: int, on_bus: int) -> Timing:
+        """What its element feeds may also flow into a fault just before the device, which that cannot clear."""
+        before = self._place_of_terminal[self._placement.bays.terminal[bay]]
+        places = [on_bus, before] if before >= 0 else [on_bus]
+        return Timing(
+            is_timed=all(self._is_timed[fault][place] for place in places),
+            longest_s=float(np.fmax.reduce(self._slowest_s[fault, places])),
+            limiter=self._limiter_at(on_bus) and self._limiter_at(places[-1]),
+        )
+
+    def _probes_of(self, item: Item) -> list[int]:
+        bays, second = self._placement.bays_of[item.name], self._second_probe_of_bay
+        return [self._probe_of_bay[bay] for bay in bays] + [second[bay] for bay in bays if bay in second]
+
     def of(self, item: Item) -> ItemClearing:
         bays = self._placement.bays_of[item.name]
         paths = tuple(Path) if isinstance(item, Conductor) and item.pe_cross_section_mm2 else (Path.PHASE,)
-        probes = [self._probe_of_bay[bay] for bay in bays]
+        probes = self._probes_of(item)
         troubles: dict[Trouble, FaultCase] = {}
         for bay in bays if self._troubles else ():
             terminal = int(self._placement.bays.terminal[bay])
@@ -172,8 +192,8 @@ class Clearing:
 
     def hottest_buses(self, item: Item) -> Iterator[int]:
         """Where the faults lie that heat it most."""
-        for bay in self._placement.bays_of[item.name]:
-            records = self._records[:, :, self._probe_of_bay[bay]]
+        for probe in self._probes_of(item):
+            records = self._records[:, :, probe]
             yield from self._places.bus[records["place"][records["rank"] > 0]].tolist()
 
     def _hottest(self, path: Path, probes: list[int]) -> Iterator[ClearedFault]:

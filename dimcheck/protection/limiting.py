@@ -51,7 +51,8 @@ class Limiting:
         runs = course.runs
         count = len(runs.place)
         device, let_through_ka2s, device_ka = np.full(count, GROUND), np.full(count, np.inf), np.ones(count)
-        limiting_rows = np.flatnonzero(self._is_in_the_way[runs.row_pair])
+        has_failed = course.stuck_row[runs.row_run] == np.arange(len(runs.row_run))
+        limiting_rows = np.flatnonzero(self._is_in_the_way[runs.row_pair] & ~has_failed)
         entry, candidate = self._devices_of.of(self._scheme.reach.probe[runs.row_pair[limiting_rows]])
         run, current_ka = runs.row_run[limiting_rows[entry]], course.highest_ka[limiting_rows[entry]]
         own_ka2s = self._scheme.devices.let_through_ka2s(candidate, current_ka)

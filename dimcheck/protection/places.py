@@ -1,6 +1,6 @@
 """Where faults are followed in time, and where their currents are watched."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,19 +31,39 @@ class Probes:
         one_circuit = np.concatenate([bays.one_circuit, flags(row.per_circuit for row in devices.rows)])
         circuits = np.where(one_circuit & (terminal != GROUND), arrays.circuits[element_at(terminal)], 1)
 
-        keys = np.column_stack([terminal, bus, circuits.astype(np.intp), is_cable & (terminal == GROUND)])
+        # An item beside a breaker or a fuse lies on the element's side of it, so a fault can lie between the two.
+        beside = ints(_bays_beside_a_device(arrays, placement))
+        entry = np.concatenate([np.arange(len(terminal)), beside])
+        is_before_fault = np.arange(len(entry)) >= len(terminal)
+        terminal, bus, circuits, is_cable = (values[entry] for values in (terminal, bus, circuits, is_cable))
+
+        is_spur = is_cable & (terminal == GROUND)
+        keys = np.column_stack([~is_before_fault, terminal, bus, circuits.astype(np.intp), is_spur])
         _, first, probe = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self.of_bay: Ints = probe[: len(bays.bus)]
-        self.of_device: Ints = probe[len(bays.bus) :]
+        self.of_device: Ints = probe[len(bays.bus) : len(entry) - len(beside)]
+        self.second_of_bay: dict[int, int] = dict(zip(beside.tolist(), probe[is_before_fault].tolist(), strict=True))
+        """For the bays of items beside a device: the probe that `is_fed_by_element`."""
+        self.is_fed_by_element: Bools = is_before_fault[first]
+        """Of a fault at its own terminal it sees what the element feeds, and not what the bus does."""
         self.terminal: Ints = terminal[first]
         self.bus: Ints = bus[first]
         self.circuits: Floats = circuits[first]
         """By how many the current of its element is divided."""
-        self.is_spur: Bools = (is_cable & (terminal == GROUND))[first]
+        self.is_spur: Bools = is_spur[first]
         """A cable that leaves a bus, and carries no fault at any other."""
 
     def __len__(self) -> int:
         return len(self.terminal)
+
+
+def _bays_beside_a_device(arrays: StudyArrays, placement: Placement) -> Iterator[int]:
+    """A cable needs none, as its other end sees that current."""
+    devices = {row.name: row for row in arrays.study.switchgear if row.interrupts}
+    terminals = {arrays.terminal(row.element, row.bus) for row in devices.values() if row.element}
+    for name, own in placement.bays_of.items():
+        if name not in devices:
+            yield from (bay for bay in own if placement.bays.terminal[bay] in terminals and not placement.is_cable[bay])
 
 
 class Places(NamedTuple):

@@ -199,7 +199,8 @@ class Division:
     def _by_pair(self, inflow: Complexes, entry: Ints, position: Ints, pair: Ints) -> Complexes:
         """The shares of some pairs, from the inflow at their terminals; `position` is each terminal's among `pair`."""
         probe = self._scheme.reach.probe[self._pair[entry]]
-        share = inflow / self._scheme.probes.circuits[probe] - self._is_at_fault(entry)
+        from_bus = self._is_at_fault(entry) & ~self._scheme.probes.is_fed_by_element[probe]
+        share = inflow / self._scheme.probes.circuits[probe] - from_bus
         leaves_bus = (self._scheme.probes.terminal[probe] == GROUND) & (share.real < 0)
         return np.where(self._on_own_bus[pair], 1, sum_by(position, np.where(leaves_bus, 0, share), len(pair)))
 
