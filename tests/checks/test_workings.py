@@ -13,6 +13,7 @@ from dimcheck.files import shipped
 from dimcheck.workbook import examples
 from tests.checks.common import BUNDLE, SLACK, bar, network, row
 from tests.checks.random_items import equipped_study
+from tests.protection.radial import fused, relayed
 from tests.support import load
 
 _FUNCTIONS = {
@@ -34,6 +35,9 @@ RARE_CASES = {
         ],
         Busbars=[bar(bars=2, spacers=1, method="detailed", fy_max=300)],
     ),
+    "a relay": relayed(conductor={"pe": 50, "reclosures": 1}),
+    "a slow relay": relayed(time_s=2),
+    "a fuse": fused({"pe": 16}),
 }
 CASES = [*examples.names(), *range(200, 216), *RARE_CASES]
 

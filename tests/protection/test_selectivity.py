@@ -1,0 +1,91 @@
+"""The table and the check of selectivity, on whole studies. Expected values are worked out by hand."""
+
+from math import isnan
+
+import pytest
+
+from tests.checks.common import SQRT3, Run, close, feeder, substation
+from tests.protection.radial import SOLID, breaker, chain, fuse, stage
+from tests.support import one_row
+
+QB = "QB", "selectivity"
+
+
+def graded(*stages, selective="yes", **sheets):
+    """QB takes 0.2 s, and sees up to 5 kA."""
+    devices = [breaker(), breaker("QB", "B", "L2", selective=selective)]
+    return chain(Switchgear=devices, Protection=[stage("QB", 300, 0.14), *stages], **sheets)
+
+
+def pair(run, device="QB", backup="QA"):
+    return one_row(run.result.selectivity, device=device, backup=backup)
+
+
+def test_a_pair_with_the_margin_is_totally_selective():
+    run = Run(graded(stage("QA", 600, 0.31)))
+    assert pair(run).total
+    assert pair(run).limit_ka is None or isnan(pair(run).limit_ka)
+    assert (run[QB].demand, run[QB].verdict) == (close(5), "pass")
+
+
+def test_exactly_the_margin_is_enough():
+    assert Run(graded(stage("QA", 600, 0.3)))[QB].verdict == "pass"
+
+
+@pytest.mark.parametrize(("time_s", "margin_s"), [(0.29, None), (0.45, 0.3)])
+def test_without_the_margin_it_ends_at_the_backups_pickup(time_s, margin_s):
+    run = Run(graded(stage("QA", 600, time_s), Project={"Grading margin [s]": margin_s}))
+    assert (pair(run).limit_ka, pair(run).total) == (close(0.6, rel=1e-6), False)
+    assert (run[QB].limit, run[QB].verdict) == (close(0.6, rel=1e-6), "fail")
+
+
+@pytest.mark.parametrize(("pickup_a", "verdict"), [(4900, "fail"), (5100, "pass")])
+def test_a_fast_stage_of_the_backup_must_not_reach_beyond_the_device(pickup_a, verdict):
+    found = Run(graded(stage("QA", 600, 0.5), stage("QA", pickup_a, 0)))[QB]
+    assert (found.demand, found.limit, found.verdict) == (close(5), close(pickup_a / 1000, rel=1e-6), verdict)
+
+
+def test_only_a_device_that_must_be_selective_has_the_check():
+    run = Run(graded(stage("QA", 600, 0), selective=None))
+    assert "selectivity" not in run.checks_of("QB")
+    assert not pair(run).total
+
+
+def test_with_no_described_backup_it_is_not_checked():
+    run = Run(graded())
+    assert run[QB].verdict == "not checked"
+    assert run.result.selectivity.empty
+
+
+def test_an_earth_stage_of_the_backup_counts():
+    run = Run(graded(stage("QA", 600, 0.5), stage("QA", 50, 0.1, measures="earth"), cells=SOLID))
+    assert (run[QB].limit, run[QB].verdict) == (close(0.05, rel=1e-6), "fail")
+
+
+def test_unknown_earth_faults_prevent_a_pass():
+    assert Run(graded(stage("QA", 600, 0.5), cells=SOLID, z0_over_z=None))[QB].verdict == "not checked"
+
+
+@pytest.mark.parametrize(("amperes", "verdict"), [(100, "pass"), (80, "fail")])
+def test_gg_fuses_are_selective_at_a_ratio_of_1_6(amperes, verdict):
+    fuses = [fuse(amperes=amperes), fuse("QB", "B", "L2", 63, selective="yes")]
+    assert Run(chain(0.4, Switchgear=fuses))[QB].verdict == verdict
+
+
+def test_there_is_a_backup_towards_each_source():
+    sheets = graded(stage("QA", 600, 0.5), stage("In", 600, 0.2))
+    sheets["Feeders"].append(feeder("Q2", "B", 5, ik_min=3))
+    sheets["Switchgear"].append(breaker("In", "B", "Q2"))
+    run = Run(sheets)
+    assert pair(run).total
+    # Q2 gives half of the current, so its relay picks up from 1.2 kA through QB.
+    assert pair(run, backup="In").limit_ka == close(1.2, rel=1e-6)
+    assert (run[QB].demand, run[QB].verdict) == (close(10), "fail")
+
+
+def test_across_a_delta_the_backup_sees_more_of_a_line_to_line_fault():
+    """It sees 2/√3 of that current, so its 200 A are reached at 200·50·√3/2 A."""
+    devices = [breaker(element="T"), breaker("QB", "B", "T", selective="yes")]
+    stages = [stage("QA", 50, 1), stage("QA", 200, 0), stage("QB", 1500, 0.1)]
+    run = Run(substation(Switchgear=devices, Protection=stages))
+    assert (run[QB].limit, run[QB].verdict) == (close(10 * SQRT3 / 2, rel=1e-6), "fail")
