@@ -7,10 +7,12 @@
 
 from collections.abc import Callable, Sequence
 
+from dimcheck.checks.computed_times import doubt_of_clearing
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Conditions, Outcome
 from dimcheck.language import Text
 from dimcheck.model.ratings import Item
+from dimcheck.protection.disconnection import Trouble
 
 
 def failing_only_where_sure(
@@ -43,11 +45,10 @@ def failing_only_where_sure(
     on_sure_duties = heated_by(sure) if sure else None
     if on_sure_duties and on_sure_duties.exceeds_limit:
         return on_sure_duties
-    never_ends = outcome.case.cleared is not None and outcome.case.cleared.device is None
-    if never_ends and conditions.clearing_doubt:
-        return (on_sure_duties or outcome)._replace(
-            doubt=conditions.clearing_doubt, doubt_of_failure=conditions.clearing_doubt
-        )
+    cleared = outcome.case.cleared
+    if cleared and cleared.device is None and not cleared.can_fail:  # it never ends, so it has no heat to show
+        doubt = conditions.clearing_doubt or doubt_of_clearing({Trouble.NEVER_CLEARED: cleared.case})
+        return (on_sure_duties or outcome)._replace(doubt=doubt, doubt_of_failure=doubt)
     return outcome._replace(doubt_of_failure=doubt)
 
 

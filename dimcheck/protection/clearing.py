@@ -58,6 +58,7 @@ class Simulated:
     def _extremes(self, *, one_breaker_fails: bool) -> tuple[Extremes, Extremes]:
         scheme = self.scheme
         found = Extremes(scheme), Extremes(scheme)
+        at_maximum = []
         for runs in every_fault(scheme):
             is_timed = scheme.is_timed[runs.fault, runs.place]
             for extremes, division, strength in zip(found, (self.division, self._least), Strength, strict=False):
@@ -65,7 +66,9 @@ class Simulated:
                 extremes.add(course)
                 self.hottest.add(course, strength, counts=is_timed & _has_an_end(course, one_breaker_fails))
                 if strength is Strength.MAXIMUM and not one_breaker_fails:
-                    self.hottest.add_typed(course, is_timed)
+                    at_maximum.append(course)
+        for course in at_maximum:
+            self.hottest.add_typed(course, weakest_s=found[1].time_s)
         return found
 
     def _lacks_backup(self) -> Bools:

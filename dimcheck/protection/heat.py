@@ -120,16 +120,25 @@ class Hottest:
         delayed = rows[whole.time_s > UNDECAYED_S * (1 + 1e-9)]
         np.maximum.at(self.delayed_ka, self._scheme.reach.probe[runs.row_pair[delayed]], course.highest_ka[delayed])
 
-    def add_typed(self, course: Course, is_timed: Bools) -> None:
-        """Maximum faults at other buses, for their Tk. It cuts an untimed one short, and prolongs a timed one."""
+    def add_typed(self, course: Course, weakest_s: Floats) -> None:
+        """Maximum faults at other buses, for their Tk. It cuts an untimed one short, and prolongs a timed one.
+
+        `weakest_s` is the time of the minimum, by type of fault and place. A described device ends an untimed fault
+        before its Tk only as far as it also ends the weakest one on that element.
+        """
         scheme, runs = self._scheme, course.runs
+        is_timed = scheme.is_timed[runs.fault, runs.place]
+        own_run, end = scheme.other_ends.of(runs.place)
+        ended_s = np.zeros(len(runs.place))
+        np.maximum.at(ended_s, own_run, np.nan_to_num(weakest_s[runs.fault[own_run], end], nan=np.inf))
         arrays = scheme.topology.arrays
         bus = scheme.places.bus[runs.place]
         is_elsewhere = scheme.probes.bus[scheme.reach.probe[runs.row_pair]] != bus[runs.row_run]
         counts = scheme.must_clear[runs.fault, runs.place] & (~is_timed | arrays.has_typed_tk[bus])
         rows = np.flatnonzero(is_elsewhere & counts[runs.row_run] & (course.highest_ka > 0))
         run = runs.row_run[rows]
-        time_s = np.where(is_timed[run], arrays.tk_s[bus[run]], np.minimum(arrays.tk_s[bus[run]], course.lasts_s[rows]))
+        tk_s = arrays.tk_s[bus[run]]
+        time_s = np.where(is_timed[run], tk_s, np.minimum(tk_s, np.maximum(course.lasts_s[rows], ended_s[run])))
         typed = _Heating(time_s, course.highest_ka[rows] ** 2 * time_s, course.first_earth_ka[rows] ** 2 * time_s)
         self._keep(course, rows, typed, Strength.MAXIMUM, {Basis.TYPED: np.ones(len(rows), dtype=bool)})
 

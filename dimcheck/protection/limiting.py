@@ -27,6 +27,12 @@ class PlaceLimits(NamedTuple):
     let_through_ka2s: Floats
 
 
+def _has_failed(course: Course) -> Bools:
+    """By row: whether its breaker was taken to fail."""
+    row_run = course.runs.row_run
+    return np.asarray(course.stuck_row[row_run] == np.arange(len(row_run)))
+
+
 class Limiting:
     def __init__(self, scheme: Scheme, highest_ka: Floats) -> None:
         """`highest_ka` is by pair."""
@@ -41,18 +47,18 @@ class Limiting:
         )
         self._devices_of = scheme.devices_of_probe(np.flatnonzero(is_sound))
         zone = scheme.zones.galvanic
-        self._is_in_the_way: Bools = reach.carries_all & (
+        self._is_series: Bools = reach.carries_all & (
             zone[probes.bus[reach.probe]] == zone[scheme.places.bus[reach.place]]
         )
-        self._is_in_the_way &= np.diff(self._devices_of.starts)[reach.probe] > 0
+        self._is_in_the_way: Bools = self._is_series & (np.diff(self._devices_of.starts)[reach.probe] > 0)
+        self._all_devices_of = scheme.devices_of_probe(np.arange(len(devices.rows)))
 
     def of(self, course: Course, rows: Ints, time_s: Floats) -> Limit:
         """The least let-through on each row's path. What motors behind the device add is not limited."""
         runs = course.runs
         count = len(runs.place)
         device, let_through_ka2s, device_ka = np.full(count, GROUND), np.full(count, np.inf), np.ones(count)
-        has_failed = course.stuck_row[runs.row_run] == np.arange(len(runs.row_run))
-        limiting_rows = np.flatnonzero(self._is_in_the_way[runs.row_pair] & ~has_failed)
+        limiting_rows = np.flatnonzero(self._is_in_the_way[runs.row_pair] & ~_has_failed(course))
         entry, candidate = self._devices_of.of(self._scheme.reach.probe[runs.row_pair[limiting_rows]])
         run, current_ka = runs.row_run[limiting_rows[entry]], course.highest_ka[limiting_rows[entry]]
         own_ka2s = self._scheme.devices.let_through_ka2s(candidate, current_ka)
@@ -73,7 +79,13 @@ class Limiting:
         """By run: whether its heat rests on what a standard allows any maker, where the real device does far better."""
         devices = self._scheme.devices
         device = devices.stages.device[course.last_stage]
-        return np.asarray((course.last_stage != NONE) & devices.on_wide_bounds(device, course.last_stage_ka))
+        is_wide = (course.last_stage != NONE) & devices.on_wide_bounds(device, course.last_stage_ka)
+        # An RCD or a relay may open within the 0.1 s that is allowed a miniature breaker in the way.
+        runs = course.runs
+        rows = np.flatnonzero(self._is_series[runs.row_pair] & ~_has_failed(course))
+        entry, device = self._all_devices_of.of(self._scheme.reach.probe[runs.row_pair[rows]])
+        is_wide[runs.row_run[rows[entry]][devices.on_wide_bounds(device, course.highest_ka[rows[entry]])]] = True
+        return np.asarray(is_wide)
 
     def at_places(self) -> PlaceLimits:
         scheme = self._scheme

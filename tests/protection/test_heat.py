@@ -288,3 +288,23 @@ def test_headroom_ends_where_the_current_reaches_ithr():
     (found,) = Run(relayed(0.04, Switchgear=[breaker(), board(ithr=6, idyn=100)])).result.headroom.itertuples()
     assert (found.item, found.check) == ("Board", "thermal")
     assert 14.8 <= found.ik_ka <= 15
+
+
+def test_an_rcd_beside_a_miniature_breaker_does_not_make_its_bounds_sure():
+    devices = [breaker(curve="C16"), breaker("RCD")]
+    rcd = stage("RCD", 0.03, 0.04, measures="earth")
+    run = Run(chain(0.4, Switchgear=devices, Protection=[rcd], Conductors=[cable(line="L1", section=2.5)]))
+    assert run[HEAT].verdict == "not checked"
+    assert "Let-through" in run[HEAT].reason
+
+
+def test_a_fault_that_stands_behind_the_next_breaker_is_named():
+    stages = [stage("QA", 2500, 0.74), stage("QB", 2500, 0.14)]
+    found = Run(two_relays(Conductors=[cable(line="L1")], Protection=stages))[HEAT]
+    assert found.verdict == "not checked"
+    assert "No device clears" in found.reason
+
+
+def test_a_limiting_device_with_no_breaking_capacity_is_a_listed_assumption():
+    assert Run(fused(device={"isc": "n/a"})).assumes("is taken to break every fault at: W")
+    assert not Run(fused()).assumes("is taken to break every fault")

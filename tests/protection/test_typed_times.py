@@ -69,3 +69,11 @@ def test_with_nothing_described_towards_the_source_the_projects_time_holds():
 def test_the_reclosures_of_the_device_that_clears_count():
     run = Run(relayed(Switchgear=[breaker(reclosures=2)], Conductors=[cable(line="L2")]))
     assert run["W", "cross-section"].demand == close(section(3 * joule(5, 0.5)))
+
+
+@pytest.mark.parametrize(("pickup_a", "heat"), [(2000, joule(10, 0.06)), (2700, joule(5, 3))])
+def test_a_relay_shortens_a_fault_behind_an_undescribed_breaker_only_if_it_sees_the_weakest(pickup_a, heat):
+    """That is 2.06 kA, at C."""
+    devices = [breaker(), breaker("QB", "B", "L2")]
+    run = Run(relayed(0, pickup_a, Project={"Tk [s]": 3}, Switchgear=devices))
+    assert run["W", "cross-section"].demand == close(section(heat))
