@@ -69,6 +69,8 @@ class Column:
     """Whether a new workbook folds the column away."""
     last: bool = False
     """Whether it stands after the sheet's other columns, though it is declared before them."""
+    newer: bool = False
+    """Whether it was added after the first release, so that a workbook may have a like column of the user's own."""
 
     def render(self, language: Language) -> str:
         """The header."""
@@ -115,6 +117,8 @@ class Sheet:
     attribute: str
     """The field of `Study` that holds its rows."""
     group: Literal["project", "network", "ratings", "studies"]
+    newer: bool = False
+    """As for a column. The columns of a newer sheet need no mark."""
 
     def render(self, language: Language) -> str:
         return self.czech if language == "cs" else self.name
@@ -220,6 +224,12 @@ def _field(key: str, declared: FieldInfo) -> Field:
 @cache
 def required_keys(record: type[Record]) -> frozenset[str]:
     return frozenset(key for key, field in fields_of(record).items() if field.required)
+
+
+def required_cells(record: type[Record]) -> list[tuple[str, ...]]:
+    """What a row must fill: of each entry, one field."""
+    single: list[tuple[str, ...]] = [(key,) for key, field in fields_of(record).items() if field.required]
+    return single + [pair.keys for pair in record.alternatives if pair.required]
 
 
 def column_of(record: type[Record], key: str) -> Column:

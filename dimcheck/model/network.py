@@ -101,6 +101,7 @@ class Bus(InNetwork):
             czech="Dvojitá zemní spojení",
             affects_result=False,
             rare=True,
+            newer=True,
         ),
     ] = True
 

@@ -80,6 +80,7 @@ class Project(Record):
             "Clearing by",
             help="Backup: for clearing times and heat, the first breaker that should open fails.",
             czech="Vypnutí ochranou",
+            newer=True,
         ),
     ] = "main"
     grading_margin_s: Annotated[
@@ -90,6 +91,7 @@ class Project(Record):
             "The least time between a device's opening and the trip of a backup that has stages.",
             Bounds(0, 10),
             czech="Koordinační interval",
+            newer=True,
         ),
     ] = 0.1
 

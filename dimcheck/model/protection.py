@@ -18,7 +18,7 @@ def _may_be_directional(stage: Any) -> bool:
 class Stage(Record):
     """One row of Protection: a stage of the relay or trip unit that opens a circuit breaker."""
 
-    sheet = Sheet("Protection", "Ochrany", "stages", "ratings")
+    sheet = Sheet("Protection", "Ochrany", "stages", "ratings", newer=True)
 
     device: Annotated[
         str,
@@ -96,7 +96,7 @@ class Stage(Record):
 class CurvePoint(Record):
     """One row of Curves: a point of a maker's curve."""
 
-    sheet = Sheet("Curves", "Charakteristiky", "curve_points", "ratings")
+    sheet = Sheet("Curves", "Charakteristiky", "curve_points", "ratings", newer=True)
     alternatives = (Either("current_a", "i_over_in"),)
 
     curve: Annotated[

@@ -163,6 +163,7 @@ class Switchgear(Named):
             Bounds(1, 1000),
             czech="Jmenovitá stejnosměrná složka",
             rare=True,
+            newer=True,
         ),
     ] = None
     per_circuit: Annotated[
@@ -173,11 +174,12 @@ class Switchgear(Named):
             czech="Pro každý obvod",
             affects_result=False,
             rare=True,
+            newer=True,
         ),
     ] = False
     in_a: Annotated[
         float | None,
-        Column("In", "A", "Rated current. The curves gG, B, C and D need it.", Bounds(0.1, 1e5)),
+        Column("In", "A", "Rated current. The curves gG, B, C and D need it.", Bounds(0.1, 1e5), newer=True),
     ] = None
     curve: Annotated[
         str | None,
@@ -185,6 +187,7 @@ class Switchgear(Named):
             "Curve",
             help="gG, B, C, D, or a name from the sheet Curves. C16 and gG 100 A also give In.",
             czech="Charakteristika",
+            newer=True,
         ),
     ] = None
     break_time_s: Annotated[
@@ -196,6 +199,7 @@ class Switchgear(Named):
             Bounds(0, 1),
             czech="Doba vypínání",
             blank="0.06 above 1 kV, otherwise 0.03",
+            newer=True,
         ),
     ] = None
     disconnection_time_s: Annotated[
@@ -207,6 +211,7 @@ class Switchgear(Named):
             TK_BOUNDS,
             czech="Doba odpojení",
             blank="5 above 1 kV, otherwise that of a TN system",
+            newer=True,
         ),
     ] = None
     selective: Annotated[
@@ -216,6 +221,7 @@ class Switchgear(Named):
             help="Enter yes to check that it opens before the next device towards each source.",
             czech="Selektivní",
             affects_result=False,
+            newer=True,
         ),
     ] = False
     energy_class: Annotated[
@@ -225,6 +231,7 @@ class Switchgear(Named):
             help="Enter 3 if a B or C miniature breaker is marked so. Its let-through is then credited.",
             czech="Třída omezení energie",
             rare=True,
+            newer=True,
         ),
     ] = None
 

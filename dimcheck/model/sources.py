@@ -162,6 +162,7 @@ class Generator(Source):
             "The least that it keeps up in a three-phase fault, over its rated current. Delayed trips need it.",
             Bounds(0.01, 20),
             czech="Trvalý zkratový proud",
+            newer=True,
         ),
     ] = None
     pg_percent: Annotated[

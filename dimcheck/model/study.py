@@ -16,7 +16,7 @@ from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, g
 from dimcheck.model.project import Project
 from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
-from dimcheck.model.sheets import ELEMENT_SHEETS, ROW_SHEETS
+from dimcheck.model.sheets import ELEMENT_SHEETS, PROTECTION_KEYS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
 from dimcheck.model.texts import canonical
@@ -123,8 +123,10 @@ class Study:
         """SHA-256 of the values. Blanks and defaults are left out, so a new optional column does not change it."""
         tables = self.tables
         if not self.described_devices:
-            # Older workbooks may have a column In of their own, which was not read and still decides nothing.
-            tables[Switchgear] = [row.model_copy(update={"in_a": None}) if row.in_a else row for row in self.switchgear]
+            # Then protection decides nothing, and is not read from a workbook.
+            tables[Project] = [_without_protection(self.project)]
+            tables[Switchgear] = [_without_protection(row) for row in self.switchgear]
+            tables[CurvePoint] = []
         sheets = {
             record.sheet.name: sorted(json.dumps(stated_values(row), sort_keys=True) for row in rows)
             for record, rows in tables.items()
@@ -156,6 +158,11 @@ class Study:
         for key, value in changes.items():
             object.__setattr__(changed, key, value)
         return changed
+
+
+def _without_protection(row: Record) -> Record:
+    defaults = {key: fields_of(type(row))[key].default for key in row.filled_keys & PROTECTION_KEYS}
+    return row.model_copy(update=defaults) if defaults else row
 
 
 def _with_own_values(row: Record) -> Any:

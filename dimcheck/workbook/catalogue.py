@@ -30,10 +30,16 @@ def is_our_own(title: str) -> bool:
 
 def near_miss(title: str, present: Collection[type[Record]]) -> type[Record] | None:
     """The sheet that an unknown title most likely meant. "Motors old" is a miss only where there is no "Motors"."""
+    # A miss of a newer sheet is judged more mildly, so it must not hide the miss of an older one.
+    older = {known: record for known, record in _BY_TITLE.items() if not record.sheet.newer}
+    return _nearest(older, title, present) or _nearest(_BY_TITLE, title, present)
+
+
+def _nearest(sheets: dict[str, type[Record]], title: str, present: Collection[type[Record]]) -> type[Record] | None:
     name = folded(title)
-    slips = [_BY_TITLE[known] for known in mistyped(name, _BY_TITLE)]
-    singular = [record for known, record in _BY_TITLE.items() if known == name + "es"]
-    longest_first = sorted(_BY_TITLE, key=len, reverse=True)
-    extended = (_BY_TITLE[known] for known in longest_first if name.startswith(known) or name.endswith(known))
+    slips = [sheets[known] for known in mistyped(name, sheets)]
+    singular = [record for known, record in sheets.items() if known == name + "es"]
+    longest_first = sorted(sheets, key=len, reverse=True)
+    extended = (sheets[known] for known in longest_first if name.startswith(known) or name.endswith(known))
     nearest = next((record for record in extended if record is not Project), None)
     return next(iter([*slips, *singular]), None if nearest in present else nearest)

@@ -37,7 +37,7 @@ def load_filed_before_protection(
 ) -> FiledStudy | None:
     """As read by a release that knew no protection, to which a column Curve or a sheet Protection was the user's own.
 
-    Errors of reading are passed over, so only the report's fingerprint can tell that this is the right study.
+    Only the report's fingerprint can tell that this is the right study.
     """
     try:
         return FiledStudy(load_bytes(content, file_name, language=language, as_filed=True, with_protection=False))
@@ -48,7 +48,9 @@ def load_filed_before_protection(
 def _uncalculated_cells(content: bytes) -> Iterator[str]:
     package = Package(content)
     zeros = StoredZeros(package)
-    for title in Titles(package).known.values():
+    titles = Titles(package)
+    titles.admit_newer(describes_devices=True)
+    for title in titles.known.values():
         for row, cells in sorted(zeros.judged(package.grid(title)).rows.items()):
             for column, cell in sorted(cells.items()):
                 if isinstance(cell, ErrorCell) and cell.error is None:

@@ -76,8 +76,14 @@ def is_unsupported(text: str) -> bool:
 
 def near_miss(record: type[Record], text: str, present: set[str]) -> Field | None:
     """The column that an unknown header most likely meant. `present` are the fields that the sheet has."""
-    name, unit = _split(text)
     names = _names(record)
+    # A miss of a newer column is judged more mildly, so it must not hide the miss of an older one.
+    older = {name: field for name, field in names.items() if not field.column.newer}
+    return _nearest(older, text, present) or _nearest(names, text, present)
+
+
+def _nearest(names: dict[str, Field], text: str, present: set[str]) -> Field | None:
+    name, unit = _split(text)
 
     def fits(known: str) -> bool:
         """Any symbol is a slip or two from another, so a short one must also have the right kind of unit."""

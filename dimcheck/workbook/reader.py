@@ -8,19 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from dimcheck.language import Language, Listing, Refusal, Text
-from dimcheck.model.columns import Record, column_of, fields_of
+from dimcheck.model.columns import Record, column_of, fields_of, required_cells
 from dimcheck.model.draft import Draft, Row, values_of
 from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Place, Problem, RowField, SheetOrigin, grouped
 from dimcheck.model.project import Project
-from dimcheck.model.sheets import PROTECTION_KEYS, PROTECTION_SHEETS, ROW_SHEETS
+from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.model.type_resolution import Types
 from dimcheck.model.validation import validate
 from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
 from dimcheck.workbook.formulas import StoredZeros
+from dimcheck.workbook.newer import describes_devices, with_cure_of_renaming
 from dimcheck.workbook.package import Package, read_file
 from dimcheck.workbook.rows import find_rows
 from dimcheck.workbook.settings import find_settings
@@ -47,11 +48,9 @@ def load_bytes(
 ) -> Study:
     """`as_filed` and `with_protection` are only for the workbook in a report; see `dimcheck.workbook.filed`."""
     try:
-        reading = _Reading(Package(content, as_filed=as_filed))
+        reading = _Reading(Package(content, as_filed=as_filed), with_protection=with_protection)
     except Refusal as refusal:
         raise _refused(refusal, language) from None
-    if not with_protection:
-        reading.forget_protection()
     records: list[type[Record]] = [Project, *ROW_SHEETS]
     tables = {record: reading.rows(record) for record in records}
     findings = validate(tables, reading.unread)
@@ -63,7 +62,7 @@ def load_bytes(
             *(replace(problem, language=language) for problem in reading.problems),
             *(origin.trace(finding, language, _name_of(finding, tables)) for finding in findings),
         ]
-        raise InvalidWorkbook(grouped(traced))
+        raise InvalidWorkbook(with_cure_of_renaming(grouped(traced), reading.tables.values()))
     types = {type_sheet: reading.named_types(equipment) for equipment, type_sheet in TYPE_SHEETS.items()}
     return Study.validated(tables | types, findings, origin)
 
@@ -87,34 +86,33 @@ def _refused(refusal: Refusal, language: Language | None) -> InvalidWorkbook:
 class _Reading:
     """The sheets of one workbook on their way from cells to rows."""
 
-    def __init__(self, package: Package) -> None:
+    def __init__(self, package: Package, *, with_protection: bool) -> None:
         titles = Titles(package)
         for title in titles.known.values():
             package.check_size(title)
         zeros = StoredZeros(package)
-        self._tables: dict[type[Record], Table] = {}
-        for record, title in titles.known.items():
-            grid = zeros.judged(package.grid(title))
-            self._tables[record] = find_settings(grid) if record is Project else find_rows(grid, record)
-        titles.judge_unknown({record for record, table in self._tables.items() if table.rows})
-        marks = DecimalMarks(cell for table in self._tables.values() for cell in table.numeric_cells())
-        self._drafts = {record: list(_drafts(table, marks)) for record, table in self._tables.items()}
+        grids = {record: zeros.judged(package.grid(title)) for record, title in titles.known.items()}
+        has_devices = with_protection and describes_devices(grids, titles.newer)
+        for record, title in titles.admit_newer(describes_devices=has_devices).items():
+            package.check_size(title)
+            grids[record] = zeros.judged(package.grid(title))
+        self.tables: dict[type[Record], Table] = {}
+        for record, grid in grids.items():
+            if record is Project:
+                self.tables[record] = find_settings(grid, describes_devices=has_devices)
+            else:
+                self.tables[record] = find_rows(grid, record, describes_devices=has_devices)
+        filled = {record for record, table in self.tables.items() if table.rows}
+        titles.judge_unknown(filled, describes_devices=has_devices)
+        marks = DecimalMarks(cell for table in self.tables.values() for cell in table.numeric_cells())
+        self._drafts = {record: list(_drafts(table, marks)) for record, table in self.tables.items()}
         self.origins: dict[type[Record], SheetOrigin] = {}
         self.problems = titles.problems
         self.unread = titles.unread
-        for record, table in self._tables.items():
+        for record, table in self.tables.items():
             self.problems += table.problems
             if table.is_partial or (table.faulty and not table.rows):
                 self.unread.add(record)
-
-    def forget_protection(self) -> None:
-        """Pass over the sheets and columns of protection, and over every complaint about a name or a cell."""
-        for record in PROTECTION_SHEETS:
-            self._tables.pop(record, None)
-        for draft in (draft for drafts in self._drafts.values() for draft in drafts):
-            draft.faulty -= PROTECTION_KEYS
-            draft.values = {key: value for key, value in draft.values.items() if key not in PROTECTION_KEYS}
-        self.problems = [problem for problem in self.problems if problem.severity != "error"]
 
     @property
     def language(self) -> Language:
@@ -123,7 +121,7 @@ class _Reading:
     def rows(self, record: type[Record]) -> list[Row]:
         """The rows of a sheet, with the values of their types. This adds to `problems` and `origins`."""
         when_empty: list[Row] = [Project()] if record is Project else []
-        table = self._tables.get(record)
+        table = self.tables.get(record)
         if table is None:
             return when_empty
         drafts = self._drafts[record]
@@ -152,12 +150,12 @@ class _Reading:
     def _checked_types(self, equipment: type[Record]) -> Types:
         """The types of a sheet, once the problems with their names are reported."""
         type_sheet = TYPE_SHEETS[equipment]
-        if type_sheet in self._tables:
-            self._report_missing_columns(self._tables[type_sheet], self._drafts[type_sheet], found_elsewhere=set())
+        if type_sheet in self.tables:
+            self._report_missing_columns(self.tables[type_sheet], self._drafts[type_sheet], found_elsewhere=set())
         types = Types(equipment, self._drafts.get(type_sheet, []), is_unread=type_sheet in self.unread)
         for finding in types.findings(self._drafts[equipment]):
             assert finding.row is not None and finding.key is not None
-            table = self._tables[finding.record]
+            table = self.tables[finding.record]
             cell = table.cell(finding.row, finding.key)
             self.problems.append(
                 Problem(finding.severity, table.title, cell, finding.text, is_shared=finding.is_shared)
@@ -168,7 +166,7 @@ class _Reading:
         """Where each value stands that a row leaves to its type."""
         type_sheet = TYPE_SHEETS[equipment]
         places = {
-            name: _places_in_type(equipment, self._tables[type_sheet], index, self._drafts[type_sheet][index])
+            name: _places_in_type(equipment, self.tables[type_sheet], index, self._drafts[type_sheet][index])
             for name, index in types.index_by_name.items()
         }
         for index, draft in enumerate(self._drafts[equipment]):
@@ -179,7 +177,7 @@ class _Reading:
     def _report_missing_columns(self, table: Table, drafts: list[Draft], found_elsewhere: set[str]) -> None:
         """One message for a required column that the sheet lacks, and not one for each row."""
         present = table.places.keys() | found_elsewhere
-        for keys in _required_cells(table.record):
+        for keys in required_cells(table.record):
             if drafts and present.isdisjoint(keys) and all(draft.entered_keys.isdisjoint(keys) for draft in drafts):
                 names = Listing((column_of(table.record, key) for key in keys), " / ")
                 text = Text("The column {column} is missing. Add it.", column=names)
@@ -190,7 +188,7 @@ class _Reading:
 
     def _report_notes(self, table: Table, drafts: list[Draft]) -> None:
         """One message for a row with a single cell, which is most likely a note, and not one for each blank."""
-        if len(_required_cells(table.record)) <= 2:
+        if len(required_cells(table.record)) <= 2:
             return
         for index, (draft, row) in enumerate(zip(drafts, table.rows, strict=True)):
             if len(row) == 1 and not draft.faulty:
@@ -199,16 +197,10 @@ class _Reading:
                 draft.faulty |= fields_of(table.record).keys() - row.keys()
 
 
-def _required_cells(record: type[Record]) -> list[tuple[str, ...]]:
-    """What a row must fill: of each entry, one field."""
-    single: list[tuple[str, ...]] = [(key,) for key, field in fields_of(record).items() if field.required]
-    return single + [pair.keys for pair in record.alternatives if pair.required]
-
-
 def _places_in_type(equipment: type[Record], table: Table, index: int, its_type: Draft) -> dict[str, Place]:
     """The cells of one type. A required cell that it leaves blank is among them, to be missed once for all rows."""
     columns = {key: key for key in its_type.values.keys() - its_type.faulty}
-    for keys in _required_cells(equipment):
+    for keys in required_cells(equipment):
         with_column = [key for key in keys if key in table.places]
         if with_column and its_type.entered_keys.isdisjoint(keys):
             columns[keys[0]] = with_column[0]  # of two alternatives, validation blames the first

@@ -25,8 +25,18 @@ def header_of(grid: Grid, record: type[Record]) -> tuple[int, set[str]]:
     return top, named[top]
 
 
-def find_rows(grid: Grid, record: type[Record]) -> Table:
-    table = Table(record, grid.title)
+def fills_column(grid: Grid, record: type[Record], key: str) -> bool:
+    """Whether the sheet has this column, with anything below its header."""
+    if not grid.rows:
+        return False
+    top, _ = header_of(grid, record)
+    headers = {column: recognised(record, label) for column, label in _labels(grid, top).items()}
+    columns = {column for column, header in headers.items() if header and header.field.key == key}
+    return any(number > top and not columns.isdisjoint(cells) for number, cells in grid.rows.items())
+
+
+def find_rows(grid: Grid, record: type[Record], *, describes_devices: bool) -> Table:
+    table = Table(record, grid.title, describes_devices)
     if not grid.rows:
         return table
     top, keys = header_of(grid, record)
@@ -39,10 +49,13 @@ def find_rows(grid: Grid, record: type[Record]) -> Table:
     table.header_row = top
     body = sorted(number for number in grid.rows if number > top)
     labels = _labels(grid, top)
-    if body and (with_units := _with_units(record, labels, grid.rows[body[0]])):
+    if body and (with_units := _with_units(table, labels, grid.rows[body[0]])):
         labels = with_units
         del body[0]
-    columns = table.match_headers({cell_name(column, top): (column, cell) for column, cell in sorted(labels.items())})
+    columns = table.match_headers(
+        {cell_name(column, top): (column, cell) for column, cell in sorted(labels.items())},
+        filled=set().union(*(grid.rows[number] for number in body)),
+    )
     table.places = {key: get_column_letter(column) for key, column in columns.items()}
     _check_unheaded(grid, table, body, labels)
     _take_rows(grid, table, body, columns)
@@ -65,12 +78,12 @@ def _labels(grid: Grid, top: int) -> dict[int, Cell]:
     return labels
 
 
-def _with_units(record: type[Record], labels: dict[int, Cell], row: dict[int, Cell]) -> dict[int, Cell] | None:
+def _with_units(table: Table, labels: dict[int, Cell], row: dict[int, Cell]) -> dict[int, Cell] | None:
     """The header joined with the row below it, if that row holds nothing but units."""
     joined = dict(labels)
     count = 0
     for column, cell in row.items():
-        header = recognised(record, labels.get(column))
+        header = table.recognise(labels.get(column))
         if header is None:
             continue
         unit = cell.strip().strip("[]()") if isinstance(cell, str) else "1"

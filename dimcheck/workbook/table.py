@@ -1,14 +1,15 @@
 """The cells of one sheet, sorted under the columns that their headers name."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 
 from openpyxl.utils import get_column_letter
 
 from dimcheck.language import Text
-from dimcheck.model.columns import Record
+from dimcheck.model.columns import Column, Record, Sheet
 from dimcheck.model.problems import Problem, Severity
 from dimcheck.model.project import Project
+from dimcheck.model.sheets import PROTECTION_KEYS
 from dimcheck.model.texts import tidy
 from dimcheck.workbook.cells import RECALCULATE, states_unit
 from dimcheck.workbook.grid import Cell, ErrorCell
@@ -30,6 +31,8 @@ class Table:
 
     record: type[Record]
     title: str
+    describes_devices: bool
+    """Whether the workbook does. If not, it may be an older one, and the columns of protection are not read."""
     headers: dict[str, Header] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     """The column letter of each field; for Project, its cell."""
@@ -49,19 +52,28 @@ class Table:
     def report(self, severity: Severity, cell: str | None, text: Text) -> None:
         self.problems.append(Problem(severity, self.title, cell, text))
 
+    def recognise(self, cell: Cell | None) -> Header | None:
+        """The column that a cell names, if it is one that is read."""
+        header = recognised(self.record, cell)
+        is_idle = header is not None and not self.describes_devices and header.field.key in PROTECTION_KEYS
+        return None if is_idle else header
+
     def numeric_cells(self) -> Iterator[Cell]:
         keys = [key for key, header in self.headers.items() if header.field.kind in ("number", "whole")]
         return (row[key] for row in self.rows for key in keys if key in row)
 
-    def match_headers(self, labels: dict[str, tuple[int, Cell]]) -> dict[str, int]:
-        """The position of each field, from the cells that hold headers."""
+    def match_headers(self, labels: dict[str, tuple[int, Cell]], filled: Container[int]) -> dict[str, int]:
+        """The position of each field, from the cells that hold headers. `filled` are the positions with values."""
         positions: dict[str, int] = {}
         cells: dict[str, str] = {}
         unknown = {}
         for cell, (position, label) in labels.items():
-            header = recognised(self.record, label)
+            header = self.recognise(label)
             if isinstance(label, ErrorCell):
                 self.report("error", cell, Text("This header is a formula with no usable value. Type it as text."))
+            elif header is None and recognised(self.record, label):
+                if position in filled:
+                    self.report("warning", cell, unread_without_devices(tidy(str(label))[:60]))
             elif header is None:
                 unknown[cell] = tidy(str(label))[:60]
             elif header.field.key in positions:
@@ -81,6 +93,7 @@ class Table:
 
     def _report_unknown_header(self, cell: str, label: str, present: set[str]) -> None:
         """An error where it would mislead to pass over the column, and else a warning."""
+        meant = near_miss(self.record, label, present)
         if is_unsupported(label):
             text = Text(
                 "'{text}' is not supported in this sheet. "
@@ -88,7 +101,9 @@ class Table:
                 text=label,
             )
             self.report("error", cell, text)
-        elif meant := near_miss(self.record, label, present):
+        elif meant and meant.column.newer and not self.describes_devices:
+            self.report("warning", cell, unread_near_miss(label, meant.column))
+        elif meant:
             text = Text(
                 "'{text}' is not known. Did you mean {column}? If not, give it a name less alike.",
                 text=label,
@@ -126,6 +141,14 @@ class Table:
 
 def recognised(record: type[Record], cell: Cell | None) -> Header | None:
     return recognise(record, cell) if isinstance(cell, str) else None
+
+
+def unread_without_devices(name: str) -> Text:
+    return Text("'{text}' is not read, as no device has a Curve or a row in the sheet Protection.", text=name)
+
+
+def unread_near_miss(name: str, meant: Column | Sheet) -> Text:
+    return Text("'{text}' is not known, so it is not read. If you meant {meant}, name it so.", text=name, meant=meant)
 
 
 def cell_name(column: int, row: int) -> str:

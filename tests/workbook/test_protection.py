@@ -94,7 +94,7 @@ MISTAKES = [
     (curve(second={"Current [A]": 200}), "Curves: Current [A] 3", "already has a row"),
     (curve(NO_GREATEST, NO_GREATEST), "Curves: Greatest time [s] 2", "never open"),
     (curve(second={"Least time [s]": None, **NO_GREATEST}), "Curves: Greatest time [s] 3", "no time"),
-    ({**PLAIN, "Curves": [POINTS[0] | {"Curve": "gg 100"}]}, "Curves: Curve 2", "standard curve"),
+    ({**stage({}), "Curves": [POINTS[0] | {"Curve": "gg 100"}]}, "Curves: Curve 2", "standard curve"),
     (stage({"Device": "Fuse"}), "Protection: Device 2", "only a circuit breaker"),
     (stage({"Device": "Realy"}, device("Relay", {"Selective": "yes"})), "Protection: Device 2", "'Relay'?"),
     (stage({"Time [s]": None}), "Protection: Time [s] 2", "is blank"),
@@ -131,9 +131,9 @@ def test_one_mistake_gives_one_error_at_its_cell(sheets, where, words):
 @pytest.mark.parametrize(
     ("sheets", "where"),
     [
-        (device("Relay", {"Selective": "yes"}), "Switchgear: Selective 2"),
-        (device("Relay", {"Break time [s]": 0.05}), "Switchgear: Break time [s] 2"),
-        (device("Relay", {"Disconnection time [s]": 1}), "Switchgear: Disconnection time [s] 2"),
+        (device("Relay", {"Selective": "yes"}, curve()), "Switchgear: Selective 2"),
+        (device("Relay", {"Break time [s]": 0.05}, curve()), "Switchgear: Break time [s] 2"),
+        (device("Relay", {"Disconnection time [s]": 1}, curve()), "Switchgear: Disconnection time [s] 2"),
         (device("Breaker", {"Curve": "C16", "Break time [s]": 0.05}), "Switchgear: Break time [s] 3"),
         (device("Breaker", {"Curve": "C40", "Energy class": 3}), "Switchgear: Energy class 3"),
         (stage({"Pickup [A]": 20}, device("Relay", {"In [A]": 1250})), "Protection: Pickup [A] 2"),

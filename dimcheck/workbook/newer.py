@@ -1,0 +1,70 @@
+"""Columns and sheets that are newer than the first release. In an older workbook, the like are the user's own."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from dimcheck.language import Refusal, Text
+from dimcheck.model.columns import Record, fields_of, required_cells
+from dimcheck.model.equipment_types import SwitchgearType
+from dimcheck.model.problems import Problem
+from dimcheck.model.protection import Stage
+from dimcheck.model.ratings import Switchgear
+from dimcheck.workbook.grid import Grid
+from dimcheck.workbook.package import Package
+from dimcheck.workbook.rows import fills_column, header_of
+from dimcheck.workbook.table import HEADER_WITHIN_ROWS, Table
+
+
+class NewerSheet(NamedTuple):
+    """A sheet with the title of a newer one, and what its first rows show."""
+
+    title: str
+    record: type[Record]
+    keys: set[str]
+    """The fields that its header names."""
+    has_rows: bool
+    """Whether anything stands below its header."""
+
+    @classmethod
+    def of(cls, package: Package, title: str, record: type[Record]) -> "NewerSheet":
+        try:
+            grid = package.grid(title, first_rows=HEADER_WITHIN_ROWS + 1)
+        except Refusal:  # the user's own sheet may be in any state
+            return cls(title, record, keys=set(), has_rows=True)
+        if not grid.rows:
+            return cls(title, record, keys=set(), has_rows=False)
+        top, keys = header_of(grid, record)
+        return cls(title, record, keys, has_rows=top < max(grid.rows))
+
+    @property
+    def missing(self) -> list[tuple[str, ...]]:
+        """The required columns that it lacks. Where none is missing, the sheet is ours."""
+        return [keys for keys in required_cells(self.record) if self.keys.isdisjoint(keys)]
+
+
+def describes_devices(grids: Mapping[type[Record], Grid], newer_sheets: Iterable[NewerSheet]) -> bool:
+    """Whether a workbook has a stage or names a curve, be it sound or not. Then it is plainly a newer workbook."""
+    if any(sheet.record is Stage and sheet.has_rows and not sheet.missing for sheet in newer_sheets):
+        return True
+    with_curves: tuple[type[Record], ...] = (Switchgear, SwitchgearType)
+    return any(fills_column(grids[record], record, "curve") for record in with_curves if record in grids)
+
+
+def with_cure_of_renaming(problems: Iterable[Problem], tables: Iterable[Table]) -> list[Problem]:
+    """An error in a newer column also says what to do if that column is the user's own."""
+    newer_columns = {
+        (table.title, letter)
+        for table in tables
+        for key, letter in table.places.items()
+        if fields_of(table.record)[key].column.newer
+    }
+
+    def with_cure(problem: Problem) -> Problem:
+        letter = (problem.cell or "").rstrip("0123456789")
+        if problem.severity != "error" or (problem.sheet, letter) not in newer_columns:
+            return problem
+        text = Text("{problem} If the column is your own, rename it.", problem=problem.text)
+        return replace(problem, text=text, members=tuple(map(with_cure, problem.members)))
+
+    return [with_cure(problem) for problem in problems]
