@@ -181,7 +181,9 @@ def with_breakers(study: Study) -> Study:
     breaker = {"kind": "circuit breaker", "isc_ka": 40, "ithr_ka": 40, "tau_ms": 120}
     cable = {"material": "Cu", "insulation": "XLPE", "cross_section_mm2": 300}
     switchgear = [
-        Switchgear(name=f"Q{line.name}", bus=line.from_bus, element=line.name, ur_kv=1.2 * un_kv[line.from_bus], **breaker)
+        Switchgear(
+            name=f"Q{line.name}", bus=line.from_bus, element=line.name, ur_kv=1.2 * un_kv[line.from_bus], **breaker
+        )
         for line in study.lines
     ]
     conductors = [Conductor(name=f"W{line.name}", line=line.name, **cable) for line in study.lines]

@@ -154,7 +154,7 @@ class _Meshes:
         most_pu = _MOST_THROUGH_SHARE * fault_pu
         key, known = self._key(block, bus), self._islands_of_blocks
         shares_earth = np.searchsorted(known, key) < np.searchsorted(known, key, side="right")
-        return (most_pu >= self._phase_pu[block]) | (shares_earth & (most_pu >= self._earth_pu[block]))
+        return np.asarray((most_pu >= self._phase_pu[block]) | (shares_earth & (most_pu >= self._earth_pu[block])))
 
     def _key(self, block: Ints, bus: Ints) -> Ints:
         return (block.astype(np.int64) << 32) + self._island[bus]
