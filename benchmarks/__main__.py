@@ -17,7 +17,7 @@ import numpy as np
 import dimcheck
 from benchmarks import networks
 from benchmarks.against import timings
-from benchmarks.measuring import MOST_SECONDS, Measurement, bare_import, command_seconds, measure
+from benchmarks.measuring import MOST_SECONDS, Measurement, bare_import, check_cpu_seconds, command_seconds, measure
 from dimcheck import Study
 from dimcheck.files import shipped
 from dimcheck.workbook.writer import workbook_of
@@ -139,6 +139,14 @@ def commands() -> None:
     )
 
 
+def protection() -> None:
+    head("A relay on every line of 3,000 buses, in CPU time", "Network", "Without", "With", "Ratio")
+    for label, shape in (("A radial tree", networks.tree), ("Districts", networks.districts)):
+        plain = networks.with_breakers(shape(3000))
+        without_s, with_s = check_cpu_seconds(plain, networks.with_relays(plain))
+        row(label, f"{without_s:.3g} s", f"{with_s:.3g} s", f"**{with_s / without_s:.1f}×**")
+
+
 def against(revision_or_folder: str) -> None:
     other = checkout_of(revision_or_folder)
     head(f"CPU time against {revision_or_folder}", "Work", "There", "Here", "Here over there")
@@ -151,7 +159,7 @@ def main(arguments: list[str]) -> None:
     if len(arguments) == 2 and arguments[0] == "against":
         against(arguments[1])
         return
-    parts = {part.__name__: part for part in (sizes, shapes, machines, commands)}
+    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection)}
     if not parts.keys() >= set(arguments):
         sys.exit(f"The parts are: {', '.join(parts)}; or, alone, against REVISION_OR_FOLDER.")
     tools = ", ".join(

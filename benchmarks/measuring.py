@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from benchmarks.networks import SHAPES
 from benchmarks.solvers import SOLVERS, Currents
+from dimcheck import Study, check
 
 _ENOUGH_S, _MOST_RUNS = 3.0, 7
 MOST_SECONDS = 75
@@ -57,6 +58,17 @@ def command_seconds(*arguments: object, runs: int = 1) -> float:
         if done.returncode not in (0, 1, 3) or "Traceback" in done.stderr:
             raise RuntimeError(done.stderr)
     return min(times)
+
+
+def check_cpu_seconds(*studies: Study, runs: int = 2) -> list[float]:
+    """The best CPU time of `check` for each. They take turns, so that a busy machine slows them alike."""
+    best = [inf] * len(studies)
+    for _ in range(runs):
+        for position, study in enumerate(studies):
+            start = time.process_time()
+            check(study)
+            best[position] = min(best[position], time.process_time() - start)
+    return best
 
 
 def bare_import(*arguments: object) -> str:

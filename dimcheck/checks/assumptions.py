@@ -24,6 +24,12 @@ def assumptions(
             "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(never_closed)
         )
         found.append(text)
+    if study.described_devices:
+        text = Text(
+            "Currents are taken not to decay while a device times. Only where generators alone feed a minimum fault "
+            "do they fall to their Sustained current, after 0.1 s."
+        )
+        found += [text, Text("Faults are taken to have no arc resistance, and relays to keep their set times exactly.")]
     if any(row.method == "superposition" for row in study.fault_studies):
         text = Text(
             "For superposition, a blank Operating voltage is taken as Un, and a blank Tap, P or Q as 0. "

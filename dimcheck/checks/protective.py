@@ -81,7 +81,7 @@ def _selectivity(item: Switchgear, conditions: Conditions) -> Outcome:
     failure = (
         None
         if pair.is_total
-        else Text("From {current:.3g} kA on, '{name}' may open as well.", current=pair.limit_ka, name=name)
+        else Text("From {current:.4g} kA on, '{name}' may open as well.", current=pair.limit_ka, name=name)
     )
     return Outcome(
         demand=pair.highest_ka,

@@ -9,7 +9,7 @@ import numpy as np
 
 from dimcheck.currents.tables import CASES
 from dimcheck.iec60909.faults import FAULTS
-from dimcheck.language import Listing, Text
+from dimcheck.language import Listing, Text, number
 from dimcheck.protection.devices import Measures
 from dimcheck.report import figures
 from dimcheck.report.current_tables import Interest
@@ -90,32 +90,45 @@ class _Tables:
             ranked, 2 * self._room, lambda device: max(line_count(cell, 28) for cell in self._settings_row(device))
         )
         headings = [
-            self._heading(Text("Device"), 1),
+            self._heading(Text("Device"), 0.85),
             self._heading(Text("Place"), 1.5),
-            self._heading(Text("Phase stages"), 2.7),
+            self._heading(Text("Phase stages"), 3.1),
             self._heading(Text("Earth stages"), 2),
             self._heading(Text("Differential stages"), 2.7),
+            Heading("tb", "s", 0.55),
         ]
+        note = Text(
+            "Currents are primary values. The break time tb is added to the time of a stage, "
+            "and ± is the tolerance of its pickup."
+        )
         printed = [self._settings_row(device) for device in sorted(kept)]
-        return Table(Text("Devices and settings"), headings, printed, left_out=len(rows) - len(kept))
+        return Table(Text("Devices and settings"), headings, printed, note, left_out=len(rows) - len(kept))
 
     def _settings_row(self, device: int) -> list[str]:
         row, stages = self._devices.rows[device], self._devices.stages
         own = np.flatnonzero(stages.device == device).tolist()
-        by_kind = [[self._stage(stage) for stage in own if stages.measures[stage] == kind] for kind in Measures]
+        of_relay = own[1:] if row.curve_name else own  # its own curve comes first
+        by_kind = [
+            [self._stage(stage, is_of_relay=stage in of_relay) for stage in own if stages.measures[stage] == kind]
+            for kind in Measures
+        ]
         return [
             row.name,
             f"{row.bus} · {row.element}",
             *(Listing(texts, "\n").render(self._language) for texts in by_kind),
+            number(float(stages.break_s[of_relay[0]]), self._language) if of_relay else "",
         ]
 
-    def _stage(self, stage: int) -> Text:
+    def _stage(self, stage: int, *, is_of_relay: bool) -> Text:
         stages = self._devices.stages
+        label = stages.label(stage)
+        highest_ka, lowest_ka = float(stages.sure_from_ka[stage]), float(stages.may_from_ka[stage])
+        if is_of_relay and highest_ka > lowest_ka:
+            percent = round(100 * (highest_ka - lowest_ka) / (highest_ka + lowest_ka), 6)
+            label = Text("{stage}, ±{percent} %", stage=label, percent=percent)
         if zone := stages.zone[stage]:
-            return Text("{zone}: {stage}", zone=zone, stage=stages.label(stage))
-        return (
-            Text("{name}, directional", name=stages.label(stage)) if stages.directional[stage] else stages.label(stage)
-        )
+            return Text("{zone}: {stage}", zone=zone, stage=label)
+        return Text("{name}, directional", name=label) if stages.directional[stage] else label
 
     def clearing(self) -> Table:
         by_bus: dict[str, list[Row]] = defaultdict(list)
@@ -185,7 +198,8 @@ class _Tables:
         note = Text(
             "Each device with the next one towards each source. Where selectivity is partial, it opens alone up to "
             "the given current through it. Differential stages are left out. Only a device marked Selective gets a "
-            "verdict."
+            "verdict. A backup with stages must be slower by the grading margin of {margin} s.",
+            margin=self._result.study.project.grading_margin_s,
         )
         printed = [row for device, row in rows.items() if device in kept]
         return Table(Text("Selectivity"), headings, printed, note, left_out=len(rows) - len(kept))

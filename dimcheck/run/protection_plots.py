@@ -1,13 +1,14 @@
 """What the time-current plots show: which paths, and their curves referred to one voltage."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dimcheck.checks.conductors import core_factor
 from dimcheck.checks.rule import rated
+from dimcheck.currents.placement import element_of
 from dimcheck.model.ratings import Conductor, Switchgear
 from dimcheck.numerics import Floats, Ints
 from dimcheck.protection.devices import Measures
@@ -80,6 +81,7 @@ class ProtectionPlots:
         self._devices_in: dict[Bay, list[str]] = defaultdict(list)
         for row in self._devices.rows:
             self._devices_in[_bay_of(row)].append(row.name)
+        self._board_bus = {item.name: item.bus for item in study.items if item.bus and not element_of(item)}
         self._rank: dict[str, int] = {}
         for rank, check in enumerate(result.ranked):
             self._rank.setdefault(check.item.name, rank)
@@ -104,12 +106,17 @@ class ProtectionPlots:
 
     def _devices_above(self, item: str) -> list[str]:
         """The device that clears its faults, and those on the way from there to a source."""
+        # Several devices may feed a board side by side. Its incomer is the one on the way to the source.
+        if item in self._board_bus and (above := self._devices_in_bays(self._tree.bays_above(self._board_bus[item]))):
+            return above
         nearest = self._protection.path_of(item)[:1]
         if not nearest:
             return []
         own = _bay_of(self._devices.rows[self._devices.index[nearest[0]]])
-        above = [name for bay in (own, *self._tree.bays_above(own.bus)) for name in self._devices_in.get(bay, ())]
-        return list(dict.fromkeys(nearest + above))
+        return list(dict.fromkeys(nearest + self._devices_in_bays((own, *self._tree.bays_above(own.bus)))))
+
+    def _devices_in_bays(self, bays: Iterable[Bay]) -> list[str]:
+        return [name for bay in bays for name in self._devices_in.get(bay, ())]
 
     def _governing_items(self) -> list[str]:
         """Those with a check that is no clear pass, and the most stressed of each kind of check."""
@@ -136,7 +143,7 @@ class ProtectionPlots:
             reach_ka = max(reach_ka, faults_ka[1] if faults_ka else 0)
             phase = self._bands(row.name, Measures.PHASE, up_to_ka=reach_ka / ratio[row.bus])
             earth = self._bands(row.name, Measures.EARTH, up_to_ka=0)
-            if row.name not in path.items and self._tree.is_incomer(_bay_of(row)):
+            if (row is not rows[0] or row.name not in path.items) and self._tree.is_incomer(_bay_of(row)):
                 # Its directional stages look towards the source, and see no fault on this path.
                 phase = [band for band in phase if not band.is_directional]
                 earth = [band for band in earth if not band.is_directional]

@@ -70,8 +70,11 @@ class Check:
 
     @property
     def is_routine(self) -> bool:
-        """A voltage at its rating is the normal case, and must not crowd out the utilisations that matter."""
-        return self.verdict == "pass" and not self.is_of_short_circuit
+        """A pass near 100 % that is the normal case, and must not crowd out the utilisations that matter.
+
+        A voltage equals its rating. Total selectivity is tried only up to the breaking capacity, so its limit is no margin.
+        """
+        return self.verdict == "pass" and self.rule.name in ("voltage", "selectivity")
 
     @property
     def severity(self) -> tuple[int, float]:
