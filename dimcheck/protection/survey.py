@@ -54,6 +54,8 @@ class Protection:
     """The live buses at which, or in a bay of which, some fault has no computed time."""
     longest_at_buses_s: list[float] = field(default_factory=list)
     """Of the computed times that have an end."""
+    answers_at: dict[int, set[int]] = field(default_factory=dict)
+    """By device: the buses at which, or in a bay of which, it is to open for some fault in some scenario."""
 
     def backups_of(self, device: int) -> dict[int, Selectivity]:
         if not self._backups:
@@ -118,12 +120,23 @@ class Protection:
 class ClearingSurvey(FaultSurvey):
     """Without described devices it is a plain `FaultSurvey`."""
 
-    def __init__(self, arrays: StudyArrays, items: Sequence[Item], repeats: "ClearingSurvey | None" = None) -> None:
-        """One that `repeats` another with other feeders follows only the faults that matter most to its items."""
+    def __init__(
+        self,
+        arrays: StudyArrays,
+        items: Sequence[Item],
+        repeats: "ClearingSurvey | None" = None,
+        *,
+        only_at: Bools | None = None,
+    ) -> None:
+        """One that `repeats` another with other feeders follows only the faults that matter most to its items.
+
+        `only_at` keeps to the faults at some buses, and so says nothing of heat.
+        """
         super().__init__(arrays, items, repeats.weakest if repeats else None)
         self.clearings: dict[str, Clearing] = {}
         self.protection: Protection | None = None
         self._repeats = repeats
+        self._only_at = only_at
         if repeats is not None and repeats.protection is not None:
             self.protection = repeats.protection
         elif repeats is None and items and arrays.study.described_devices:
@@ -150,7 +163,7 @@ class ClearingSurvey(FaultSurvey):
 
     def _buses_that_matter(self, maximum: Network) -> Bools | None:
         if self._repeats is None:
-            return None
+            return self._only_at
         arrays, earlier = self._arrays, self._repeats.clearings[maximum.topology.scenario]
         wanted = np.zeros(len(arrays.un_kv), dtype=bool)
         for item in self.items:
@@ -166,6 +179,11 @@ class ClearingSurvey(FaultSurvey):
         topology = scheme.topology
         add_disconnection(protection.disconnection, scheme, *simulated.by_main)
         add_selectivity(protection.selectivity, scheme, simulated.by_main[0], simulated.division)
+
+        for fault in ("3ph", "1ph"):
+            for bus, answering in zip(scheme.places.bus.tolist(), scheme.responsible(FAULTS.index(fault)), strict=True):
+                for device in answering.devices:
+                    protection.answers_at.setdefault(device, set()).add(bus)
 
         live = np.flatnonzero(scheme.place_of_bus >= 0)
         for case, extremes in zip(("max", "min"), simulated.for_heat, strict=True):

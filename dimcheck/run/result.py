@@ -72,7 +72,7 @@ class Check:
     def is_routine(self) -> bool:
         """A pass near 100 % that is the normal case, and must not crowd out the utilisations that matter.
 
-        A voltage equals its rating. Total selectivity is tried only up to the breaking capacity, so its limit is no margin.
+        A voltage equals its rating. Selectivity is tried only up to the breaking capacity, so its limit is no margin.
         """
         return self.verdict == "pass" and self.rule.name in ("voltage", "selectivity")
 

@@ -73,7 +73,7 @@ class SettingSearch:
         self._study = study
         self._protection = protection
         self._lookup = lookup
-        self._trials = Trials(study)
+        self._trials = Trials(study, protection)
 
     def remedies(self, failure: Failure) -> tuple[tuple[Remedy, ...], Text]:
         """Those of a failed check, and the same in words."""

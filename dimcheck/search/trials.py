@@ -1,6 +1,9 @@
 """Runs a study again with one row changed, within a budget that depends on its size and never on the clock."""
 
+import numpy as np
+
 from dimcheck.checks.assessor import Assessor, is_checked
+from dimcheck.checks.protective import DISCONNECTION, SELECTIVITY
 from dimcheck.checks.rule import Judgement, Rule, judge
 from dimcheck.model.columns import Record
 from dimcheck.model.ratings import Switchgear
@@ -9,7 +12,8 @@ from dimcheck.model.validation import validate
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
-from dimcheck.protection.survey import ClearingSurvey
+from dimcheck.numerics import Bools
+from dimcheck.protection.survey import ClearingSurvey, Protection
 
 BUDGET_ROWS = 24_000
 """How many rows of buses, elements and items all trials together may solve, counted once for each scenario."""
@@ -22,8 +26,9 @@ class BudgetSpent(Exception):
 
 
 class Trials:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, protection: Protection) -> None:
         self._study = study
+        self._protection = protection
         rows = _OVERHEAD_ROWS + len(study.buses) + len(study.elements) + len(study.items)
         self.left = BUDGET_ROWS // (rows * len(study.scenario_names))
 
@@ -42,10 +47,20 @@ class Trials:
             return None
         arrays = StudyArrays(study)
         # All items stay in: they decide where faults are placed, and so which one is the slowest.
-        survey = ClearingSurvey(arrays, study.items)
+        survey = ClearingSurvey(arrays, study.items, only_at=self._deciding_buses(rule, item_name, arrays))
         for scenario in study.scenario_names:
             topology = Topology(arrays, scenario)
             survey.add(Network(topology, "max"), Network(topology, "min"))
         item = next(item for item in survey.items if item.name == item_name)
         conditions = Assessor(survey).conditions(item)
         return judge(rule, item, conditions) if is_checked(rule, item, conditions) else None
+
+    def _deciding_buses(self, rule: Rule, item_name: str, arrays: StudyArrays) -> Bools | None:
+        """A device is judged on the faults that it must clear, and no setting or length changes which those are."""
+        if rule not in (DISCONNECTION, SELECTIVITY):
+            return None
+        devices = self._protection.devices
+        device = devices.index[item_name]
+        deciding = np.zeros(len(arrays.un_kv), dtype=bool)
+        deciding[[arrays.bus_index[devices.rows[device].bus], *self._protection.answers_at.get(device, ())]] = True
+        return deciding

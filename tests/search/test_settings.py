@@ -116,7 +116,9 @@ def test_no_trial_is_judged_that_puts_another_row_in_error():
 
     def with_rating(in_a):
         changed = breaker.model_copy(update={"in_a": in_a})
-        return trials.Trials(study).judgement(DISCONNECTION, "Q1", row=breaker, changed=changed)
+        return trials.Trials(study, dimcheck.check(study).protection).judgement(
+            DISCONNECTION, "Q1", row=breaker, changed=changed
+        )
 
     assert with_rating(4.0).verdict == "pass"
     assert with_rating(125.0) is None  # a pickup of 2 A is then too low to be primary amperes
