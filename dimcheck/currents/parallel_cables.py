@@ -69,6 +69,8 @@ def one_cables_impedance(network: Network, lines: Ints) -> Sequences:
 
 def _line_impedances(network: Network, lines: Ints) -> Sequences:
     """Of all circuits together. An unknown Z0 leaves the earth faults there unknown anyway."""
+    if not len(lines):
+        return Sequences._make(np.zeros((3, 0), dtype=complex))
     row = np.searchsorted(network.arrays.elements[Line], lines)
     z1 = positive_sequence.lines(network.arrays, network.case)[row]
     z0 = np.nan_to_num(positive_sequence.lines(network.arrays, network.case, "0")[row])

@@ -39,6 +39,7 @@ class StudyArrays:
     def __init__(self, study: Study) -> None:
         self.study = study
         self._columns: dict[tuple[type[Record], str], Floats] = {}
+        self._terminals: dict[tuple[str, str], int] = {}
         self._transformer_ratings: dict[str, TransformerRatings] = {}
         # A row's own dictionary is read twice as fast as its attributes.
         records: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS)
@@ -179,8 +180,10 @@ class StudyArrays:
         return found
 
     def terminal(self, element: str, bus: str) -> int:
-        index = self.element_index[element]
-        return terminal_of(index, self.rows[index].buses.index(bus))
+        if (element, bus) not in self._terminals:
+            index = self.element_index[element]
+            self._terminals[element, bus] = terminal_of(index, self.rows[index].buses.index(bus))
+        return self._terminals[element, bus]
 
     def place(self, element: int) -> tuple[type[Element], int]:
         """The sheet and row of an element."""

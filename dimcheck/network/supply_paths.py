@@ -1,6 +1,6 @@
 """The ways from a bus or an element to the feeders and generators."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -46,6 +46,7 @@ class SupplyPaths:
         cuts = Cuts(self._root + 1, self._first, self._second)
         self._tree = BlockTree(cuts)
         self.size = cuts.size
+        self._supplies: dict[tuple[int, frozenset[int]], Supply] = {}
 
         edge_blocks = cuts.edge_blocks
         self.block_of: Ints = np.full(len(topology.connected), NO_BLOCK)
@@ -66,8 +67,14 @@ class SupplyPaths:
             vertex = self._tree.head[vertex]
             place, vertex = place[vertex != self._root], vertex[vertex != self._root]
 
-    def supply_of(self, vertex: int, opened: Collection[int]) -> Supply:
-        """With some terminals open. The search heads for the nearest feeder, so it is short unless that is cut off."""
+    def supply_of(self, vertex: int, opened: frozenset[int]) -> Supply:
+        """With some terminals open."""
+        if (vertex, opened) not in self._supplies:
+            self._supplies[vertex, opened] = self._search(vertex, opened)
+        return self._supplies[vertex, opened]
+
+    def _search(self, vertex: int, opened: frozenset[int]) -> Supply:
+        """It heads for the nearest feeder, so it is short unless that is cut off."""
         starts, neighbours, terminals = self._ways_up
         is_feeder, is_supply = self._kinds
         waiting, seen, generators = [vertex], {vertex}, []

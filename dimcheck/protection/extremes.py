@@ -58,11 +58,12 @@ class Extremes:
 
     def add(self, course: Course) -> None:
         runs = course.runs
-        at_place, at_pair = (runs.fault, runs.place), (runs.fault[runs.row_run], runs.row_pair)
+        at_place = runs.fault, runs.place
+        at_pair = np.ravel_multi_index((runs.fault[runs.row_run], runs.row_pair), self.first_ka.shape)
         for name in ("time_s", "whole_pu", "decay_unknown", "left_unearthed"):
             getattr(self, name)[at_place] = getattr(course, name)
         for name in ("first_ka", "first_earth_ka", "highest_ka", "lowest_ka", "due_s", "due_stage", "due_ka"):
-            getattr(self, name)[at_pair] = getattr(course, name)
+            getattr(self, name).ravel()[at_pair] = getattr(course, name)
         stuck = np.flatnonzero(course.stuck_row != NONE)
         self.stuck_pair[runs.fault[stuck], runs.place[stuck]] = runs.row_pair[course.stuck_row[stuck]]
 

@@ -154,7 +154,7 @@ class Zones:
         stages = self._devices.stages
         found = []
         for stage in self._stages_at.get(crossing.terminal, ()):
-            measures = stages.measures[stage]
+            measures = int(stages.measures[stage])  # a NumPy integer is slow to compare with an enum
             if measures == Measures.DIFFERENTIAL:
                 answers = self.stage_zone[stage] == fault.differential_zone
             else:

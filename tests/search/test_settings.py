@@ -113,12 +113,11 @@ def test_no_pickup_is_offered_that_the_workbook_would_refuse(at_a, pickup_a):
 def test_no_trial_is_judged_that_puts_another_row_in_error():
     study = load(radial(0.4, [0.1], Switchgear=[device("Q1", "A", "L1", "C", 6)], Protection=[stage("Q1", 2, 0.1)]))
     (breaker,) = study.switchgear
+    protection = dimcheck.check(study, headroom=False).protection
 
     def with_rating(in_a):
         changed = breaker.model_copy(update={"in_a": in_a})
-        return trials.Trials(study, dimcheck.check(study).protection).judgement(
-            DISCONNECTION, "Q1", row=breaker, changed=changed
-        )
+        return trials.Trials(study, protection).judgement(DISCONNECTION, "Q1", row=breaker, changed=changed)
 
     assert with_rating(4.0).verdict == "pass"
     assert with_rating(125.0) is None  # a pickup of 2 A is then too low to be primary amperes
