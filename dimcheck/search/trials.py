@@ -15,7 +15,7 @@ from dimcheck.network.topology import Topology
 from dimcheck.numerics import Bools
 from dimcheck.protection.survey import ClearingSurvey, Protection
 
-BUDGET_ROWS = 24_000
+BUDGET_ROWS = 30_000
 """How many rows of buses, elements and items all trials together may solve, counted once for each scenario."""
 _OVERHEAD_ROWS = 200
 """Even the smallest network takes as long as this many rows."""

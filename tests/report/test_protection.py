@@ -139,3 +139,35 @@ def test_the_plant_is_graded_and_passes_without_a_warning(plant):
     assert (plant.verdict, plant.problems) == ("pass", [])
     assert all(row["time_s"] is not None for row in plant.clearing_rows())
     assert {"disconnection", "selectivity"} <= set(plant.checks["check"])
+
+
+def test_the_report_says_what_computed_times_rest_on():
+    sheets = feeders()
+    sheets["Protection"][1]["Tolerance [%]"] = 7.5
+    sheets["Switchgear"][1]["Break time [s]"] = 0.045
+    page = render_html(dimcheck.check(load(sheets), headroom=False), Options("en"))
+    assert "definite, 500 A, 0.1 s, ±7.5 %" in page
+    assert ">0.045<" in page.partition('id="protection"')[2].partition("</table>")[0]
+    assert "not to decay while a device times" in page
+    assert "voltage drop, selectivity" not in page
+    without = render_html(dimcheck.check(load(board()), headroom=False), Options("en"))
+    assert "not to decay while" not in without
+    assert "voltage drop, selectivity" in without
+
+
+def test_total_selectivity_is_no_close_pass(extended):
+    passes = [check for check in extended.records if check.rule.name == "selectivity" and check.verdict == "pass"]
+    assert any(check.utilisation > 0.95 for check in passes)
+    assert not any(map(extended.is_close, passes))
+
+
+def test_the_path_of_a_board_begins_at_its_incomer(extended):
+    paths = {item: path.devices for path in ProtectionPlots(extended).paths() for item in path.items}
+    assert "Q11" in paths["MV board"]
+    assert "Q17" not in paths["MV board"]  # the tie to the generator feeds it side by side with Q11
+
+
+def test_every_failure_of_the_extended_plant_has_all_its_remedies(extended):
+    failures = extended.checks.query("verdict == 'fail'")
+    assert all(failures.remedies.map(len))
+    assert not failures.remedy.str.contains("Not every remedy").any()

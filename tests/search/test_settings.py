@@ -238,3 +238,17 @@ def test_a_remedy_passes_in_a_full_run_and_the_step_before_it_does_not(seed, mon
         assert checks(changed)[key].verdict == "pass", (key, remedy)
         changed, _ = typed_in(sheets, remedy, one_step_back(remedy["column"], remedy["value"], before))
         assert checks(changed)[key].verdict != "pass", (key, remedy)
+
+
+@pytest.mark.parametrize("seed", range(1, 4))
+def test_a_trial_on_a_devices_own_faults_judges_as_the_whole_run_does(seed):
+    sheets = random_sheets(seed)
+    sheets["Scenarios"] = [*sheets.get("Scenarios", []), {"Scenario": "Cut", "Element": "L1", "State": "out"}]
+    result = dimcheck.check(load(sheets), headroom=False)
+    own = [check for check in result.records if check.rule.name in ("disconnection", "selectivity")]
+    assert own
+    for check in own:
+        search = trials.Trials(result.study, result.protection)
+        found = search.judgement(check.rule, check.item.name, row=check.item, changed=check.item)
+        assert found.verdict == check.verdict
+        assert (found.outcome.demand, found.outcome.limit) == pytest.approx((check.outcome.demand, check.outcome.limit))
