@@ -1,13 +1,17 @@
-"""Every described device with the next one towards each supply, and the current up to which it opens alone."""
+"""Every described device with those towards each supply, and the current up to which it opens alone."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.iec60909.faults import FAULTS
-from dimcheck.numerics import Floats, floats, ints
+from dimcheck.network.blocks import Grouped
+from dimcheck.numerics import Bools, Floats, Ints, floats, ints, ranges
 from dimcheck.protection.extremes import Extremes
 from dimcheck.protection.grading import Pairs, selective_up_to_ka
 from dimcheck.protection.scheme import Scheme
@@ -37,17 +41,44 @@ class Selectivity:
         return self.limit_ka == inf
 
 
+class _Entries(NamedTuple):
+    """A device, one that is to wait for it, and the place and type of the strongest fault that the first must clear."""
+
+    device: Ints
+    backup: Ints
+    place: Ints
+    fault: Ints
+
+    def only(self, chosen: Ints | Bools) -> "_Entries":
+        return _Entries._make(values[chosen] for values in self)
+
+
+class _Graded(NamedTuple):
+    """By entry."""
+
+    entries: _Entries
+    limit_ka: Floats
+    holds_to_ka: Floats
+    strongest_ka: Floats
+
+
 def pairs_of(scheme: Scheme, fault: int) -> list[tuple[int, int, int]]:
     """A device, its backup, and the place of the strongest fault that the device must clear."""
     responsible, terminal = scheme.responsible(fault), scheme.probes.device_terminal.tolist()
     on_element = scheme.place_of_terminal[terminal].tolist()
     on_bus = scheme.place_of_bus[scheme.probes.bus[scheme.probes.of_device]].tolist()
+    zone = scheme.zones.label[scheme.vertex].tolist()
     found = []
     for device, sides in enumerate(zip(on_element, on_bus, strict=True)):
         for ahead, behind in (sides, sides[::-1]) if min(sides) >= 0 else ():
             if device in responsible[ahead].devices:
-                backups = (backup for backup in responsible[behind].devices if terminal[backup] != terminal[device])
-                found += [(device, backup, ahead) for backup in backups]
+                # A device at the far end of the same zone must open too, so the two are no pair.
+                partners = responsible[ahead].devices if zone[ahead] != zone[behind] else ()
+                found += [
+                    (device, backup, ahead)
+                    for backup in responsible[behind].devices
+                    if terminal[backup] != terminal[device] and backup not in partners
+                ]
     return found
 
 
@@ -56,13 +87,82 @@ def add_selectivity(
 ) -> None:
     """Take in one scenario. The currents divide as in the first moment of that fault."""
     rows = [(*pair, fault) for fault in range(len(FAULTS)) for pair in pairs_of(scheme, fault)]
-    device, backup, place, fault = (ints(row[column] for row in rows) for column in range(4))
-    own, theirs = (scheme.reach.find(place, scheme.probes.of_device[which]) for which in (device, backup))
-    for entry in np.flatnonzero(np.isnan(maximum.time_s[fault, place])).tolist():
+    entries = _Entries._make(ints(row[column] for row in rows) for column in range(4))
+    for entry in np.flatnonzero(np.isnan(maximum.time_s[entries.fault, entries.place])).tolist():
         found.setdefault((rows[entry][0], rows[entry][1]), Selectivity()).earth_unknown = True
+    nearest = _graded(entries, scheme, maximum, division)
+    _take(found, scheme, nearest, range(len(nearest.limit_ka)))
+    for fault in range(len(FAULTS)):
+        if further := _further(scheme, nearest, fault):
+            graded = _graded(further, scheme, maximum, division)
+            _take(found, scheme, graded, np.flatnonzero(np.isfinite(graded.limit_ka)).tolist())
+
+
+def _further(scheme: Scheme, nearest: _Graded, fault: int) -> _Entries | None:
+    """Each device that must be selective, with those beyond its backups that could open before it.
+
+    One that waits for a device in series between the two needs no grading: it cannot be the first to open.
+    """
+    reach, count = scheme.reach, len(scheme.devices.rows)
+    of_fault = nearest.entries.fault == fault
+    pairs, is_total = nearest.entries.only(of_fault), np.isinf(nearest.limit_ka[of_fault])
+    duties = sorted(set(zip(pairs.device.tolist(), pairs.place.tolist(), strict=True)))
+    duties = [(device, place) for device, place in duties if scheme.devices.rows[device].selective]
+    if not duties:
+        return None
+    device, place = (ints(column) for column in zip(*duties, strict=True))
+    sizes = np.diff(reach.first)[place]
+    duty, pair = np.repeat(np.arange(len(place)), sizes), ranges(reach.first[place], sizes)
+    entry, other = scheme.devices_of_probe(np.arange(count)).of(reach.probe[pair])
+    duty, pair = duty[entry], pair[entry]
+
+    in_series = np.flatnonzero(reach.carries_all[pair])
+    entry, waiting = Grouped.by(pairs.device[is_total], pairs.backup[is_total], count).of(other[in_series])
+    left_out = ints(number * count + own for number, own in _not_further(scheme, pairs, duties, fault))
+    is_settled = np.isin(duty * count + other, np.concatenate([duty[in_series[entry]] * count + waiting, left_out]))
+    terminal = scheme.probes.device_terminal
+    kept = np.flatnonzero(reach.leads_to_supply[pair] & ~is_settled & (terminal[other] != terminal[device[duty]]))
+    if not len(kept):
+        return None
+    return _Entries(device[duty[kept]], other[kept], place[duty[kept]], np.full(len(kept), fault))
+
+
+def _not_further(
+    scheme: Scheme, pairs: _Entries, duties: Sequence[tuple[int, int]], fault: int
+) -> Iterator[tuple[int, int]]:
+    """By the number of a device and its place: its backups, those that must open with it, and what only they lead to."""
+    backups: dict[int, list[int]] = defaultdict(list)
+    at_place: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for device, backup, place in zip(pairs.device.tolist(), pairs.backup.tolist(), pairs.place.tolist(), strict=True):
+        backups[device].append(backup)
+        at_place[device, place].append(backup)
+    terminal = scheme.probes.device_terminal
+    for number, (device, place) in enumerate(duties):
+        opening = set(scheme.responsible(fault)[place].devices)
+        left_out = opening.union(at_place[device, place])
+        if partners := [other for other in opening if terminal[other] != terminal[device]]:
+            left_out |= _behind(partners, backups, opening) - _behind(at_place[device, place], backups, opening)
+        yield from ((number, other) for other in left_out)
+
+
+def _behind(devices: Iterable[int], backups: Mapping[int, Sequence[int]], opening: set[int]) -> set[int]:
+    """Their backups, and those of these, on ways that do not lead through the fault."""
+    found: set[int] = set()
+    waiting = list(devices)
+    while waiting:
+        new = set(backups.get(waiting.pop(), ())) - found - opening
+        found |= new
+        waiting += new
+    return found
+
+
+def _graded(entries: _Entries, scheme: Scheme, maximum: Extremes, division: Division) -> _Graded:
+    """Those entries in which the device carries a fault that must be cleared."""
+    device, backup, place, fault = entries
+    own, theirs = (scheme.reach.find(place, scheme.probes.of_device[which]) for which in (device, backup))
     whole_ka = maximum.whole_pu[fault, place] * scheme.to_ka[own]
     kept = np.flatnonzero(scheme.must_clear[fault, place] & (maximum.first_ka[fault, own] > _LEAST_SHARE * whole_ka))
-    device, backup, place, fault, own, theirs = (values[kept] for values in (device, backup, place, fault, own, theirs))
+    device, backup, fault, own, theirs = (values[kept] for values in (device, backup, fault, own, theirs))
 
     current_ka = maximum.first_ka[fault, own]
     strongest_ka = maximum.first_ka.max(axis=0)[own]
@@ -83,11 +183,19 @@ def add_selectivity(
         up_to_ka=current_ka * rise,
     )
     limit_ka = selective_up_to_ka(scheme.devices, pairs, scheme.topology.arrays.study.project.grading_margin_s)
-    holds_to_ka = np.minimum(limit_ka / current_ka, rise) * strongest_ka
-    limit_ka = np.where(limit_ka <= current_ka, limit_ka, np.inf)
-    for entry, key in enumerate(zip(device.tolist(), backup.tolist(), strict=True)):
-        pair = found.setdefault(key, Selectivity())
-        if pair.case is None or limit_ka[entry] < pair.limit_ka * (1 - 1e-9):
-            pair.limit_ka, pair.case = float(limit_ka[entry]), scheme.case(int(fault[entry]), int(place[entry]))
-        pair.highest_ka = max(pair.highest_ka, float(strongest_ka[entry]))
-        pair.holds_to_ka = min(pair.holds_to_ka, float(holds_to_ka[entry]))
+    return _Graded(
+        entries=entries.only(kept),
+        limit_ka=np.where(limit_ka <= current_ka, limit_ka, np.inf),
+        holds_to_ka=np.minimum(limit_ka / current_ka, rise) * strongest_ka,
+        strongest_ka=strongest_ka,
+    )
+
+
+def _take(found: dict[tuple[int, int], Selectivity], scheme: Scheme, graded: _Graded, chosen: Iterable[int]) -> None:
+    device, backup, place, fault = (values.tolist() for values in graded.entries)
+    for entry in chosen:
+        pair = found.setdefault((device[entry], backup[entry]), Selectivity())
+        if pair.case is None or graded.limit_ka[entry] < pair.limit_ka * (1 - 1e-9):
+            pair.limit_ka, pair.case = float(graded.limit_ka[entry]), scheme.case(fault[entry], place[entry])
+        pair.highest_ka = max(pair.highest_ka, float(graded.strongest_ka[entry]))
+        pair.holds_to_ka = min(pair.holds_to_ka, float(graded.holds_to_ka[entry]))

@@ -43,6 +43,7 @@ class Devices:
         self.has_relay = flags(bool(device.settings) for device in self._devices)
         """Whether it has rows on the sheet Protection. They follow the stage of its own curve, if it has one."""
         self.gg_rating_a = floats(row.rated_current_a if row.curve_name == "gG" else None for row in self.rows)
+        self.un_kv = floats(device.bus.un_kv for device in self._devices)
         self.least_melting_ka2s = floats(
             device.curve.least_melting_ka2s if device.curve else None for device in self._devices
         )

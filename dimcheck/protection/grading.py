@@ -16,6 +16,7 @@ import numpy as np
 from dimcheck.numerics import Bools, Floats, Ints, ranges
 from dimcheck.protection.curves import FAST_S
 from dimcheck.protection.devices import Devices
+from dimcheck.protection.fuses import I2T_HOLDS_UP_TO_KV
 from dimcheck.protection.stages import Measures
 
 PRECISION = 1e-4
@@ -120,11 +121,15 @@ class _Grading:
         return is_gg
 
     def _is_graded_by_rating(self, rivals: _Seeing) -> Bools:
-        """gG fuses from 16 A are selective at a ratio of 1.6 (IEC 60269-2), unless the backup carries more."""
+        """gG fuses from 16 A are selective at a ratio of 1.6 (IEC 60269-2), unless the backup carries more.
+
+        The ratio rests on their I²t, so it holds only at the voltages at which that is credited.
+        """
         device_a = self.devices.gg_rating_a[self.pairs.device[rivals.entry]]
         backup_a = self.devices.gg_rating_a[self.pairs.backup[rivals.entry]]
         are_apart = (device_a >= GG_SELECTIVE_FROM_A) & (backup_a >= GG_SELECTIVE_RATIO * device_a)
-        return self._is_gg(rivals.stage) & are_apart & (rivals.ratio <= SAME_CURRENT)
+        tables_hold = self.devices.un_kv[self.pairs.device[rivals.entry]] <= I2T_HOLDS_UP_TO_KV
+        return self._is_gg(rivals.stage) & are_apart & tables_hold & (rivals.ratio <= SAME_CURRENT)
 
     def _own_stages(self, rival: Ints) -> tuple[Ints, Ints]:
         """For each stage of the device that faces these rivals: the place in `rival`, and the place in `own`."""

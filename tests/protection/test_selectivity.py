@@ -4,8 +4,8 @@ from math import isnan
 
 import pytest
 
-from tests.checks.common import SQRT3, Run, close, feeder, substation
-from tests.protection.radial import SOLID, breaker, chain, fuse, stage
+from tests.checks.common import SQRT3, Run, close, feeder, line, substation
+from tests.protection.radial import SOLID, Z_MV, breaker, chain, fuse, stage
 from tests.support import one_row
 
 QB = "QB", "selectivity"
@@ -89,3 +89,49 @@ def test_across_a_delta_the_backup_sees_more_of_a_line_to_line_fault():
     stages = [stage("QA", 50, 1), stage("QA", 200, 0), stage("QB", 1500, 0.1)]
     run = Run(substation(Switchgear=devices, Protection=stages))
     assert (run[QB].limit, run[QB].verdict) == (close(10 * SQRT3 / 2, rel=1e-6), "fail")
+
+
+def test_above_440_v_the_ratio_of_gg_fuses_is_not_credited():
+    fuses = [fuse(amperes=100), fuse("QB", "B", "L2", 63, selective="yes")]
+    assert Run(chain(0.69, Switchgear=fuses))[QB].verdict == "fail"
+
+
+def below_an_incomer(*stages, **sheets):
+    found = graded(stage("QA", 600, 0.5), stage("In", 900, 0.9), *stages, **sheets)
+    found["Switchgear"].append(breaker("In", "A", found["Feeders"][0]["Name"]))
+    return Run(found)
+
+
+def test_a_fast_stage_two_levels_up_ends_selectivity():
+    run = below_an_incomer(stage("In", 2000, 0))
+    assert pair(run).total
+    assert pair(run, backup="In").limit_ka == close(2, rel=1e-6)
+    assert (run[QB].limit, run[QB].verdict) == (close(2, rel=1e-6), "fail")
+
+
+def test_an_earth_stage_two_levels_up_ends_selectivity():
+    run = below_an_incomer(stage("In", 50, 0.1, measures="earth"), cells=SOLID)
+    assert (run[QB].limit, run[QB].verdict) == (close(0.05, rel=1e-6), "fail")
+
+
+@pytest.mark.parametrize("stages", [(), (stage("In", 6000, 0),), (stage("In", 2000, 0.4),)])
+def test_a_device_further_up_that_waits_gets_no_row(stages):
+    run = below_an_incomer(*stages)
+    assert run[QB].verdict == "pass"
+    assert [row.backup for row in run.result.selectivity.itertuples() if row.device == "QB"] == ["QA"]
+
+
+@pytest.mark.parametrize(("middle_s", "verdict"), [(0.5, "pass"), (0.2, "fail")])
+def test_the_two_ends_of_a_line_in_a_directional_ring_are_no_pair(middle_s, verdict):
+    """Each way round, the times are 0.9 s, the middle one and 0.1 s. With break time and margin, 0.26 s is needed."""
+    sheets = chain(Switchgear=[], Protection=[])
+    sheets["Lines"].append(line("L3", "C", "A", Z_MV))
+    times_s = {"L1 A": 0.9, "L2 B": middle_s, "L3 C": 0.1, "L3 A": 0.9, "L2 C": middle_s, "L1 B": 0.1}
+    for name, time_s in times_s.items():
+        element, bus = name.split()
+        sheets["Switchgear"].append(breaker(name, bus, element, selective="no" if bus == "A" else "yes"))
+        sheets["Protection"].append(stage(name, 400, time_s, direction="into element"))
+    run = Run(sheets)
+    assert [run[name, "selectivity"].verdict for name in ("L2 B", "L2 C")] == ["pass", "pass"]
+    assert [run[name, "selectivity"].verdict for name in ("L1 B", "L3 C")] == [verdict, verdict]
+    assert all(row.device.split()[0] != row.backup.split()[0] for row in run.result.selectivity.itertuples())
