@@ -283,6 +283,11 @@ class _Simulation:
         if self._division.network.case == "max" and not self._is_first_step:
             # What is left may come from motors alone. The minimum has none, and tells if a stage drops off.
             is_fed &= np.isinf(next_s[self._runs.row_run[rows]])
+            # A fault may also last for ever by another way, as on a feeder's own side of its breaker.
+            for entry in np.flatnonzero(is_fed & np.isfinite(self._course.due_s[rows])).tolist():
+                run, pair = self._runs.row_run[rows[entry]], self._runs.row_pair[rows[entry]]
+                terminal = self._scheme.probes.terminal[self._scheme.reach.probe[pair]]
+                is_fed[entry] = not self._situations.leads_nowhere(int(self._situation[run]), int(terminal))
         is_fed[picked_up] = True
         fed = rows[is_fed]
         self._course.due_s[fed] = np.inf

@@ -18,6 +18,7 @@ from dimcheck.network.open_ends import OpenEnds, Shares
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
 from dimcheck.network.supply_paths import Supply
+from dimcheck.network.terminals import element_at
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, flags, floats, ints, ranges, sum_by
 from dimcheck.protection.scheme import Scheme
 
@@ -62,6 +63,14 @@ class Situations:
     def is_cut_off(self, situation: Ints) -> Bools:
         distinct, same = np.unique(situation, return_inverse=True)
         return flags(self.supply[number].is_cut_off for number in distinct.tolist())[same]
+
+    def leads_nowhere(self, situation: int, terminal: int) -> bool:
+        """Whether no supply is left on the side of that terminal that faces away from the fault."""
+        paths, opened = self._scheme.paths, self.opened[situation] | {terminal}
+        sides = self._scheme.topology.arrays.bus_of.ravel()[terminal], paths.vertex_of(element_at(ints([terminal])))[0]
+        if self._supply(self.place[situation], opened).is_cut_off:
+            return False
+        return any(paths.supply_of(int(side), opened).is_cut_off for side in sides)
 
     def _supply(self, place: int, opened: frozenset[int]) -> Supply:
         scheme = self._scheme
