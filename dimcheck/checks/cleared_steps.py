@@ -5,14 +5,18 @@ from dimcheck.currents.carried_fault import ClearedFault
 from dimcheck.language import Text
 
 
-def place_of(bus: str, element: str | None) -> Text:
+def place_of(bus: str, element: str | None, part_way: float = 0.0) -> Text:
     if element is None:
         return Text("at {bus}", bus=bus)
+    if part_way:
+        return Text(
+            "on {element}, {percent:.0f} % of the way from {bus}", element=element, percent=100 * part_way, bus=bus
+        )
     return Text("on {element}, at its end on {bus}", element=element, bus=bus)
 
 
 def show_cleared_current(working: Working, fault: ClearedFault) -> None:
-    place = place_of(fault.case.bus, fault.element)
+    place = place_of(fault.case.bus, fault.element, fault.part_way)
     if fault.strength == "between":
         note = Text(
             "through the item: the hottest of the faults between the weakest and the maximum {place}", place=place

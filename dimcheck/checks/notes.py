@@ -24,6 +24,13 @@ def notes_on_times(item: Item, near: Sequence[Duty], heating: Sequence[Duty], su
             )
         if item.name in protection.devices.index:
             yield from map(Note, protection.devices.assumptions(protection.devices.index[item.name]))
+            if protection.devices.index[item.name] in protection.in_mesh:
+                yield Note(
+                    Text(
+                        "A line in a mesh is tried at its ends and at five points between. "
+                        "A fault elsewhere on it is taken to be no slower and no hotter, behind: {names}."
+                    )
+                )
             return
     if isinstance(item, Switchgear):
         yield from _longer_than_its_buses(item, survey)

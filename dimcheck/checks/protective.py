@@ -42,7 +42,7 @@ def _disconnection(item: Switchgear, conditions: Conditions) -> Outcome:
     if isinf(slowest.time_s):
         failure = Text(
             "It never opens for a fault {place}, in which it sees {current:.3g} kA.",
-            place=place_of(slowest.case.bus, slowest.element),
+            place=place_of(slowest.case.bus, slowest.element, slowest.part_way),
             current=slowest.current_ka,
         )
         return Outcome(demand=None, limit=limit_s, case=slowest.case, show=show, failure=failure)
@@ -50,7 +50,7 @@ def _disconnection(item: Switchgear, conditions: Conditions) -> Outcome:
 
 
 def _current_note(slowest: Slowest) -> Text:
-    place = place_of(slowest.case.bus, slowest.element)
+    place = place_of(slowest.case.bus, slowest.element, slowest.part_way)
     if slowest.is_minimum:
         return Text("through the device, for a minimum fault {place}", place=place)
     return Text("through the device, for a maximum fault {place}", place=place)

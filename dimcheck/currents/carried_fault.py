@@ -87,6 +87,8 @@ class ClearedFault(NamedTuple):
     can_fail: bool
     """Not if it lasts over 5 s, or is `on_wide_bounds` of a standard."""
     on_wide_bounds: bool
+    part_way: float = 0.0
+    """Where it lies between the ends of a line: the share of the length from that bus."""
 
 
 class CarriedFault(NamedTuple):

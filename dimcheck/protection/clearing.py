@@ -231,6 +231,7 @@ class Clearing:
             on_typed_time=basis is Basis.TYPED,
             can_fail=basis is not Basis.COMPUTED,
             on_wide_bounds=own["on_wide_bounds"],
+            part_way=float(self._places.part_way[place]),
         )
 
     def _place_of(self, carried: CarriedFault) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
-from dimcheck.numerics import Bools, Ints
+from dimcheck.numerics import Bools, Ints, floats
 from dimcheck.protection.extremes import Extremes
 from dimcheck.protection.scheme import Scheme
 
@@ -34,6 +34,8 @@ class Slowest(NamedTuple):
     is_minimum: bool
     current_ka: float
     stage: int
+    part_way: float = 0.0
+    """The share of that line's length between the bus and the fault."""
 
 
 @dataclass
@@ -64,8 +66,13 @@ def unknowns(extremes: Extremes, fault: int) -> dict[Trouble, Bools]:
 
 
 def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extremes, minimum: Extremes) -> None:
-    """Take in one scenario. Devices that share a bay act together: the first to open clears the fault."""
+    """Take in one scenario. Devices that share a bay act together: the first to open clears the fault.
+
+    A fault part-way along a line counts only where it takes longer than the device may.
+    """
     count = len(found)
+    part_way = scheme.places.part_way
+    limit_s = floats(map(scheme.devices.disconnection_limit_s, range(count))) if part_way.any() else np.zeros(count)
     least_ka, greatest_ka = np.full(count, np.inf), np.zeros(count)
     candidates = []
     for fault in range(len(FAULTS)):
@@ -78,7 +85,7 @@ def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extre
             # One that carries nothing has nothing to clear. Nor has one that only keeps an unearthed part alive.
             due_s = extremes.due_s[fault, pair]
             counts = (extremes.highest_ka[fault, pair] > 0) & ~(extremes.left_unearthed[fault, place] & np.isinf(due_s))
-            own = np.flatnonzero(counts)
+            own = np.flatnonzero(counts & ((part_way[place] == 0) | (due_s > limit_s[device])))
             np.minimum.at(least_ka, device[own], extremes.lowest_ka[fault, pair[own]])
             np.maximum.at(greatest_ka, device[own], extremes.highest_ka[fault, pair[own]])
             columns = (due_s[own], -extremes.due_ka[fault, pair[own]], device[own], pair[own])
@@ -100,6 +107,7 @@ def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extre
                 is_minimum=bool(is_minimum[entry]),
                 current_ka=float(extremes.due_ka[at]),
                 stage=int(extremes.due_stage[at]),
+                part_way=float(part_way[place_number]),
             )
         )
         own_record.least_ka = min(own_record.least_ka, float(least_ka[device[entry]]))

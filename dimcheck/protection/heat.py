@@ -135,6 +135,7 @@ class Hottest:
         bus = scheme.places.bus[runs.place]
         is_elsewhere = scheme.probes.bus[scheme.reach.probe[runs.row_pair]] != bus[runs.row_run]
         counts = scheme.must_clear[runs.fault, runs.place] & (~is_timed | arrays.has_typed_tk[bus])
+        counts &= scheme.places.part_way[runs.place] == 0  # on a fixed time, the ends of a line are the hottest
         rows = np.flatnonzero(is_elsewhere & counts[runs.row_run] & (course.highest_ka > 0))
         run = runs.row_run[rows]
         tk_s = arrays.tk_s[bus[run]]

@@ -7,13 +7,19 @@ import numpy as np
 
 from dimcheck.currents.parallel_cables import most_added_impedance, one_cables_impedance
 from dimcheck.currents.placement import Placement
+from dimcheck.currents.sequences import sequence_admittances, through_solutions
 from dimcheck.iec60909.faults import Sequences
+from dimcheck.model.network import Line
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
-from dimcheck.network.terminals import element_at, terminals_of
+from dimcheck.network.supply_paths import SupplyPaths
+from dimcheck.network.terminals import element_at, terminal_of, terminals_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, Bools, Floats, Ints, flags, ints
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, flags, ints, quotient
 from dimcheck.protection.devices import Devices
+
+SHARES_OF_LENGTH = (0.1, 0.3, 0.5, 0.7, 0.9)
+"""Where a line of a mesh is tried between its ends. There, devices may open in an order that neither end shows."""
 
 
 class Probes:
@@ -67,16 +73,20 @@ def _bays_beside_a_device(arrays: StudyArrays, placement: Placement) -> Iterator
 
 
 class Places(NamedTuple):
-    """Each live bus, and the element's side of each terminal that matters."""
+    """Each live bus, the element's side of each terminal that matters, and some points of each line in a mesh."""
 
     bus: Ints
     terminal: Ints
     """`GROUND` for a fault on the bus itself."""
     along: Bools
     """The weakest fault along one of parallel cables, which stands beside that at the terminal."""
+    part_way: Floats
+    """The share of its line's length that lies between the terminal and the fault; 0 for all other places."""
 
     @staticmethod
-    def of(topology: Topology, probes: Probes, zone_elements: Collection[int], at_buses: Bools | None) -> "Places":
+    def of(
+        topology: Topology, paths: SupplyPaths, probes: Probes, zone_elements: Collection[int], at_buses: Bools | None
+    ) -> "Places":
         """All ends of every element with a probe, or in a differential zone. `at_buses` keeps to some buses."""
         arrays = topology.arrays
         is_wanted = topology.energised[topology.node_of_bus] & (True if at_buses is None else at_buses)
@@ -86,19 +96,29 @@ class Places(NamedTuple):
         ends = ends[(bus != GROUND) & is_wanted[bus] & (topology.connected[ends] | np.isin(ends, probes.terminal))]
         along = ends[(arrays.circuits[element_at(ends)] > 1) & topology.connected[ends]]
         buses = np.flatnonzero(is_wanted)
+        in_mesh = _lines_in_meshes(topology, paths, probes)
+        in_mesh = in_mesh[is_wanted[arrays.bus_of.ravel()[in_mesh]]]
         terminal = np.concatenate([np.full(len(buses), GROUND), ends, along])
+        part_way = np.concatenate([np.zeros(len(terminal)), np.tile(SHARES_OF_LENGTH, len(in_mesh))])
+        terminal = np.concatenate([terminal, np.repeat(in_mesh, len(SHARES_OF_LENGTH))])
         return Places(
             bus=np.concatenate([buses, arrays.bus_of.ravel()[terminal[len(buses) :]]]),
             terminal=terminal,
-            along=np.arange(len(terminal)) >= len(buses) + len(ends),
+            along=(np.arange(len(terminal)) >= len(buses) + len(ends)) & (part_way == 0),
+            part_way=part_way,
         )
+
+    @property
+    def far_terminal(self) -> Ints:
+        """The other end of the line for a fault part-way along it; else its own terminal."""
+        return np.where(self.part_way > 0, terminal_of(element_at(self.terminal), 1), self.terminal)
 
     def number_of(self, arrays: StudyArrays) -> tuple[Ints, Ints]:
         """The place of each bus, and that of each terminal; -1 where there is none."""
         of_bus, of_terminal = np.full(len(arrays.un_kv), -1), np.full(arrays.bus_of.size + 1, -1)
         on_bus, at_end = (
             np.flatnonzero(self.terminal == GROUND),
-            np.flatnonzero((self.terminal != GROUND) & ~self.along),
+            np.flatnonzero((self.terminal != GROUND) & ~self.along & (self.part_way == 0)),
         )
         of_bus[self.bus[on_bus]] = on_bus
         of_terminal[self.terminal[at_end]] = at_end
@@ -115,4 +135,34 @@ class Places(NamedTuple):
         n = network.arrays.circuits[line[fed_around]]
         for values, z_cable in zip(added, one_cables_impedance(network, line[fed_around]), strict=True):
             values[fed_around] = z_cable * (1 + 1 / (n * (n - 1)))
+        inside = np.flatnonzero(self.part_way)
+        if len(inside):
+            for values, z in zip(added, self._added_part_way(network, inside), strict=True):
+                values[inside] = z
         return added
+
+    def _added_part_way(self, network: Network, place: Ints) -> Iterator[Complexes]:
+        """By sequence: Z(x) − Zaa, for a fault at the share x of a line from A to B.
+
+        The network sees 1 − x of its current drawn at A and x at B, behind x·(1 − x) of one cable's impedance.
+        """
+        x, node_of = self.part_way[place], network.topology.node_of
+        a, b = node_of[self.terminal[place]], node_of[self.far_terminal[place]]
+        for solution, y, z_cable in zip(
+            through_solutions(network, "1ph"),
+            sequence_admittances(network, "1ph", through=True),
+            one_cables_impedance(network, element_at(self.terminal[place])),
+            strict=True,
+        ):
+            z_aa, z_bb = (quotient(np.ones(len(place), dtype=complex), y[end]) for end in (a, b))
+            z_ab = 0 if solution is None else solution.impedance(a, a, b)
+            z = (1 - x) ** 2 * z_aa + x**2 * z_bb + x * (1 - x) * (2 * z_ab + z_cable)
+            yield np.where(y[a] == 0, 0, z - z_aa)
+
+
+def _lines_in_meshes(topology: Topology, paths: SupplyPaths, probes: Probes) -> Ints:
+    """The first terminals of the lines that are fed from both ends, where their mesh has a described device."""
+    lines = topology.arrays.elements[Line]
+    first = terminal_of(lines[topology.connected[terminal_of(lines)] & topology.connected[terminal_of(lines, 1)]])
+    block = paths.block_of[first]
+    return np.asarray(first[~paths.is_single_link[block] & np.isin(block, paths.block_of[probes.device_terminal])])

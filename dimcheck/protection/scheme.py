@@ -36,9 +36,11 @@ class Scheme:
 
         buses = len(arrays.un_kv)
         zone_elements = self.zones.stage_zone[self.zones.stage_zone >= buses] - buses
-        self.places = places = Places.of(topology, probes, zone_elements.tolist(), at_buses)
+        self.places = places = Places.of(topology, self.paths, probes, zone_elements.tolist(), at_buses)
         self.place_of_bus, self.place_of_terminal = places.number_of(arrays)
         self.node: Ints = topology.node_of_bus[places.bus]
+        self.far_bus: Ints = np.where(places.part_way > 0, arrays.bus_of.ravel()[places.far_terminal], places.bus)
+        """By place: the other end of the line for a fault part-way along it; else its own bus."""
         self.vertex: Ints = self.zones.vertices(places)
         self.is_out: Bools = (places.terminal != GROUND) & ~topology.connected[places.terminal]
         """By place: on an element that is out, and so fed only through its own bay."""

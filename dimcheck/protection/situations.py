@@ -175,40 +175,63 @@ class Division:
         admittance = np.where(share.real < 0, -share, share) * solution.admittance[node]
         is_notable = np.abs(self.shares.positive[:count]) >= LEAST_SHARE
         own = own_r_over_x(admittance, PEAK_FREQUENCY_RATIO, is_notable, of_fault.r_over_x[node])
-        return np.asarray(np.fmax(of_fault.kappa[node], peak_factor(own)))
+        kappa: Floats = np.fmax(of_fault.kappa[node], peak_factor(own))
+
+        # Part-way along a line, it is the higher of those for the two ends.
+        places, reach = scheme.places, scheme.reach
+        inside = np.flatnonzero(places.part_way[reach.place])
+        place, probe = reach.place[inside], reach.probe[inside]
+        kappa[inside] = 0
+        for terminal, bus in ((places.terminal, places.bus), (places.far_terminal, scheme.far_bus)):
+            at_end = scheme.place_of_terminal[terminal[place]]
+            pair = reach.find(np.where(at_end >= 0, at_end, scheme.place_of_bus[bus[place]]), probe)
+            at_bus = of_fault.kappa[scheme.topology.node_of_bus[bus[place]]]
+            kappa[inside] = np.fmax(kappa[inside], np.where(pair >= 0, kappa[pair], at_bus))
+        return kappa
 
     def converter_factor(self) -> Floats:
         """By place: by how much full converters raise the fault current. Heat counts that, and tripping does not."""
         converters, solution = FullConverters.of(self.network), self.network.solution(through=True)
         added_pu = np.max([converters.added_voltage(solution, fault) for fault in ("3ph", "2ph", "1ph")], axis=0)
-        return np.asarray(1 + added_pu[self._scheme.node] / self.source_pu)
+        far_node = self._scheme.topology.node_of_bus[self._scheme.far_bus]
+        return np.asarray(1 + np.maximum(added_pu[self._scheme.node], added_pu[far_node]) / self.source_pu)
 
     def _inflow(self, solution: Solution | None) -> Complexes:
         scheme = self._scheme
-        inflow = np.zeros(len(self._pair), dtype=complex)
         if solution is None:
-            return inflow
+            return np.zeros(len(self._pair), dtype=complex)
+        place = scheme.reach.place[self._pair]
+        inflow = self._inflow_for_buses(solution, scheme.places.bus[place], self._terminal)
+        inside = np.flatnonzero(scheme.places.part_way[place])
+        if len(inside):
+            from_far_end = self._inflow_for_buses(solution, scheme.far_bus[place[inside]], self._terminal[inside])
+            inflow[inside] += scheme.places.part_way[place[inside]] * (from_far_end - inflow[inside])
+        return inflow
+
+    def _inflow_for_buses(self, solution: Solution, bus: Ints, terminal: Ints) -> Complexes:
+        scheme = self._scheme
         # Places at one bus share their currents.
-        bus = scheme.places.bus[scheme.reach.place[self._pair]]
         _, example, same = np.unique(
-            bus * len(scheme.topology.connected) + self._terminal, return_index=True, return_inverse=True
+            bus * len(scheme.topology.connected) + terminal, return_index=True, return_inverse=True
         )
-        bus, terminal = bus[example], self._terminal[example]
+        bus, terminal = bus[example], terminal[example]
         entry, carried = scheme.switches.carried_terminals(terminal)
         node = scheme.topology.node_of_bus[bus[entry]]
         inflow = sum_by(entry, solution.inflow_from(node, carried, node), len(bus))
         inflow -= scheme.switches.is_beyond(terminal, bus)
         return np.where(scheme.switches.in_loop[terminal], 1, inflow)[same]
 
-    def _is_at_fault(self, entry: Ints) -> Bools:
-        """Whether the fault lies just on the element's side of that terminal, and so draws its current through it."""
-        scheme = self._scheme
-        return np.asarray(scheme.places.terminal[scheme.reach.place[self._pair[entry]]] == self._terminal[entry])
+    def _drawn_through(self, entry: Ints) -> Floats:
+        """What a fault on that terminal's element draws through it: all just beside it, and less further along."""
+        places, place = self._scheme.places, self._scheme.reach.place[self._pair[entry]]
+        x, terminal = places.part_way[place], self._terminal[entry]
+        return np.asarray((1 - x) * (places.terminal[place] == terminal) + x * (places.far_terminal[place] == terminal))
 
     def _by_pair(self, inflow: Complexes, entry: Ints, position: Ints, pair: Ints) -> Complexes:
         """The shares of some pairs, from the inflow at their terminals; `position` is each terminal's among `pair`."""
         probe = self._scheme.reach.probe[self._pair[entry]]
-        from_bus = self._is_at_fault(entry) & ~self._scheme.probes.is_fed_by_element[probe]
+        is_at_end = self._scheme.places.part_way[self._scheme.reach.place[self._pair[entry]]] == 0
+        from_bus = self._drawn_through(entry) * ~(self._scheme.probes.is_fed_by_element[probe] & is_at_end)
         share = inflow / self._scheme.probes.circuits[probe] - from_bus
         leaves_bus = (self._scheme.probes.terminal[probe] == GROUND) & (share.real < 0)
         return np.where(self._on_own_bus[pair], 1, sum_by(position, np.where(leaves_bus, 0, share), len(pair)))
@@ -235,7 +258,7 @@ class Division:
             if solution is not None and solution not in solved:
                 result = self._open_ends[solution].solve(
                     scheme.node[place],
-                    opened=Shares(fault, open_terminal, inflow[open_entry] - self._is_at_fault(open_entry)),
+                    opened=Shares(fault, open_terminal, inflow[open_entry] - self._drawn_through(open_entry)),
                     watched=Shares(watcher, self._terminal[entry], inflow[entry]),
                 )
                 solved[solution] = result.admittance, self._by_pair(result.shares, entry, position, pair)

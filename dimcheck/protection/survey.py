@@ -56,6 +56,8 @@ class Protection:
     """Of the computed times that have an end."""
     answers_at: dict[int, set[int]] = field(default_factory=dict)
     """By device: the buses at which, or in a bay of which, it is to open for some fault in some scenario."""
+    in_mesh: set[int] = field(default_factory=set)
+    """The devices that must clear a line of a mesh, which is tried at some points only."""
 
     def backups_of(self, device: int) -> dict[int, Selectivity]:
         if not self._backups:
@@ -198,6 +200,10 @@ class ClearingSurvey(FaultSurvey):
         protection.longest_at_buses_s = longest_s.tolist()
         typed = np.unique(scheme.places.bus[(scheme.must_clear & ~simulated.is_timed).any(axis=0)])
         protection.on_typed_time.update(dict.fromkeys(arrays.bus_names[bus] for bus in typed.tolist()))
+
+        for inside in np.flatnonzero(scheme.places.part_way).tolist():
+            for fault in range(len(FAULTS)):
+                protection.in_mesh.update(scheme.responsible(fault)[inside].devices)
 
         terminal = scheme.probes.device_terminal
         converters = arrays.elements[Converter][arrays.converters("full converter")]

@@ -14,6 +14,10 @@ import numpy as np
 import pytest
 
 import dimcheck
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.sequence_networks import Network
+from dimcheck.network.topology import Topology
+from dimcheck.protection.survey import ClearingSurvey
 from tests.protection.protected_networks import TKR_S, K, protected_study
 from tests.reference import CASES
 from tests.reference.clearing import ADIABATIC_S, Place, Site
@@ -24,6 +28,7 @@ RADIAL, MESHED = SEEDS[::2], SEEDS[1::2]
 RADIAL_MARGIN, MESHED_MARGIN = 0.25, 1.0
 """How far a Joule integral may be on the safe side. In a mesh, scaling all currents of a fault alike is rougher."""
 SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
+"""The points that the product tries in a mesh. What lies between them is in docs/limits.md."""
 SCALES = 6
 
 
@@ -95,10 +100,6 @@ def disconnection_s(seed, *, along_lines):
     return dict(slowest)
 
 
-def known(reason):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
-
-
 def disconnections(seeds, *, along_lines=False):
     """The product's demand, the reference's, and where."""
     found = [
@@ -121,14 +122,47 @@ def test_a_device_never_opens_only_where_the_reference_finds_that(seeds):
     assert not [where for of_product, found, where in disconnections(seeds) if of_product == inf and found < inf]
 
 
-@pytest.mark.parametrize(
-    "seeds",
-    [RADIAL, pytest.param(MESHED, marks=known("Only the ends of a line are tried, and in a mesh they are no bound"))],
-    ids=("radial", "meshed"),
-)
-def test_no_fault_along_a_line_is_disconnected_later(seeds):
-    for of_product, of_reference, where in disconnections(seeds, along_lines=True):
+def test_no_fault_along_a_radial_line_is_disconnected_later():
+    for of_product, of_reference, where in disconnections(RADIAL, along_lines=True):
         assert of_product >= of_reference * (1 - ROUNDING), where
+
+
+def slowest_with_limit(seed, limit_s):
+    """By device. It stops short of the checks, whose search for remedies would take long."""
+    study = study_of(seed)
+    described = {row.name for row in study.described_devices}
+    limit = {"disconnection_time_s": limit_s}
+    rows = [row.model_copy(update=limit) if row.name in described else row for row in study.switchgear]
+    arrays = StudyArrays(replace(study, switchgear=rows))
+    survey = ClearingSurvey(arrays, arrays.study.items)
+    topology = Topology(arrays, "Normal")
+    survey.add(Network(topology, "max"), Network(topology, "min"))
+    protection = survey.protection
+    return {row.name: own.slowest for row, own in zip(protection.devices.rows, protection.disconnection, strict=True)}
+
+
+@pytest.mark.parametrize("seed", MESHED)
+def test_a_fault_along_a_line_of_a_mesh_counts_where_it_exceeds_the_limit(seed):
+    slowest = slowest_with_limit(seed, 0.001)
+    at_ends, along = (disconnection_s(seed, along_lines=along_lines) for along_lines in (False, True))
+    for name, found in at_ends.items():
+        expected = max(found, along.get(name, found))
+        assert slowest[name].time_s == pytest.approx(expected.value, rel=ROUNDING), (name, expected.fault)
+
+
+def test_a_device_may_be_too_slow_only_along_its_line():
+    """The reference finds 0.25 s at the ends, and 0.81 s at a tenth of the length from B4."""
+    name = "Q L4 B5"
+    at_ends, along = (disconnection_s(5, along_lines=along_lines)[name].value for along_lines in (False, True))
+    assert at_ends < 0.5 < along < 1
+    within, exceeded = (slowest_with_limit(5, limit_s)[name] for limit_s in (1, 0.5))
+    assert (within.time_s, within.part_way) == (pytest.approx(at_ends, rel=ROUNDING), 0)
+    assert (exceeded.time_s, exceeded.element, exceeded.part_way) == (pytest.approx(along, rel=ROUNDING), "L4", 0.9)
+
+
+@pytest.mark.parametrize("seed", [4, 5])
+def test_the_points_that_are_tried_in_a_mesh_are_listed_as_an_assumption(seed):
+    assert ("A line in a mesh is tried" in str(result_of(seed).assumptions)) == (seed in MESHED)
 
 
 def with_feeders_halfway(study):
@@ -180,19 +214,7 @@ def joule_ka2s(row):
     return row.demand**2 * TKR_S if row.check == "thermal" else (row.demand * K / 1000) ** 2
 
 
-TOO_COOL = {
-    19: "Along a line of a mesh, devices open in an order that neither end shows",
-}
-"""A seed that shows each."""
-
-
-@pytest.mark.parametrize(
-    "seed",
-    [
-        *(seed for seed in sorted({*SEEDS, 15, 37}) if seed not in TOO_COOL),
-        *(pytest.param(seed, marks=known(reason)) for seed, reason in TOO_COOL.items()),
-    ],
-)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 15, 19, 27, 37}))
 def test_no_heat_is_below_the_reference(seed):
     rows = rows_of(seed, "thermal", "cross-section")
     assert heat_of(seed).at_least
