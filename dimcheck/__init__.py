@@ -52,7 +52,7 @@ if TYPE_CHECKING:
     from dimcheck.studies.generator import generator_study as generator_study
     from dimcheck.studies.neutral import earthing_study as earthing_study
     from dimcheck.studies.operating_point import load_flow as load_flow
-    from dimcheck.studies.voltages import fault_study as fault_study
+    from dimcheck.studies.run import fault_study as fault_study
     from dimcheck.workbook.reader import load as load
 
 _MODULES = {
@@ -74,7 +74,7 @@ _MODULES = {
     "studies.generator": ("generator_study",),
     "studies.neutral": ("earthing_study",),
     "studies.operating_point": ("load_flow",),
-    "studies.voltages": ("fault_study",),
+    "studies.run": ("fault_study",),
     "workbook.reader": ("load",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}

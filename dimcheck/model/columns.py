@@ -244,6 +244,7 @@ def listed_names(cell: str) -> list[str]:
 YES, NO = Term("yes", "ano"), Term("no", "ne")
 
 CZECH_CHOICES = {
+    "double earth": "dvojité zemní spojení",
     "fictitious": "fiktivní",
     "actual": "skutečný",
     "isolated": "izolovaný",

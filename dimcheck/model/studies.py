@@ -14,9 +14,19 @@ class FaultStudy(Named):
 
     bus: BusName
     fault: Annotated[
-        Literal["3ph", "2ph", "2ph-e", "1ph"],
+        Literal["3ph", "2ph", "2ph-e", "1ph", "double earth"],
         Column("Fault", help="The faulted phase is L1, or L2 and L3.", czech="Porucha"),
     ]
+    second_bus: Annotated[
+        str | None,
+        Column(
+            "Second bus",
+            help="For a double earth fault: where the other phase touches earth. Rf lies at each of the two places.",
+            czech="Druhý uzel",
+            refers_to="bus",
+            newer=True,
+        ),
+    ] = None
     rf_ohm: Annotated[float, Column("Rf", "Ω", "Resistance of the fault.", Bounds(0, 1e6))] = 0.0
     scenario: Annotated[
         str,
@@ -36,6 +46,14 @@ class FaultStudy(Named):
     @property
     def observed(self) -> list[str]:
         return listed_names(self.observe or "")
+
+    @property
+    def faulted_buses(self) -> list[str]:
+        return [self.bus] if self.second_bus is None else [self.bus, self.second_bus]
+
+    @property
+    def buses_with_voltages(self) -> list[str]:
+        return list(dict.fromkeys((*self.faulted_buses, *self.observed)))
 
 
 class Load(InNetwork):

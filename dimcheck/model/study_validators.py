@@ -5,8 +5,26 @@ from typing import Any
 from dimcheck.language import Text
 from dimcheck.model.columns import column_of
 from dimcheck.model.sources import Generator
-from dimcheck.model.studies import EarthingStudy, GeneratorDynamics
-from dimcheck.model.validators import Complaints, Lookup, Validators, error, needed, ordered
+from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics
+from dimcheck.model.validators import Complaints, Lookup, Validators, choice, error, needed, ordered, unused
+
+
+def _second_bus(row: Any, lookup: Lookup) -> Complaints:
+    """Whether the two buses share a zone depends on the scenario, so the study itself tests that."""
+    if row.fault != "double earth":
+        yield from unused(row, ("second_bus",), choice(row, "fault"), "error")
+    elif row.second_bus is None:
+        yield from needed(row, ("second_bus",), choice(row, "fault"))
+    elif lookup.un_kv(row.bus) != lookup.un_kv(row.second_bus):
+        text = Text(
+            "'{second}' has {second_kv} kV, and '{first}' has {first_kv} kV. "
+            "A double earth fault needs two buses of one zone: choose another bus.",
+            first=row.bus,
+            first_kv=lookup.un_kv(row.bus),
+            second=row.second_bus,
+            second_kv=lookup.un_kv(row.second_bus),
+        )
+        yield error("second_bus", text)
 
 
 def _potential_rise(row: Any, _: Lookup) -> Complaints:
@@ -31,6 +49,7 @@ def _around_subtransient(row: Any, lookup: Lookup) -> Complaints:
 
 
 VALIDATORS: Validators = {
+    FaultStudy: (_second_bus,),
     EarthingStudy: (_potential_rise,),
     GeneratorDynamics: (
         _around_subtransient,

@@ -10,9 +10,11 @@ from dimcheck.language import Language, Text
 from dimcheck.model.problems import Finding
 from dimcheck.numerics import Complexes
 from dimcheck.report import figures
+from dimcheck.report.double_earth_working import working_table
 from dimcheck.report.options import Options
 from dimcheck.report.plots import Plots
 from dimcheck.report.tables import Heading, Table, text_heading
+from dimcheck.studies.double_earth import DoubleEarthResult
 from dimcheck.studies.generator import GeneratorResult
 from dimcheck.studies.neutral import EarthingResult
 from dimcheck.studies.run import Studies
@@ -60,6 +62,8 @@ class _Writer:
         self._most_rows = options.limits.names
 
     def section(self, result: StudyResult) -> StudySection:
+        if isinstance(result, DoubleEarthResult):
+            return self._double_earth(result)
         if isinstance(result, FaultResult):
             return self._fault(result)
         return self._earthing(result) if isinstance(result, EarthingResult) else self._generator(result)
@@ -78,8 +82,45 @@ class _Writer:
         paragraphs = [about, *_said(result.findings)]
         if result.sequence_currents_ka is None:
             return StudySection(title=title, paragraphs=paragraphs, tables=(), plots=())
-        tables = [self._fault_figures(result), self._phasor_table(result, result.sequence_currents_ka)]
+        currents_ka = [(Text("Fault current [kA]"), result.sequence_currents_ka)]
+        tables = [self._fault_figures(result), self._phasor_table(result, currents_ka)]
         return StudySection(title=title, paragraphs=paragraphs, tables=tables, plots=self._plots.fault(result))
+
+    def _double_earth(self, result: DoubleEarthResult) -> StudySection:
+        row, currents = result.row, result.currents
+        about = Text(
+            "Two earth faults at once, at {bus} (A) and at {second} (B), each through {rf} Ω; "
+            "scenario {scenario}. {method}",
+            bus=row.bus,
+            second=row.second_bus,
+            rf=row.rf_ohm,
+            scenario=figures.scenario_name(row.scenario, self._language),
+            method=_METHODS[row.method],
+        )
+        title = Text("{name}: double earth fault", name=row.name)
+        if currents is None:
+            return StudySection(title=title, paragraphs=[about, *_said(result.findings)], tables=(), plots=())
+        order = Text(
+            "{first} is faulted at A and {second} at B; the other way round gives no more current.",
+            first=currents.phases.at_a,
+            second=currents.phases.at_b,
+        )
+        summary = self._figures(
+            (Text("Double earth fault current IkEE″"), result.ikee_ka, "kA"),
+            (Text("Current into the fault at {bus}", bus=f"{row.bus} (A)"), abs(currents.at_a_ka), "kA"),
+            (Text("Current into the fault at {bus}", bus=f"{row.second_bus} (B)"), abs(currents.at_b_ka), "kA"),
+            (Text("Current that returns by neutrals and capacitances"), abs(currents.earth_ka), "kA"),
+        )
+        currents_ka = [
+            (Text("Current at {place} [kA]", place="A"), currents.sequences_at_a_ka),
+            (Text("Current at {place} [kA]", place="B"), currents.sequences_at_b_ka),
+        ]
+        return StudySection(
+            title=title,
+            paragraphs=[about, order, *_said(result.findings)],
+            tables=[summary, self._phasor_table(result, currents_ka), working_table(currents, row, self._language)],
+            plots=self._plots.fault(result),
+        )
 
     def _fault_figures(self, result: FaultResult) -> Table:
         transient = result.transient
@@ -91,16 +132,16 @@ class _Writer:
             (Text("Earth-fault factor"), result.earth_fault_factor, ""),
         )
 
-    def _phasor_table(self, result: FaultResult, sequence_currents_ka: Complexes) -> Table:
-        """The fault current, then the voltage of each observed bus."""
+    def _phasor_table(self, result: FaultResult, currents_ka: Sequence[tuple[Text, Complexes]]) -> Table:
+        """Each fault current under its label, then the voltage of each observed bus."""
         language = self._language
         voltages_pu = list(result.sequence_voltages_pu.items())
         shown = voltages_pu[: self._most_rows]
-        rows = [[Text("Fault current [kA]").render(language), "", *self._phasors(sequence_currents_ka)]]
+        rows = [[label.render(language), "", *self._phasors(sequences)] for label, sequences in currents_ka]
         for bus, sequences in shown:
-            label = Text("Voltage at {bus} [pu]", bus=bus).render(language)
+            label = Text("Voltage at {bus} [pu]", bus=bus)
             before = figures.significant(result.before_kv[bus], language)
-            rows.append([label, before, *self._phasors(sequences)])
+            rows.append([label.render(language), before, *self._phasors(sequences)])
         headings = [
             text_heading("", width=2.05),
             Heading(Text("Before").render(language), unit="kV", width=0.88),

@@ -71,15 +71,27 @@ class Circuit:
     @cached_property
     def column(self) -> Complexes:
         """Z between `node` and every node."""
-        return self.voltages(self._only_at_node(1.0))
+        return self.column_of(self.node)
+
+    def column_of(self, other: int) -> Complexes:
+        """Z between another node and every node."""
+        return self.voltages(self._only_at(other, 1.0))
+
+    def across(self, other: int) -> Complexes:
+        """The voltage of every node for a current of 1 that enters at `node` and leaves at `other`."""
+        return self.voltages(self._only_at(self.node, 1.0) - self._only_at(other, 1.0))
+
+    def earthed_at_node(self) -> "Circuit":
+        """The branches between nodes alone, with one path to earth at `node`, which makes them solvable."""
+        in_series = self._branches.where(self._branches.end != GROUND)
+        # Any admittance would do. One of the network's own size keeps the rounding small.
+        path_to_earth = self._only_at(self.node, np.abs(self._own.y).sum().clip(min=1))
+        return Circuit(self._topology, in_series, self.node, shunts=path_to_earth)
 
     @cached_property
     def no_load_profile(self) -> Complexes:
         """The voltage of every node, per unit of that at `node`, when no current leaves the network."""
-        in_series = self._branches.where(self._branches.end != GROUND)
-        # Any one path to earth makes it solvable. One of the network's own size keeps the rounding small.
-        path_to_earth = self._only_at_node(np.abs(self._own.y).sum().clip(min=1))
-        column = Circuit(self._topology, in_series, self.node, shunts=path_to_earth).column
+        column = self.earthed_at_node().column
         return np.asarray(column / column[self.node])
 
     def series_matrix(self) -> Any:
@@ -92,7 +104,7 @@ class Circuit:
         size = self._topology.size
         return coo_array((values, (rows, columns)), shape=(size, size)).tocsr()
 
-    def _only_at_node(self, value: float) -> Complexes:
+    def _only_at(self, node: int, value: float) -> Complexes:
         values = np.zeros(self._topology.size, dtype=complex)
-        values[self.node] = value
+        values[node] = value
         return values

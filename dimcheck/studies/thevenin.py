@@ -37,26 +37,25 @@ class Thevenin:
     """With an operating `point`: no c, no K, and loads as impedances. Without one: as the main calculation."""
 
     def __init__(self, network: Network, bus: int, fault: Fault, point: OperatingPoint | None) -> None:
-        self._network = network
         self._fault = fault
-        self._point = point
         self.node = int(network.topology.node_of_bus[bus])
 
-        positive = self._circuit(NetworkModel(drives=fault == "3ph"))
+        positive = sequence_circuit(network, NetworkModel(drives=fault == "3ph"), self.node, point)
         self.before: Complexes = point.voltage if point else network.source_pu[bus] * positive.no_load_profile
         """The voltage of each node before the fault."""
-        self._driving = self.before + positive.voltages(self._converter_currents(positive.column))
+        injected = converter_currents(network, fault, point, source=self.before[self.node], transfer=positive.column)
+        self._driving = self.before + positive.voltages(injected)
         """The same once full converters have gone over to their fault currents."""
         # Between the fault and each node:
         self._z1 = positive.column
-        self._z2 = self._circuit(NetworkModel(sequence=2)).column
+        self._z2 = sequence_circuit(network, NetworkModel(sequence=2), self.node, point).column
 
         self._y0: complex = 0
         """1/Z0 at the fault."""
         self._zero_profile = np.zeros_like(self._z1)
         """U0 of each node, per unit of that at the fault."""
         if fault in EARTH_FAULTS:
-            zero = self._circuit(NetworkModel(sequence=0))
+            zero = sequence_circuit(network, NetworkModel(sequence=0), self.node, point)
             if network.earthing.has_path[self.node]:
                 self._y0 = 1 / complex(zero.column[self.node])
                 self._zero_profile = zero.column * self._y0
@@ -98,37 +97,38 @@ class Thevenin:
         )
         return Faulted(current=current, voltage=voltage)
 
-    def _circuit(self, model: NetworkModel) -> Circuit:
-        network = self._network
-        if self._point is not None:
-            uncorrected = network.branches(model, CorrectionFactors.none(network.arrays))
-            loads = None if model.sequence == 0 else self._point.load_admittance
-            return Circuit(network.topology, uncorrected, self.node, shunts=loads)
-        if model.sequence == 0 and not network.earthing.has_path[self.node]:
-            return Circuit(network.topology, network.zero_branches, self.node)
-        solution = network.solution(sequence=model.sequence, drives=model.drives)
-        return Circuit(network.topology, self._as_seen(solution), self.node)
 
-    def _as_seen(self, solution: Solution) -> Branches:
-        """With the factors that a fault at this node puts on a power station unit."""
-        every = np.arange(len(solution.branches.y))
-        return solution.branches._replace(y=solution.branch_admittance(np.full(len(every), self.node), every))
-
-    def _converter_currents(self, column: Complexes) -> Complexes:
-        """Each full converter goes over to its fault current, in phase with the fault."""
-        arrays = self._network.arrays
-        terminals, fault_currents = _full_converters(self._network, self._fault)
-        nodes = self._network.topology.node_of[terminals]
-        turn = np.exp(1j * (np.angle(self.before[self.node]) - np.angle(column[nodes])))
-        change = fault_currents * turn
-        if self._point is not None:  # it stops feeding its load current
-            rows = np.searchsorted(arrays.elements[Converter], element_at(terminals))
-            power = (arrays.column(Converter, "p_mw") + 1j * arrays.column(Converter, "q_mvar"))[rows]
-            change = change - (power / self.before[nodes]).conj()
-        return sum_by(nodes, change, len(column))
+def sequence_circuit(network: Network, model: NetworkModel, node: int, point: OperatingPoint | None) -> Circuit:
+    """One sequence network, as a fault at this node sees it."""
+    if point is not None:
+        uncorrected = network.branches(model, CorrectionFactors.none(network.arrays))
+        loads = None if model.sequence == 0 else point.load_admittance
+        return Circuit(network.topology, uncorrected, node, shunts=loads)
+    if model.sequence == 0 and not network.earthing.has_path[node]:
+        return Circuit(network.topology, network.zero_branches, node)
+    solution = network.solution(sequence=model.sequence, drives=model.drives)
+    return Circuit(network.topology, _as_seen(solution, node), node)
 
 
-def _full_converters(network: Network, fault: Fault) -> tuple[Ints, Floats]:
-    """The terminal of each full converter that feeds the fault, and its current."""
+def _as_seen(solution: Solution, node: int) -> Branches:
+    """With the factors that a fault at this node puts on a power station unit."""
+    every = np.arange(len(solution.branches.y))
+    return solution.branches._replace(y=solution.branch_admittance(np.full(len(every), node), every))
+
+
+def converter_currents(
+    network: Network, fault: Fault, point: OperatingPoint | None, *, source: complex, transfer: Complexes
+) -> Complexes:
+    """By node, the change as each full converter goes over to its fault current.
+
+    That current, times the `transfer` impedance of its node, is in phase with the `source` that drives the fault.
+    """
+    arrays = network.arrays
     converters = FullConverters.of(network)
-    return converters.terminals, converters.currents(fault)
+    nodes = converters.nodes
+    change = converters.currents(fault) * np.exp(1j * (np.angle(source) - np.angle(transfer[nodes])))
+    if point is not None:  # it stops feeding its load current
+        rows = np.searchsorted(arrays.elements[Converter], element_at(converters.terminals))
+        power = (arrays.column(Converter, "p_mw") + 1j * arrays.column(Converter, "q_mvar"))[rows]
+        change = change - (power / point.voltage[nodes]).conj()
+    return sum_by(nodes, change, len(transfer))

@@ -9,7 +9,7 @@ import numpy as np
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.fault_current import FaultCurrent
 from dimcheck.iec60909.dc_component import dc_component
-from dimcheck.iec60909.faults import EARTH_FAULTS, largest_phase, phases
+from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, largest_phase, phases
 from dimcheck.language import Refusal, Text
 from dimcheck.model.problems import Finding, InvalidWorkbook
 from dimcheck.model.studies import FaultStudy
@@ -20,11 +20,12 @@ from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import SQRT2, SQRT3, Complexes, Floats, Ints, ints
 from dimcheck.studies.operating_point import operating_point, tapped_network
-from dimcheck.studies.shared import known, row_named
+from dimcheck.studies.shared import known
 from dimcheck.studies.thevenin import FaultLoop, Thevenin
 
 _SWEEP_POINTS = 81
 _RESONANT_PU = 2.0
+TOO_NEAR_TO_SINGULAR = Text("This study is not computed, as its network is too near to singular.")
 
 
 class Sweep(NamedTuple):
@@ -96,7 +97,7 @@ class FaultResult:
 
     @property
     def i_ka(self) -> list[float | None]:
-        return _magnitudes(self.sequence_currents_ka)
+        return phase_magnitudes(self.sequence_currents_ka)
 
     @property
     def largest_phase_ka(self) -> float | None:
@@ -105,7 +106,7 @@ class FaultResult:
 
     @property
     def voltages(self) -> dict[str, list[float | None]]:
-        return {bus: _magnitudes(self.sequence_voltages_pu.get(bus)) for bus in (self.row.bus, *self.row.observed)}
+        return {bus: phase_magnitudes(self.sequence_voltages_pu.get(bus)) for bus in self.row.buses_with_voltages}
 
     @property
     def earth_fault_factor(self) -> float | None:
@@ -140,20 +141,20 @@ class FaultResult:
         }
 
 
-def _magnitudes(sequences: Complexes | None) -> list[float | None]:
+def phase_magnitudes(sequences: Complexes | None) -> list[float | None]:
     return [None] * 3 if sequences is None else [known(value) for value in np.abs(phases(sequences)).round(12)]
 
 
-def fault_study(study: Study, name: str) -> FaultResult:
-    """One row of Fault studies. Raises `InvalidWorkbook` if clock numbers disagree around a loop of its island."""
-    index, row = row_named(study.fault_studies, name)
+def one_fault_study(study: Study, index: int, fault: Fault) -> FaultResult:
+    """Raises `InvalidWorkbook` if clock numbers disagree around a loop of its island."""
+    row = study.fault_studies[index]
     arrays = StudyArrays(study)
     bus = arrays.bus_index[row.bus]
     network = Network(Topology(arrays, row.scenario))
     topology = network.topology
     node = int(topology.node_of_bus[bus])
-    shifts = _checked_clocks(topology, node, row)
-    iec = _iec_current(network, row, bus)
+    shifts = checked_clocks(topology, node, row)
+    iec = _iec_current(network, fault, bus)
     iec_ka = known(iec.ikss_ka[0])
 
     def warning(key: str, text: Text) -> Finding:
@@ -170,22 +171,21 @@ def fault_study(study: Study, name: str) -> FaultResult:
         except Refusal as refusal:
             return FaultResult(row, findings=[warning("method", refusal.text)], iec_ka=iec_ka)
 
-    thevenin = Thevenin(network, bus, row.fault, point)
+    thevenin = Thevenin(network, bus, fault, point)
     un_kv = float(arrays.un_kv[bus])
-    names = list(dict.fromkeys((row.bus, *row.observed)))
+    names = row.buses_with_voltages
     nodes = topology.node_of_bus[ints(arrays.bus_index[name] for name in names)]
     faulted = thevenin.faulted(rf_pu=np.array([row.rf_ohm / un_kv**2]), nodes=nodes)
     reference = np.exp(1j * np.angle(thevenin.before[node]))
     current_ka = np.array(faulted.current.at(0)) / reference / (SQRT3 * un_kv)
     if not np.isfinite(current_ka).all():
-        text = Text("This study is not computed, as its network is too near to singular.")
-        return FaultResult(row, findings=[warning("bus", text)], iec_ka=iec_ka)
+        return FaultResult(row, findings=[warning("bus", TOO_NEAR_TO_SINGULAR)], iec_ka=iec_ka)
 
-    turns = _turns(shifts, nodes, node, balanced=row.fault == "3ph")
+    turns = clock_turns(shifts, nodes, node, balanced=row.fault == "3ph")
     during = np.array(faulted.voltage.at(0)) / reference * turns
-    observed = _observed(topology, thevenin, nodes, during)
+    observed = observed_voltages(topology, node, nodes, before=thevenin.before, during=during)
     voltages_pu = dict(zip(names, observed.during_pu.T, strict=True))
-    doubts = (_doubt(name, sequences) for name, sequences in voltages_pu.items())
+    doubts = (doubt_of_voltages(name, sequences) for name, sequences in voltages_pu.items())
     return FaultResult(
         row,
         findings=[warning("observe", text) for text in doubts if text],
@@ -204,29 +204,31 @@ def fault_study(study: Study, name: str) -> FaultResult:
     )
 
 
-def _iec_current(network: Network, row: FaultStudy, bus: int) -> FaultCurrent:
+def _iec_current(network: Network, fault: Fault, bus: int) -> FaultCurrent:
     """What the main calculation gives for this one fault."""
-    return bus_current(network, row.fault, FaultPoints(np.array([bus]), network.arrays.tmin_s[[bus]]))
+    return bus_current(network, fault, FaultPoints(np.array([bus]), network.arrays.tmin_s[[bus]]))
 
 
-class _Observed(NamedTuple):
+class Observed(NamedTuple):
     during_pu: Complexes
     """[sequence, node], per unit of the node's own voltage before the fault."""
     before_kv: Floats
 
 
-def _observed(topology: Topology, thevenin: Thevenin, nodes: Ints, during: Complexes) -> _Observed:
+def observed_voltages(
+    topology: Topology, faulted: int, nodes: Ints, *, before: Complexes, during: Complexes
+) -> Observed:
     """A live node in another island keeps its voltage, whatever that is in kV. A dead one has none."""
-    joined = topology.island[nodes] == topology.island[thevenin.node]
-    before_pu = np.where(joined, np.abs(thevenin.before[nodes]), 1)
+    joined = topology.island[nodes] == topology.island[faulted]
+    before_pu = np.where(joined, np.abs(before[nodes]), 1)
     undisturbed = np.outer([0, 1, 0], np.where(topology.energised[nodes], 1, np.nan))
-    return _Observed(
+    return Observed(
         during_pu=np.where(joined, during * (1 / before_pu), undisturbed),
         before_kv=np.where(joined, before_pu * topology.un_kv[nodes], np.nan),
     )
 
 
-def _doubt(bus: str, sequences_pu: Complexes) -> Text | None:
+def doubt_of_voltages(bus: str, sequences_pu: Complexes) -> Text | None:
     if np.isnan(sequences_pu).any():
         return Text(
             "The voltages of '{name}' are unknown: it is dead, or a vector group on the way has no clock number.",
@@ -269,7 +271,7 @@ def _transient(
     )
 
 
-def _checked_clocks(topology: Topology, node: int, row: FaultStudy) -> PhaseShifts:
+def checked_clocks(topology: Topology, node: int, row: FaultStudy) -> PhaseShifts:
     arrays = topology.arrays
     found = phase_shifts(topology)
     text = Text(
@@ -286,7 +288,7 @@ def _checked_clocks(topology: Topology, node: int, row: FaultStudy) -> PhaseShif
     return found
 
 
-def _turns(shifts: PhaseShifts, nodes: Ints, node: int, *, balanced: bool) -> Complexes:
+def clock_turns(shifts: PhaseShifts, nodes: Ints, node: int, *, balanced: bool) -> Complexes:
     """Each step of the clock turns the positive sequence back by 30°, the negative one on, and the zero one by 90°."""
     is_known = shifts.frame[nodes] == shifts.frame[node]
     steps = np.where(is_known, shifts.lag[nodes] - shifts.lag[node], 0 if balanced else np.nan)

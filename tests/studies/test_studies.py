@@ -370,7 +370,7 @@ def test_studies_reach_the_report_and_the_results_file(tmp_path, name, words):
     studies = json.loads(done.stdout)["studies"]
     assert done.exit_code == 0
     assert [len(studies[kind]) for kind in ("faults", "earthing", "generators")] == (
-        [3, 1, 0] if name == "compensated" else [0, 0, 1]
+        [4, 1, 0] if name == "compensated" else [0, 0, 1]
     )
     text = " ".join(pages(tmp_path / "a.pdf"))
     assert words in text
