@@ -98,6 +98,7 @@ class Assessor:
             weakest=survey.weakest.by_device.get(item.name),
             protection=survey.protection,
             clearing_doubt=doubt_of_clearing(troubles) or doubt_of_length(item, known.near),
+            pe_clearing_doubt=doubt_of_clearing(troubles, to_earth=True) or doubt_of_length(item, known.near),
             delayed_ka=delayed_ka,
             notes=tuple(notes),
         )

@@ -72,9 +72,12 @@ def _users(study: Study, record: type[Record], key: str) -> set[str | None] | No
         return {row.unit_transformer for row in study.generators}
     if record is Switchgear and key == "break_time_s":
         return {stage.device for stage in study.stages}
-    if record is Switchgear and key == "disconnection_time_s":
-        # Up to 1 kV, the check lists the very time that it took.
+    if record is Switchgear and key in ("disconnection_time_s", "has_neutral"):
         low_voltage = {bus.name for bus in study.buses if bus.is_low_voltage}
+        if key == "has_neutral":
+            to_earth = {stage.device for stage in study.stages if stage.measures == "earth"}
+            return {row.name for row in study.described_devices if row.bus in low_voltage and row.name in to_earth}
+        # Up to 1 kV, the check lists the very time that it took.
         return {device.name for device in study.described_devices if device.bus not in low_voltage}
     return None
 

@@ -28,6 +28,9 @@ def with_computed_times(
         if named and clearing.describes(named.device.name):
             named = _with_let_through_of(timing.limiter, named)
         limiter = _better(named, timing.limiter)
+        if limiter and (not timing.is_timed or _has_typed_time(item, duty, buses)):
+            unlimited = duty._replace(limiter=None, weak_fault=None).heat(item)
+            limiter = clearing.limiter_within(unlimited.tk_s, item, limiter, unlimited.m)
         timed[id(duty)] = duty._replace(limiter=limiter, computed_s=timing.longest_s if timing.is_timed else None)
     near = [timed[id(duty)] for duty in duties.near]
     has_computed_time = any(duty.computed_s is not None for duty in near)
@@ -80,13 +83,25 @@ def _better(named: Limiter | None, found: Limiter | None) -> Limiter | None:
     return named if named_peak_ka and (found_peak_ka is None or named_peak_ka < found_peak_ka) else found
 
 
-def doubt_of_clearing(troubles: Mapping[Trouble, FaultCase]) -> Text | None:
-    """The first reason why some fault has no sure time."""
-    trouble = next((trouble for trouble in Trouble if trouble in troubles), None)
+def doubt_of_clearing(troubles: Mapping[Trouble, FaultCase], *, to_earth: bool = False) -> Text | None:
+    """The first reason why some fault has no sure time; with `to_earth`, one that heats a protective conductor."""
+    harmless = Trouble.TO_NEUTRAL_NEVER_CLEARED if to_earth else None
+    trouble = next((trouble for trouble in Trouble if trouble in troubles and trouble is not harmless), None)
     if trouble is None:
         return None
     case = troubles[trouble]
+    if trouble is Trouble.NEVER_CLEARED and case.fault != "1ph":
+        return Text(
+            "No device clears the weakest fault at {bus}. Lower a phase pickup in Protection, or take a smaller In.",
+            bus=case.bus,
+        )
     texts = {
+        Trouble.TO_NEUTRAL_NEVER_CLEARED: Text(
+            "No device clears the weakest fault between a line and the neutral at {bus}, which no earth stage sees. "
+            "Lower a phase pickup in Protection, or take a smaller In. "
+            "If the circuit has no neutral, set Neutral to no on a device with an earth stage.",
+            bus=case.bus,
+        ),
         Trouble.NEVER_CLEARED: Text(
             "No device clears the weakest fault at {bus}. "
             "Lower a pickup in Protection, add an earth stage, or take a smaller In.",

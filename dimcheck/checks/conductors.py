@@ -1,6 +1,7 @@
 """The least cross-section of cables and of their protective conductors. Busbars and spans share the heating check."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from math import isnan
 from typing import NamedTuple
 
@@ -180,7 +181,8 @@ def _protective(item: Conductor, conditions: Conditions) -> Outcome:
         return "IE"
 
     factor = core_factor(item, is_protective=True)
-    return _cable_heating(item, conditions, [earth for earth, _ in pairs], Core(section_mm2, factor, show_current))
+    to_earth = replace(conditions, clearing_doubt=conditions.pe_clearing_doubt)
+    return _cable_heating(item, to_earth, [earth for earth, _ in pairs], Core(section_mm2, factor, show_current))
 
 
 def _has_protective_conductor(item: Conductor, conditions: Conditions) -> bool:

@@ -47,7 +47,10 @@ def failing_only_where_sure(
         return on_sure_duties
     cleared = outcome.case.cleared
     if cleared and cleared.device is None and not cleared.can_fail:  # it never ends, so it has no heat to show
-        doubt = conditions.clearing_doubt or doubt_of_clearing({Trouble.NEVER_CLEARED: cleared.case})
+        is_low_voltage = conditions.all_buses[cleared.case.bus].is_low_voltage
+        is_to_neutral = is_low_voltage and cleared.case.fault == "1ph" and cleared.path == "phase"
+        trouble = Trouble.TO_NEUTRAL_NEVER_CLEARED if is_to_neutral else Trouble.NEVER_CLEARED
+        doubt = conditions.clearing_doubt or doubt_of_clearing({trouble: cleared.case})
         return (on_sure_duties or outcome)._replace(doubt=doubt, doubt_of_failure=doubt)
     return outcome._replace(doubt_of_failure=doubt)
 
@@ -56,10 +59,10 @@ def _only_a_bound(duty: Duty) -> Text:
     cleared = duty.cleared
     assert cleared is not None
     name = cleared.device.name if cleared.device else "–"
-    if cleared.on_wide_bounds:
+    if cleared.wide_bounds_of:
         return Text(
             "It does not bear the most that the standard allows '{name}'. Enter the maker's Let-through for it.",
-            name=name,
+            name=cleared.wide_bounds_of,
         )
     return Text(
         "It is too hot only after 5 s, where the formula no longer holds: '{name}' takes {time:.3g} s. "
@@ -73,4 +76,6 @@ def _has_known_duration(duty: Duty, item: Item, conditions: Conditions) -> bool:
     if duty.cleared and not duty.cleared.on_typed_time:
         return True
     by_breaker = duty.breaker is not None and duty.breaker.tk_s is not None
-    return by_breaker or conditions.all_buses[duty.bus].tk_s is not None or duty.heat(item).limited
+    rests_on_tk = duty.cleared is not None or (duty.limiter is not None and duty.limiter.rests_on_tk)
+    is_limited = duty.heat(item).limited and not rests_on_tk
+    return by_breaker or conditions.all_buses[duty.bus].tk_s is not None or is_limited

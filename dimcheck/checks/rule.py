@@ -79,6 +79,8 @@ class Conditions:
     """For a study with described devices."""
     clearing_doubt: Text | None = None
     """Why no heat on a computed time can pass."""
+    pe_clearing_doubt: Text | None = None
+    """The same for a protective conductor."""
     delayed_ka: float = 0.0
     """The highest current that it carries for a computed time of more than 0.1 s."""
     notes: tuple[Note, ...] = ()

@@ -85,8 +85,9 @@ class ClearedFault(NamedTuple):
     let_through_ka2s: float
     on_typed_time: bool
     can_fail: bool
-    """Not if it lasts over 5 s, or is `on_wide_bounds` of a standard."""
-    on_wide_bounds: bool
+    """Not if it lasts over 5 s, or rests on the wide bounds of a standard."""
+    wide_bounds_of: str | None
+    """The device whose standard gives those."""
     part_way: float = 0.0
     """Where it lies between the ends of a line: the share of the length from that bus."""
 

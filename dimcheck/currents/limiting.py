@@ -39,6 +39,8 @@ class Limiter(NamedTuple):
     """Whether those machines are one row of Motors, which is known to decay."""
     backs_up: bool = True
     """Only the device in `Protected by` does."""
+    rests_on_tk: bool = False
+    """Whether its let-through is that of a weak fault, which lasts for Tk."""
 
 
 class _Machines(NamedTuple):

@@ -234,6 +234,16 @@ class Switchgear(Named):
             newer=True,
         ),
     ] = None
+    has_neutral: Annotated[
+        bool,
+        Column(
+            "Neutral",
+            help="Up to 1 kV, enter no if no neutral conductor lies behind its earth stage, as in a motor circuit.",
+            czech="Střední vodič",
+            rare=True,
+            newer=True,
+        ),
+    ] = True
 
     @property
     def curve_name(self) -> str | None:

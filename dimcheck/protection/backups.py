@@ -130,7 +130,7 @@ def _further(scheme: Scheme, nearest: _Graded, fault: int) -> _Entries | None:
 def _not_further(
     scheme: Scheme, pairs: _Entries, duties: Sequence[tuple[int, int]], fault: int
 ) -> Iterator[tuple[int, int]]:
-    """By the number of a device and its place: its backups, those that must open with it, and what only they lead to."""
+    """By the number of a duty: the backups, the devices that must open as well, and what only those lead to."""
     backups: dict[int, list[int]] = defaultdict(list)
     at_place: dict[tuple[int, int], list[int]] = defaultdict(list)
     for device, backup, place in zip(pairs.device.tolist(), pairs.backup.tolist(), pairs.place.tolist(), strict=True):

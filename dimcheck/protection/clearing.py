@@ -10,20 +10,24 @@ from dimcheck.currents.limiting import Limiter, machines_behind
 from dimcheck.currents.placement import Placement
 from dimcheck.currents.routes import FURTHER_ROUTES, Route
 from dimcheck.iec60909.faults import FAULTS
+from dimcheck.model.network import LOW_VOLTAGE_KV
 from dimcheck.model.ratings import Conductor, Item
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.terminals import element_at
-from dimcheck.numerics import GROUND, Bools, Floats
+from dimcheck.numerics import GROUND, Bools, Floats, floats, ints
 from dimcheck.protection.between import faults_between
 from dimcheck.protection.disconnection import Trouble, unknowns
 from dimcheck.protection.extremes import Extremes, every_fault
 from dimcheck.protection.heat import Basis, Hottest, Path, Strength
-from dimcheck.protection.limiting import Limiting
-from dimcheck.protection.scheme import Scheme
+from dimcheck.protection.limiting import Limiting, Span, most_let_through_ka2s
+from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
 from dimcheck.protection.simulation import NONE, Course, follow
 from dimcheck.protection.situations import Division, Situations
+from dimcheck.protection.zones import Responsible
 
 _FAULT_NUMBER = {str(fault): number for number, fault in enumerate(FAULTS)}
+
+MostAndLeast = tuple[Extremes, Extremes]
 
 
 class Simulated:
@@ -39,43 +43,76 @@ class Simulated:
         kappa = np.fmax(self.division.kappa(), self._least.kappa())
         self.hottest = Hottest(scheme, self.limiting, kappa, self.division.converter_factor(), to_earth=has_pe)
 
-        self.by_main = self._extremes(one_breaker_fails=False)
-        """At the maximum and at the minimum."""
         self.by_backup = scheme.topology.arrays.study.project.clearing_by == "backup"
-        self.for_heat = self._extremes(one_breaker_fails=True) if self.by_backup else self.by_main
-        self.is_timed: Bools = scheme.is_timed & ~self._lacks_backup()
+        self.by_main, self.for_heat = self._both_ways(scheme, self.hottest, np.ones_like(scheme.must_clear))
+        """Each at the maximum and at the minimum."""
+        self.is_timed: Bools = scheme.is_timed & ~self._lacks_backup(self.for_heat)
         """By type of fault and place: whether the computed time replaces the project's Tk."""
-        by_main_s, for_heat_s = (np.fmax(most.time_s, least.time_s) for most, least in (self.by_main, self.for_heat))
-        self.slowest_s: Floats = np.where(self.is_timed, np.fmax(for_heat_s, by_main_s), by_main_s)
+        self.slowest_s = _slowest_s(self.by_main, self.for_heat, self.is_timed)
+        self._add_between(scheme, self.hottest, self.by_main, self.slowest_s)
 
-        strongest, weakest = self.by_main
-        for runs in faults_between(scheme, strongest, weakest, self.slowest_s, self.hottest):
-            # In a mesh, a fault may heat some item more with every breaker working.
-            for one_breaker_fails in (True, False) if self.by_backup else (False,):
-                course = follow(scheme, self._situations, self.division, runs, one_breaker_fails=one_breaker_fails)
-                self.hottest.add(course, Strength.BETWEEN, counts=np.ones(len(runs.place), dtype=bool))
+        self.may_be_to_neutral: Bools = scheme.must_clear[LINE_TO_EARTH] & (
+            scheme.topology.arrays.un_kv[scheme.places.bus] <= LOW_VOLTAGE_KV
+        )
+        """By place."""
+        self.to_neutral = self.for_heat
+        """Where the line-to-earth fault stands for that from a line to the neutral, which has the same loop."""
+        if blind := scheme.to_neutral():
+            self._follow_to_neutral(blind)
 
-    def _extremes(self, *, one_breaker_fails: bool) -> tuple[Extremes, Extremes]:
-        scheme = self.scheme
+    def _follow_to_neutral(self, scheme: Scheme) -> None:
+        hottest, chosen = self.hottest.of_phases(scheme), np.zeros_like(scheme.must_clear)
+        chosen[LINE_TO_EARTH] = self.may_be_to_neutral
+        by_main, self.to_neutral = self._both_ways(scheme, hottest, chosen)
+        self.is_timed &= scheme.is_timed & ~self._lacks_backup(self.to_neutral)
+        self._add_between(scheme, hottest, by_main, _slowest_s(by_main, self.to_neutral, self.is_timed))
+
+    def _both_ways(self, scheme: Scheme, hottest: Hottest, chosen: Bools) -> tuple[MostAndLeast, MostAndLeast]:
+        """With every breaker working, and as `Clearing by` says."""
+        by_main = self._extremes(scheme, hottest, chosen, one_breaker_fails=False)
+        return by_main, self._extremes(scheme, hottest, chosen, one_breaker_fails=True) if self.by_backup else by_main
+
+    def _extremes(self, scheme: Scheme, hottest: Hottest, chosen: Bools, *, one_breaker_fails: bool) -> MostAndLeast:
         found = Extremes(scheme), Extremes(scheme)
         at_maximum = []
-        for runs in every_fault(scheme):
+        for runs in every_fault(scheme, chosen):
             is_timed = scheme.is_timed[runs.fault, runs.place]
             for extremes, division, strength in zip(found, (self.division, self._least), Strength, strict=False):
                 course = follow(scheme, self._situations, division, runs, one_breaker_fails=one_breaker_fails)
                 extremes.add(course)
-                self.hottest.add(course, strength, counts=is_timed & _has_an_end(course, one_breaker_fails))
+                hottest.add(course, strength, counts=is_timed & _has_an_end(course, one_breaker_fails))
                 if strength is Strength.MAXIMUM and not one_breaker_fails:
                     at_maximum.append(course)
         for course in at_maximum:
-            self.hottest.add_typed(course, weakest_s=found[1].time_s)
+            hottest.add_typed(course, minimum=found[1])
         return found
 
-    def _lacks_backup(self) -> Bools:
+    def _add_between(self, scheme: Scheme, hottest: Hottest, by_main: MostAndLeast, slowest_s: Floats) -> None:
+        for runs in faults_between(scheme, *by_main, slowest_s, hottest):
+            # In a mesh, a fault may heat some item more with every breaker working.
+            for one_breaker_fails in (True, False) if self.by_backup else (False,):
+                course = follow(scheme, self._situations, self.division, runs, one_breaker_fails=one_breaker_fails)
+                hottest.add(course, Strength.BETWEEN, counts=np.ones(len(runs.place), dtype=bool))
+
+    def untimed_ka(self) -> tuple[Floats, Floats]:
+        """By probe: the weakest and the strongest of its faults that last for a typed Tk. An unknown weakest is 0."""
+        scheme, (maximum, minimum) = self.scheme, self.by_main
+        reach = scheme.reach
+        weakest_ka, strongest_ka = np.full(len(scheme.probes), np.inf), np.zeros(len(scheme.probes))
+        fault, pair = np.nonzero((scheme.must_clear & ~self.is_timed)[:, reach.place] & (maximum.highest_ka > 0))
+        np.maximum.at(strongest_ka, reach.probe[pair], maximum.highest_ka[fault, pair])
+        # What only motors feed through it is not in the minimum.
+        is_known = ~np.isnan(minimum.time_s[fault, reach.place[pair]])
+        least_ka = np.where(is_known, minimum.lowest_ka[fault, pair], 0)
+        np.minimum.at(weakest_ka, reach.probe[pair], least_ka)
+        weakest_ka[scheme.probes.is_spur] = 0
+        return weakest_ka, strongest_ka
+
+    def _lacks_backup(self, for_heat: MostAndLeast) -> Bools:
         """Where a breaker fails, and nothing described lies between it and a supply."""
         scheme = self.scheme
         lacks = np.zeros(scheme.is_timed.shape, dtype=bool)
-        for extremes in self.for_heat:
+        for extremes in for_heat:
             fault, place = np.nonzero((extremes.stuck_pair != NONE) & np.isinf(extremes.time_s))
             pair = extremes.stuck_pair[fault, place]
             probe = scheme.reach.probe[pair]
@@ -87,6 +124,11 @@ class Simulated:
             )
             lacks[fault, place] |= (behind < 0) | ~scheme.is_timed[fault, behind]
         return lacks
+
+
+def _slowest_s(by_main: MostAndLeast, for_heat: MostAndLeast, is_timed: Bools) -> Floats:
+    by_main_s, for_heat_s = (np.fmax(most.time_s, least.time_s) for most, least in (by_main, for_heat))
+    return np.where(is_timed, np.fmax(for_heat_s, by_main_s), by_main_s)
 
 
 def _has_an_end(course: Course, one_breaker_fails: bool) -> Bools:
@@ -129,6 +171,8 @@ class Clearing:
         self._slowest_s = simulated.slowest_s
         self._records = simulated.hottest.records
         self._delayed_ka = simulated.hottest.delayed_ka
+        self._weakest_untimed_ka, self._strongest_untimed_ka = simulated.untimed_ka()
+        self._let_through_in_tk: dict[tuple[str, str, float, float], float] = {}
         self._limits = simulated.limiting.at_places()
         self._limiters: dict[int, Limiter | None] = {}
         self._machines = (
@@ -156,6 +200,29 @@ class Clearing:
             others = (self._limiter_at(side) for side in sides if side >= 0 and carried.route not in FURTHER_ROUTES)
             limiter = next((other for other in others if other and other.device.name != item.name), None)
         return Timing(self._is_timed[fault][place], float(self._slowest_s[fault, place]), limiter)
+
+    def limiter_within(self, tk_s: float, item: Item, limiter: Limiter, m: float) -> Limiter:
+        """With the most that it lets through of any fault that the item carries for that typed time."""
+        device, own_ka2s = limiter.device, limiter.device.let_through_ka2s
+        if own_ka2s is None or not self.describes(device.name):
+            return limiter
+        key = item.name, device.name, tk_s, m
+        if key not in self._let_through_in_tk:
+            probes = self._probes_of(item)
+            span = Span(
+                device=ints([self._devices.index[device.name]]),
+                weakest_ka=self._weakest_untimed_ka[probes].min(keepdims=True),
+                strongest_ka=self._strongest_untimed_ka[probes].max(keepdims=True),
+            )
+            (self._let_through_in_tk[key],) = (
+                most_let_through_ka2s(self._devices, span, floats([tk_s]), floats([m])).tolist()
+                if span.strongest_ka[0] > 0
+                else [0.0]
+            )
+        most_ka2s = self._let_through_in_tk[key]
+        if most_ka2s <= own_ka2s * (1 + 1e-9):
+            return limiter
+        return limiter._replace(device=device.model_copy(update={"let_through_ka2s": most_ka2s}), rests_on_tk=True)
 
     def describes(self, device: str) -> bool:
         return device in self._devices.index
@@ -230,7 +297,7 @@ class Clearing:
             let_through_ka2s=own["let_through_ka2s"],
             on_typed_time=basis is Basis.TYPED,
             can_fail=basis is not Basis.COMPUTED,
-            on_wide_bounds=own["on_wide_bounds"],
+            wide_bounds_of=None if own["wide_bounds_of"] == GROUND else self._devices.rows[own["wide_bounds_of"]].name,
             part_way=float(self._places.part_way[place]),
         )
 
@@ -264,14 +331,22 @@ def _troubles_by_zone(simulated: Simulated) -> dict[int, dict[Trouble, FaultCase
     """For the zones between a fault without a sure time and its devices, and for their bays, counted down from -2."""
     scheme = simulated.scheme
     found: dict[int, dict[Trouble, FaultCase]] = {}
+
+    def add(trouble: Trouble, fault: int, flagged: Bools, responsible: list[Responsible]) -> None:
+        for place in np.flatnonzero(flagged & simulated.is_timed[fault]).tolist():
+            bays = (-2 - int(scheme.probes.device_terminal[device]) for device in responsible[place].devices)
+            for key in (*responsible[place].zones, *bays):
+                if trouble not in found.setdefault(key, {}):
+                    found[key][trouble] = scheme.case(fault, place)
+
     for fault in range(len(FAULTS)):
         for extremes in simulated.for_heat:
             never = {Trouble.NEVER_CLEARED: np.isinf(extremes.time_s[fault])}
             for trouble, flagged in (never | unknowns(extremes, fault)).items():
-                for place in np.flatnonzero(flagged & simulated.is_timed[fault]).tolist():
-                    responsible = scheme.responsible(fault)[place]
-                    bays = (-2 - int(scheme.probes.device_terminal[device]) for device in responsible.devices)
-                    for key in (*responsible.zones, *bays):
-                        if trouble not in found.setdefault(key, {}):
-                            found[key][trouble] = scheme.case(fault, place)
+                add(trouble, fault, flagged, scheme.responsible(fault))
+    of_phases = scheme.responsible(_FAULT_NUMBER["3ph"])
+    for extremes in simulated.to_neutral:
+        is_standing = np.isinf(extremes.time_s[LINE_TO_EARTH]) & simulated.may_be_to_neutral
+        add(Trouble.TO_NEUTRAL_NEVER_CLEARED, LINE_TO_EARTH, is_standing, of_phases)
+        add(Trouble.DECAY_UNKNOWN, LINE_TO_EARTH, extremes.decay_unknown[LINE_TO_EARTH], of_phases)
     return found

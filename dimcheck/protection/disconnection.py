@@ -17,6 +17,8 @@ from dimcheck.protection.scheme import Scheme
 class Trouble(Enum):
     """Why a fault has no sure time."""
 
+    TO_NEUTRAL_NEVER_CLEARED = auto()
+    """It heats no protective conductor."""
     NEVER_CLEARED = auto()
     MINIMUM_UNKNOWN = auto()
     EARTH_UNKNOWN = auto()

@@ -19,10 +19,10 @@ def batches(rows_of_each: Ints) -> list[Ints]:
     return np.split(np.arange(len(part)), np.flatnonzero(np.diff(part)) + 1) if len(part) else []
 
 
-def every_fault(scheme: Scheme) -> Iterator[Runs]:
+def every_fault(scheme: Scheme, chosen: Bools) -> Iterator[Runs]:
+    """`chosen` is by type of fault and place."""
     first = scheme.reach.first
-    place = np.repeat(np.arange(len(scheme.places.bus)), len(FAULTS))
-    fault = np.tile(np.arange(len(FAULTS)), len(scheme.places.bus))
+    place, fault = np.nonzero(chosen.T)
     counts = np.diff(first)[place]
     for runs in batches(counts):
         yield Runs(

@@ -1,5 +1,6 @@
 """The heat that each probe takes from the faults that it carries, and the hottest of them."""
 
+from copy import copy
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
 from dimcheck.iec60909.thermal import dc_heat_factor
 from dimcheck.numerics import GROUND, Bools, Floats, Ints
-from dimcheck.protection.limiting import Limiting
+from dimcheck.protection.extremes import Extremes
+from dimcheck.protection.limiting import Limiting, Untimed
 from dimcheck.protection.scheme import Scheme
 from dimcheck.protection.simulation import ADIABATIC_S, NONE, UNDECAYED_S, Course
 
@@ -57,7 +59,7 @@ HEAT = np.dtype(
         ("stage_ka", float),
         ("limited_by", np.intp),
         ("let_through_ka2s", float),
-        ("on_wide_bounds", bool),
+        ("wide_bounds_of", np.intp),
     ]
 )
 
@@ -88,6 +90,12 @@ class Hottest:
         self.delayed_ka: Floats = np.zeros(len(scheme.probes))
         """The highest current that it carries for more than 0.1 s."""
 
+    def of_phases(self, scheme: Scheme) -> "Hottest":
+        """A way into the same records, for faults that heat no protective conductor."""
+        other = copy(self)
+        other._scheme, other._paths = scheme, (Path.PHASE,)
+        return other
+
     def could_rise(self, pair: Ints, phase_ka: Floats, earth_ka: Floats, time_s: Floats) -> Bools:
         """Whether these currents could, within these times, heat more than what is known."""
         scheme = self._scheme
@@ -108,7 +116,7 @@ class Hottest:
         rows = np.flatnonzero(counts[runs.row_run] & (course.highest_ka > 0))
         is_slow = course.lasts_s[rows] > ADIABATIC_S
         whole = _Heating(course.lasts_s[rows], *course.joule_ka2s[:, 0, rows])
-        is_wide = self._limiting.on_wide_bounds(course)[runs.row_run[rows]]
+        is_wide = self._limiting.on_wide_bounds(course)[runs.row_run[rows]] != GROUND
         self._keep(
             course, rows, whole, strength, {Basis.COMPUTED: np.isfinite(whole.time_s), Basis.SURE: ~is_slow & ~is_wide}
         )
@@ -120,17 +128,17 @@ class Hottest:
         delayed = rows[whole.time_s > UNDECAYED_S * (1 + 1e-9)]
         np.maximum.at(self.delayed_ka, self._scheme.reach.probe[runs.row_pair[delayed]], course.highest_ka[delayed])
 
-    def add_typed(self, course: Course, weakest_s: Floats) -> None:
+    def add_typed(self, course: Course, minimum: Extremes) -> None:
         """Maximum faults at other buses, for their Tk. It cuts an untimed one short, and prolongs a timed one.
 
-        `weakest_s` is the time of the minimum, by type of fault and place. A described device ends an untimed fault
-        before its Tk only as far as it also ends the weakest one on that element.
+        A described device ends or limits an untimed fault only as far as it also does that for the weakest one on
+        that element.
         """
         scheme, runs = self._scheme, course.runs
         is_timed = scheme.is_timed[runs.fault, runs.place]
         own_run, end = scheme.other_ends.of(runs.place)
         ended_s = np.zeros(len(runs.place))
-        np.maximum.at(ended_s, own_run, np.nan_to_num(weakest_s[runs.fault[own_run], end], nan=np.inf))
+        np.maximum.at(ended_s, own_run, np.nan_to_num(minimum.time_s[runs.fault[own_run], end], nan=np.inf))
         arrays = scheme.topology.arrays
         bus = scheme.places.bus[runs.place]
         is_elsewhere = scheme.probes.bus[scheme.reach.probe[runs.row_pair]] != bus[runs.row_run]
@@ -141,13 +149,24 @@ class Hottest:
         tk_s = arrays.tk_s[bus[run]]
         time_s = np.where(is_timed[run], tk_s, np.minimum(tk_s, np.maximum(course.lasts_s[rows], ended_s[run])))
         typed = _Heating(time_s, course.highest_ka[rows] ** 2 * time_s, course.first_earth_ka[rows] ** 2 * time_s)
-        self._keep(course, rows, typed, Strength.MAXIMUM, {Basis.TYPED: np.ones(len(rows), dtype=bool)})
+        weakest_pu, m = np.full(len(bus), np.inf), np.zeros(len(bus))
+        np.minimum.at(weakest_pu, own_run, np.nan_to_num(minimum.whole_pu[runs.fault[own_run], end]))
+        np.maximum.at(m, run, self._m(runs.row_pair[rows], tk_s))
+        weakest_share = np.where(counts & ~is_timed, weakest_pu / np.maximum(course.whole_pu, 1e-30), np.nan)
+        untimed = Untimed(weakest_share, tk_s=arrays.tk_s[bus], m=m)
+        self._keep(course, rows, typed, Strength.MAXIMUM, {Basis.TYPED: np.ones(len(rows), dtype=bool)}, untimed)
 
     def _m(self, pair: Ints, time_s: Floats) -> Floats:
         return dc_heat_factor(self._kappa[pair], self._scheme.topology.arrays.study.project.frequency_hz * time_s)
 
     def _keep(
-        self, course: Course, rows: Ints, heating: _Heating, strength: Strength, bases: dict[Basis, Bools]
+        self,
+        course: Course,
+        rows: Ints,
+        heating: _Heating,
+        strength: Strength,
+        bases: dict[Basis, Bools],
+        untimed: Untimed | None = None,
     ) -> None:
         if not len(rows):
             return
@@ -159,7 +178,7 @@ class Hottest:
         ac_ka2s = np.maximum(heating.phase_ka2s, 1e-300)
         m = self._m(pair, time_s) * course.first_ka[rows] ** 2 * time_s / ac_ka2s
         prospective_ka2s = with_converters * ac_ka2s * (1 + m)
-        limit = self._limiting.of(course, rows, time_s)
+        limit = self._limiting.of(course, rows, time_s, untimed)
         is_limited = limit.joule_ka2s < prospective_ka2s
         phase_ka2s = np.where(is_limited, limit.joule_ka2s, prospective_ka2s)
         shots = np.where(stage == NONE, 1, self._shots[scheme.devices.stages.device[stage]])
@@ -191,7 +210,7 @@ class Hottest:
                     "stage_ka": course.last_stage_ka[run[new]],
                     "limited_by": np.where(is_limited[new], limit.device[new], GROUND),
                     "let_through_ka2s": limit.let_through_ka2s[new],
-                    "on_wide_bounds": self._limiting.on_wide_bounds(course)[run[new]],
+                    "wide_bounds_of": self._limiting.on_wide_bounds(course)[run[new]],
                 }
                 for name, values in columns.items():
                     records[name][probe[new]] = values

@@ -1,5 +1,6 @@
 """The protection of one switching state: its devices, the places of faults, and what lies between them."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -14,8 +15,8 @@ from dimcheck.network.phase_shifts import is_shifted_oddly
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.supply_paths import SupplyPaths
 from dimcheck.network.terminals import element_at
-from dimcheck.numerics import GROUND, Bools, Floats, Ints, flags, ints
-from dimcheck.protection.devices import Devices
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by, flags, ints
+from dimcheck.protection.devices import Devices, Measures
 from dimcheck.protection.places import Places, Probes
 from dimcheck.protection.reach import reach_of
 from dimcheck.protection.zones import Responsible, Zones, may_leave_earth_fault
@@ -68,6 +69,26 @@ class Scheme:
     def responsible(self, fault: int) -> list[Responsible]:
         """By place."""
         return self._for_earth_faults if fault == LINE_TO_EARTH else self._for_phase_faults
+
+    def to_neutral(self) -> "Scheme | None":
+        """The same, where a line-to-earth fault stands for one to the neutral. That leaves no residual current.
+
+        None if no earth stage is blind to it, so that the two are cleared alike.
+        """
+        stages, rows = self.devices.stages, self.devices.rows
+        has_neutral = flags(row.has_neutral for row in rows) & self.is_low_voltage[self.probes.of_device]
+        is_blind = (stages.measures == Measures.EARTH) & has_neutral[stages.device]
+        if not is_blind.any():
+            return None
+        other = copy(self)
+        probe, stage = self.stages_of_probe.of(np.arange(len(self.probes)))
+        other.stages_of_probe = Grouped.by(probe[~is_blind[stage]], stage[~is_blind[stage]], len(self.probes))
+        # Only an RCD that is sure to see the fault can stand in for the devices of the phases.
+        place, device = self.duties_of_devices(LINE_TO_EARTH)
+        needs_phases = any_by(place, any_by(stages.device, is_blind, len(rows))[device], len(self.node))
+        other.is_timed = self.is_timed.copy()
+        other.is_timed[LINE_TO_EARTH] &= self.is_timed[FAULTS.index("3ph")] | ~needs_phases
+        return other
 
     def duties_of_devices(self, fault: int) -> tuple[Ints, Ints]:
         """Pairs of a place and a device that must clear this type of fault there."""

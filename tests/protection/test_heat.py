@@ -1,7 +1,7 @@
 """What heats an item where described devices clear its faults. Expected values are worked out by hand."""
 
 import pickle
-from math import cbrt, pi, sqrt
+from math import cbrt, log, pi, sqrt
 
 import pytest
 
@@ -295,7 +295,42 @@ def test_an_rcd_beside_a_miniature_breaker_does_not_make_its_bounds_sure():
     rcd = stage("RCD", 0.03, 0.04, measures="earth")
     run = Run(chain(0.4, Switchgear=devices, Protection=[rcd], Conductors=[cable(line="L1", section=2.5)]))
     assert run[HEAT].verdict == "not checked"
-    assert "Let-through" in run[HEAT].reason
+    assert "allows 'QA'. Enter the maker's Let-through" in run[HEAT].reason
+
+
+def behind_an_undescribed_breaker(line_name, mm2=2.5, **sheets):
+    """F is a gG 63 A. L2 is so long that its far end draws under 100 A."""
+    rows = {"Switchgear": [fuse(amperes=63), breaker("QB", "B", "L2")]}
+    found = chain(0.4, {"ik_min": 8}, Conductors=[cable(line=line_name, section=mm2)], **rows | sheets)
+    found["Lines"][1] = line("L2", "B", "C", ohms(0.4, 0.1), 1)
+    return found
+
+
+GG_63_AT_1_S_KA = 0.32 * (0.55 / 0.32) ** (log(5 / 1) / log(5 / 0.4))
+"""Between its gates of 320 A for 5 s and 550 A for 0.4 s. The steps of the search add up to 10 % to the I²t."""
+
+
+@pytest.mark.parametrize("line_name", ["L1", "L2"])
+@pytest.mark.parametrize("typed_in", ["project", "cable"])
+def test_a_let_through_does_not_bound_a_weak_fault_behind_an_undescribed_breaker(line_name, typed_in):
+    sheets = behind_an_undescribed_breaker(line_name, Project={"Tk [s]": 1 if typed_in == "project" else None})
+    found = Run(edited(sheets, "Conductors", "W", {"Tk [s]": 1 if typed_in == "cable" else None}))[HEAT]
+    least_ka2s = joule(GG_63_AT_1_S_KA, 1)
+    assert section(least_ka2s) <= found.demand <= section(1.1 * least_ka2s)
+    assert found.verdict == "fail"
+
+
+@pytest.mark.parametrize("line_name", ["L1", "L2"])
+def test_such_a_weak_fault_fails_nothing_on_the_built_in_tk(line_name):
+    found = Run(behind_an_undescribed_breaker(line_name))[HEAT]
+    assert (found.verdict, "built-in Tk" in found.reason) == ("not checked", True)
+    assert Run(behind_an_undescribed_breaker(line_name, mm2=4))[HEAT].verdict == "pass"
+
+
+def test_the_let_through_stands_where_the_weakest_untimed_fault_is_limited_too():
+    """At C it is 2.3 kA, and the 0.027 kA²s of a gG 63 A hold from √(0.027/0.01) = 1.6 kA."""
+    sheets = behind_an_undescribed_breaker("L2")
+    assert Run(sheets | {"Lines": chain(0.4)["Lines"]})[HEAT].demand == close(section(0.027))
 
 
 def test_a_fault_that_stands_behind_the_next_breaker_is_named():
@@ -308,3 +343,38 @@ def test_a_fault_that_stands_behind_the_next_breaker_is_named():
 def test_a_limiting_device_with_no_breaking_capacity_is_a_listed_assumption():
     assert Run(fused(device={"isc": "n/a"})).assumes("is taken to break every fault at: W")
     assert not Run(fused()).assumes("is taken to break every fault")
+
+
+def with_an_rcd(*stages, **cells):
+    """The weakest fault at C is 1.91 kA between lines. To earth it is 1.25 kA, as the lines have Z0 = 4·Z1."""
+    protection = [*stages, stage("QA", 0.03, 0.01, measures="earth")]
+    conductor = cable(line="L1", section=35, pe=16, pe_k=143)
+    return Run(chain(0.4, z0_over_z=4, Switchgear=[breaker(**cells)], Protection=protection, Conductors=[conductor]))
+
+
+def test_an_earth_stage_does_not_shorten_a_fault_to_the_neutral():
+    """Only a fault of one line can stay under 1.5 kA, and wait 4 s."""
+    stages = stage("QA", 500, 3.97), stage("QA", 1500, 0)
+    run, without_neutral = with_an_rcd(*stages), with_an_rcd(*stages, neutral="no")
+    assert (run[HEAT].demand, run[HEAT].fault) == (close(section(joule(1.5, 4)), rel=1e-6), "1ph")
+    assert without_neutral[HEAT].demand == close(section(joule(10, 0.03)))
+    assert run[PE].demand == close(section(joule(10, 0.03)))
+    assert run["QA", "disconnection"].demand == close(0.03 + 0.01)
+    assert run.assumes("a blank Neutral is taken as yes: QA")
+    assert not without_neutral.assumes("a blank Neutral")
+
+
+def test_a_fault_to_the_neutral_that_only_an_earth_stage_would_clear_gives_no_pass():
+    run = with_an_rcd(stage("QA", 1500, 0))
+    assert run[HEAT].verdict == "not checked"
+    assert "between a line and the neutral" in run[HEAT].reason
+    assert "add an earth stage" not in run[HEAT].reason
+    assert (run[PE].verdict, run["QA", "disconnection"].verdict) == ("pass", "pass")
+    assert with_an_rcd(stage("QA", 1500, 0), neutral="no")[HEAT].verdict == "pass"
+
+
+def test_an_rcd_behind_an_undescribed_breaker_leaves_a_fault_to_the_neutral_its_tk():
+    """With Z0 = Z1/2 at the feeder, that fault is the strongest: 3/2.5 of 10 kA."""
+    rows = {"Switchgear": [breaker(), breaker("RCD")], "Protection": [stage("RCD", 0.03, 0.01, measures="earth")]}
+    run = Run(chain(0.4, {"x0": 0.5}, Conductors=[cable(line="L1")], Project={"Tk [s]": 1}, **rows))
+    assert run[HEAT].demand == close(section(joule(12, 1)))
