@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, largest_phase
-from dimcheck.numerics import Bools, Floats, Ints, any_by, flags
+from dimcheck.numerics import Bools, Complexes, Floats, Ints, any_by, flags
+from dimcheck.protection.decay import Loss
 from dimcheck.protection.devices import Measures
 from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
 from dimcheck.protection.situations import Division, Situations
@@ -21,7 +22,7 @@ from dimcheck.protection.situations import Division, Situations
 ADIABATIC_S = 5.0
 """Up to here a conductor is taken to lose no heat."""
 UNDECAYED_S = 0.1
-"""From here on, generators that feed a fault alone give their sustained current."""
+"""From here on, generators give a minimum fault their sustained current."""
 NONE = -1
 _NOTABLE_SHARE = 1e-4
 _MOST_LOSSES = 0.05
@@ -95,6 +96,7 @@ class _Currents(NamedTuple):
     residual_forward: Bools
     is_supplied: Bools
     """Whether it carries more than what earthing points and capacitance return."""
+    decay_unknown: Bools
 
 
 def follow(
@@ -192,9 +194,10 @@ class _Simulation:
         self._progress[timers[running]] += (next_s[run[running]] - self._now_s[run[running]]) / needs_s[running]
         opens = np.isfinite(opens_s) & (opens_s <= next_s[run] * _SAME_TIME)
         # What generators sustain bears on a stage that has to run beyond their first current.
-        is_unknown = np.isnan(self._division.sustained_share[self._situation])
-        self._course.decay_unknown |= is_unknown & any_by(
-            run, trips & (trips_s > UNDECAYED_S * _SAME_TIME), len(next_s)
+        is_unknown = np.isnan(self._division.sustained_share[self._situation[run]])
+        is_unknown |= currents.decay_unknown[at[picked_up]]
+        self._course.decay_unknown |= any_by(
+            run, is_unknown & trips & (trips_s > UNDECAYED_S * _SAME_TIME), len(next_s)
         )
 
         self._now_s = np.where(self.is_active, next_s, self._now_s)
@@ -228,14 +231,28 @@ class _Simulation:
             self._course.whole_pu = whole_pu
         to_ka = scheme.to_ka[pair]
         positive = division.shares.positive[share]
+        kept, whole_kept = self._kept_beside_a_feeder(run, pair, positive)
+        kept_to_ka = np.nan_to_num(kept, nan=1) * to_ka
         return _Currents(
-            phase_ka=largest_phase(through) * to_ka,
-            residual_ka=3 * np.abs(through.zero) * to_ka,
-            whole_ka=np.nan_to_num(whole_pu)[run] * to_ka,
+            phase_ka=largest_phase(through) * kept_to_ka,
+            residual_ka=3 * np.abs(through.zero) * np.minimum(kept_to_ka, whole_kept[run] * to_ka),
+            whole_ka=(np.nan_to_num(whole_pu) * whole_kept)[run] * to_ka,
             forward=positive.real < 0,
             residual_forward=division.shares.zero.real[share] < 0,
             is_supplied=np.abs(positive) > _NOTABLE_SHARE,
+            decay_unknown=np.isnan(kept),
         )
+
+    def _kept_beside_a_feeder(self, run: Ints, pair: Ints, share: Complexes) -> tuple[Floats, Floats]:
+        """What the decay of generators leaves of the current of these rows, and by run of the whole fault."""
+        decay, loss = self._division.decay, Loss._make(own[self._situation] for own in self._division.loss)
+        decays = (self._now_s >= UNDECAYED_S) & (loss.share > 0)
+        kept = np.ones(len(run))
+        if decay is not None:
+            rows = np.flatnonzero(decays[run])
+            of_rows = Loss._make(own[run[rows]] for own in loss)
+            kept[rows] = decay.kept(of_rows, self._scheme.reach.probe[pair[rows]], share[rows])
+        return kept, np.where(decays, np.maximum(1 - loss.share, loss.least_kept), 1)
 
     def _measured_ka(self, run: Ints, stage: Ints, currents: _Currents, at: Ints) -> Floats:
         measures = self._stages.measures[stage]
@@ -251,8 +268,8 @@ class _Simulation:
 
     def _next_change_s(self) -> Floats:
         """By run: when its current changes with no device opening."""
-        decays = (self._division.sustained_share[self._situation] < 1) & (self._now_s < UNDECAYED_S)
-        return np.where(self.is_active & decays, UNDECAYED_S, np.inf)
+        decays = (self._division.sustained_share < 1) | (self._division.loss.share > 0)
+        return np.where(self.is_active & decays[self._situation] & (self._now_s < UNDECAYED_S), UNDECAYED_S, np.inf)
 
     def _record(self, rows: Ints, currents: _Currents, next_s: Floats) -> None:
         course, runs = self._course, self._runs

@@ -20,6 +20,7 @@ from dimcheck.network.solution import Solution
 from dimcheck.network.supply_paths import Supply
 from dimcheck.network.terminals import element_at
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, flags, floats, ints, ranges, sum_by
+from dimcheck.protection.decay import Decay, Loss
 from dimcheck.protection.scheme import Scheme
 
 _TURN = np.exp(1j * np.pi / 6)
@@ -120,6 +121,7 @@ class Division:
             _Sequence(own, inflows[id(own)] if id(own) in inflows else self._inflow(own)) for own in solutions
         ]
 
+        self._positive = self._sequences[Sequences._fields.index("positive")]
         self._open_ends = {own: OpenEnds(own, scheme.switches) for own in solutions if own is not None}
 
         everything = np.arange(len(self._pair))
@@ -134,12 +136,18 @@ class Division:
         self.first_share: Ints = scheme.reach.first[:-1].copy()
         self.sustained_share: Floats = self._sustained_share(np.arange(len(scheme.node)))
         """By situation: what generators alone keep up of the fault current; 1 with a feeder, NaN if unknown."""
+        places = np.arange(len(scheme.node))
+        self.loss = Loss(share=np.zeros(len(places)), least_kept=np.ones(len(places)))
+        """What they lose where a feeder feeds the fault too."""
+        self.decay = Decay(scheme) if network.case == "min" and network.arrays.study.generators else None
+        self._add_loss(places, opened=None)
 
     def prepare(self, situation: Ints) -> None:
         """Work out those that are new."""
         missing = len(self._situations.place) - len(self.first_share)
         self.first_share = np.append(self.first_share, np.full(missing, -1))
         self.sustained_share = np.append(self.sustained_share, np.ones(missing))
+        self.loss = Loss(*(np.append(own, np.full(missing, at)) for own, at in zip(self.loss, (0, 1), strict=True)))
         self.admittance = Sequences._make(np.append(y, np.zeros(missing)) for y in self.admittance)
         new = np.unique(situation[self.first_share[situation] < 0])
         if len(new):
@@ -197,14 +205,16 @@ class Division:
         return np.asarray(1 + np.maximum(added_pu[self._scheme.node], added_pu[far_node]) / self.source_pu)
 
     def _inflow(self, solution: Solution | None) -> Complexes:
-        scheme = self._scheme
         if solution is None:
             return np.zeros(len(self._pair), dtype=complex)
-        place = scheme.reach.place[self._pair]
-        inflow = self._inflow_for_buses(solution, scheme.places.bus[place], self._terminal)
+        return self._inflow_for_places(solution, self._scheme.reach.place[self._pair], self._terminal)
+
+    def _inflow_for_places(self, solution: Solution, place: Ints, terminal: Ints) -> Complexes:
+        scheme = self._scheme
+        inflow = self._inflow_for_buses(solution, scheme.places.bus[place], terminal)
         inside = np.flatnonzero(scheme.places.part_way[place])
         if len(inside):
-            from_far_end = self._inflow_for_buses(solution, scheme.far_bus[place[inside]], self._terminal[inside])
+            from_far_end = self._inflow_for_buses(solution, scheme.far_bus[place[inside]], terminal[inside])
             inflow[inside] += scheme.places.part_way[place[inside]] * (from_far_end - inflow[inside])
         return inflow
 
@@ -272,6 +282,26 @@ class Division:
             values[new] = y
         self.first_share[new] = self._shares_used + starts
         self._append(Sequences._make(shares))
+        drawn = self._positive.inflow[open_entry] - self._drawn_through(open_entry)
+        self._add_loss(new, opened=Shares(fault, open_terminal, drawn))
+
+    def _add_loss(self, situation: Ints, opened: Shares | None) -> None:
+        scheme, situations, solution = self._scheme, self._situations, self._positive.solution
+        if self.decay is None or solution is None:
+            return
+        place = ints(situations.place[number] for number in situation.tolist())
+        entry, generator = self.decay.generators_of(place)
+        by_feeder = flags(situations.supply[number].by_feeder for number in situation.tolist())[entry]
+        entry, generator = entry[by_feeder], generator[by_feeder]
+        if not len(entry):
+            return
+        terminal = self.decay.terminal[generator]
+        shares = self._inflow_for_places(solution, place[entry], terminal)
+        if opened is not None:
+            shares = self._open_ends[solution].solve(scheme.node[place], opened, Shares(entry, terminal, shares)).shares
+        fault_pu = np.abs(self.admittance.positive[situation]) * self.source_pu[place]
+        for values, own in zip(self.loss, self.decay.loss(fault_pu, entry, generator, shares), strict=True):
+            values[situation] = own
 
     def _append(self, shares: Sequences) -> None:
         """Room is made in large steps, so that the whole is seldom copied."""

@@ -151,6 +151,47 @@ def test_on_generators_alone_a_delayed_stage_needs_the_sustained_current(time_s,
     assert run["W", "cross-section"].verdict == ("pass" if verdict == "pass" else "not checked")
 
 
+def beside_a_feeder(time_s, pickup_a, sustained_pu, element="L1"):
+    """The feeder gives at least 5 kA at A, and the generator, with an Ir of 577 A, 3.8 kA. L1 is very short."""
+    generator = row("G", bus="A", ur=10, neutral="isolated") | {"Sr [MVA]": 10, "xd″ [pu]": 0.15, "cos φ": 0.8}
+    sheets = relayed(time_s, pickup_a, Generators=[generator | {"Sustained current [pu]": sustained_pu}], Conductors=[])
+    sheets |= {"Buses": sheets["Buses"][:2], "Lines": [line("L1", "A", "B", 1e-5)]}
+    return Run(sheets | {"Switchgear": [breaker(element=element)]})
+
+
+@pytest.mark.parametrize(
+    ("time_s", "pickup_ka", "sustained_pu", "verdict"),
+    [
+        (0.02, 8, 3, "pass"),
+        (0.44, 0.99 * (5 + 3 * 0.577), 3, "pass"),
+        (0.44, 1.01 * (5 + 3 * 0.577), 3, "fail"),
+        (0.44, 0.99 * 5, None, "pass"),
+        (0.44, 1.01 * 5, None, "fail"),
+    ],
+)
+def test_a_generator_decays_beside_a_feeder_too(time_s, pickup_ka, sustained_pu, verdict):
+    """The weakest fault is that between lines, with √3/2 of the three-phase current."""
+    assert beside_a_feeder(time_s, 1000 * SQRT3 / 2 * pickup_ka, sustained_pu)[QA].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("pickup_ka", "sustained_pu", "verdict"), [(1.7, 3, "pass"), (1.76, 3, "fail"), (1, None, "not checked")]
+)
+def test_the_generators_own_breaker_sees_all_of_its_decay(pickup_ka, sustained_pu, verdict):
+    assert beside_a_feeder(0.44, 1000 * SQRT3 / 2 * pickup_ka, sustained_pu, "G")[QA].verdict == verdict
+
+
+def test_the_feeders_own_breaker_sees_none_of_that_decay():
+    """It still has its 5 kA at 0.44 s, and so opens before the generator's."""
+    sheets = relayed(0.44, 1000 * SQRT3 / 2 * 4.95, Conductors=[])
+    generator = row("G", bus="A", ur=10, neutral="isolated") | {"Sr [MVA]": 10, "xd″ [pu]": 0.15, "cos φ": 0.8}
+    sheets |= {"Generators": [generator | {"Sustained current [pu]": 3}]}
+    sheets["Switchgear"] = [breaker(element=sheets["Feeders"][0]["Name"]), breaker("QG", "A", "G")]
+    sheets["Protection"].append(stage("QG", 600, 0.94))
+    found = cleared(Run(sheets), "A", "2ph", "min")
+    assert (list(found.devices), found.time_s) == (["QA", "QG"], close(1))
+
+
 def test_the_slowest_scenario_governs():
     sheets = relayed(Protection=[very_inverse("QA", 500)])
     sheets["Feeders"].append(feeder("Q2", "A", 10, ik_min=5))

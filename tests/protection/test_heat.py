@@ -348,7 +348,7 @@ def test_a_limiting_device_with_no_breaking_capacity_is_a_listed_assumption():
 def with_an_rcd(*stages, **cells):
     """The weakest fault at C is 1.91 kA between lines. To earth it is 1.25 kA, as the lines have Z0 = 4·Z1."""
     protection = [*stages, stage("QA", 0.03, 0.01, measures="earth")]
-    conductor = cable(line="L1", section=35, pe=16, pe_k=143)
+    conductor = cable(line="L1", section=35, pe=25, pe_k=143)
     return Run(chain(0.4, z0_over_z=4, Switchgear=[breaker(**cells)], Protection=protection, Conductors=[conductor]))
 
 
