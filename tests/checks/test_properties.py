@@ -32,9 +32,12 @@ def test_a_higher_rating_or_a_larger_section_never_loses_a_pass(seed):
         cells = {key: 1.2 * value for key in keys if isinstance(value := getattr(row, key, None), float)}
         if getattr(row, "yield_max_mpa", None):
             cells["yield_min_mpa"] = min(cells["yield_min_mpa"], row.yield_max_mpa)
+        if "ur_kv" in cells:  # beyond 100 times the bus's voltage, it is refused as typed in volts
+            cells["ur_kv"] = min(cells["ur_kv"], 100 * un_kv[row.bus])
         return cells
 
     study = equipped_study(seed)
+    un_kv = {bus.name: bus.un_kv for bus in study.buses}
     after = verdicts(changed(study, stronger))
     assert all(after[key] == "pass" for key, verdict in verdicts(study).items() if verdict == "pass")
 

@@ -75,8 +75,8 @@ class Reference:
             return nan
         view = self._view(bus, kind, "max")._replace(bare_transformer=self.is_unit_terminal(bus))
         share = self._share(bus, element, kind, view)
-        if share is None:
-            return self._whole(bus, kind)
+        if share is None:  # in a loop of switches it may carry all of a fault at either end, each with its own c·Un
+            return max(self._whole(end, kind) for end in net.terminals[element])
         others = [total - own for total, own in zip(self._fault(bus, kind, view).sequences, share, strict=True)]
         seen = [largest_phase(*share), largest_phase(*others)]
         if net.sheet[element] in _BRANCHES and (tripped := self._fault(bus, kind, view, without=element)):
