@@ -9,6 +9,7 @@ import numpy as np
 
 from dimcheck.currents.machines import Machines
 from dimcheck.iec60909.breaking import NEAR_RATIO
+from dimcheck.iec60909.faults import FAULTS, Sequences
 from dimcheck.model.sources import Feeder, Generator
 from dimcheck.network.sides import Sides
 from dimcheck.network.terminals import element_at, terminal_of
@@ -17,12 +18,17 @@ from dimcheck.protection.scheme import Scheme
 
 
 class Loss(NamedTuple):
-    """By situation."""
+    """Of some faults."""
 
     share: Floats
     """Of the fault's first current."""
     least_kept: Floats
     """Of its own first current, by the generator that falls most; 0 if its sustained current is not known."""
+
+    @staticmethod
+    def none(count: int) -> "Loss":
+        """By situation and type of fault."""
+        return Loss(share=np.zeros((count, len(FAULTS))), least_kept=np.ones((count, len(FAULTS))))
 
 
 class Decay:
@@ -51,8 +57,13 @@ class Decay:
         entry, generator = np.nonzero(island[:, None] == topology.island[topology.node_of[self.terminal]])
         return entry, generator
 
-    def loss(self, fault_pu: Floats, entry: Ints, generator: Ints, shares: Complexes) -> Loss:
-        """Of some three-phase faults, from the share that each of those pairs has."""
+    def loss(self, whole: Sequences, entry: Ints, generator: Ints, shares: Complexes) -> Loss:
+        """Of some faults, from their whole currents and the share that each of those pairs has.
+
+        |I1| + |I2| is compared with the sustained current. It is that of a three-phase fault wherever lines meet,
+        and less for one line to earth.
+        """
+        fault_pu = np.abs(whole.positive) + np.abs(whole.negative)
         first_pu = np.maximum(np.nan_to_num(np.abs(shares) * fault_pu[entry]), 1e-30)
         # One that is far from the fault does not decay (IEC 60909-0).
         if_unknown_pu = np.where(first_pu > NEAR_RATIO * self._rated_pu[generator], 0, first_pu)

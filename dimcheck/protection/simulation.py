@@ -245,7 +245,10 @@ class _Simulation:
 
     def _kept_beside_a_feeder(self, run: Ints, pair: Ints, share: Complexes) -> tuple[Floats, Floats]:
         """What the decay of generators leaves of the current of these rows, and by run of the whole fault."""
-        decay, loss = self._division.decay, Loss._make(own[self._situation] for own in self._division.loss)
+        decay, loss = (
+            self._division.decay,
+            Loss._make(own[self._situation, self._runs.fault] for own in self._division.loss),
+        )
         decays = (self._now_s >= UNDECAYED_S) & (loss.share > 0)
         kept = np.ones(len(run))
         if decay is not None:
@@ -268,8 +271,9 @@ class _Simulation:
 
     def _next_change_s(self) -> Floats:
         """By run: when its current changes with no device opening."""
-        decays = (self._division.sustained_share < 1) | (self._division.loss.share > 0)
-        return np.where(self.is_active & decays[self._situation] & (self._now_s < UNDECAYED_S), UNDECAYED_S, np.inf)
+        division, situation = self._division, self._situation
+        decays = (division.sustained_share[situation] < 1) | (division.loss.share[situation, self._runs.fault] > 0)
+        return np.where(self.is_active & decays & (self._now_s < UNDECAYED_S), UNDECAYED_S, np.inf)
 
     def _record(self, rows: Ints, currents: _Currents, next_s: Floats) -> None:
         course, runs = self._course, self._runs

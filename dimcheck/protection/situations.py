@@ -136,18 +136,17 @@ class Division:
         self.first_share: Ints = scheme.reach.first[:-1].copy()
         self.sustained_share: Floats = self._sustained_share(np.arange(len(scheme.node)))
         """By situation: what generators alone keep up of the fault current; 1 with a feeder, NaN if unknown."""
-        places = np.arange(len(scheme.node))
-        self.loss = Loss(share=np.zeros(len(places)), least_kept=np.ones(len(places)))
-        """What they lose where a feeder feeds the fault too."""
+        self.loss = Loss.none(len(scheme.node))
+        """By situation and type of fault: what they lose where a feeder feeds the fault too."""
         self.decay = Decay(scheme) if network.case == "min" and network.arrays.study.generators else None
-        self._add_loss(places, opened=None)
+        self._add_loss(np.arange(len(scheme.node)), opened=None)
 
     def prepare(self, situation: Ints) -> None:
         """Work out those that are new."""
         missing = len(self._situations.place) - len(self.first_share)
         self.first_share = np.append(self.first_share, np.full(missing, -1))
         self.sustained_share = np.append(self.sustained_share, np.ones(missing))
-        self.loss = Loss(*(np.append(own, np.full(missing, at)) for own, at in zip(self.loss, (0, 1), strict=True)))
+        self.loss = Loss._make(map(np.concatenate, zip(self.loss, Loss.none(missing), strict=True)))
         self.admittance = Sequences._make(np.append(y, np.zeros(missing)) for y in self.admittance)
         new = np.unique(situation[self.first_share[situation] < 0])
         if len(new):
@@ -299,9 +298,10 @@ class Division:
         shares = self._inflow_for_places(solution, place[entry], terminal)
         if opened is not None:
             shares = self._open_ends[solution].solve(scheme.node[place], opened, Shares(entry, terminal, shares)).shares
-        fault_pu = np.abs(self.admittance.positive[situation]) * self.source_pu[place]
-        for values, own in zip(self.loss, self.decay.loss(fault_pu, entry, generator, shares), strict=True):
-            values[situation] = own
+        for number, fault in enumerate(FAULTS):
+            whole = current_per_volt(fault, self.admittance.at(situation)).times(self.source_pu[place])
+            for values, own in zip(self.loss, self.decay.loss(whole, entry, generator, shares), strict=True):
+                values[situation, number] = own
 
     def _append(self, shares: Sequences) -> None:
         """Room is made in large steps, so that the whole is seldom copied."""

@@ -6,6 +6,7 @@ import pytest
 
 from tests.checks.common import SQRT3, ZQ_MIN, ZT, Run, close, feeder, line, ohms, row, step, substation
 from tests.protection.radial import SOLID, Z_MV, breaker, chain, cleared, least_ka, relayed, stage
+from tests.support import one_row
 
 QA = "QA", "disconnection"
 
@@ -179,6 +180,15 @@ def test_a_generator_decays_beside_a_feeder_too(time_s, pickup_ka, sustained_pu,
 )
 def test_the_generators_own_breaker_sees_all_of_its_decay(pickup_ka, sustained_pu, verdict):
     assert beside_a_feeder(0.44, 1000 * SQRT3 / 2 * pickup_ka, sustained_pu, "G")[QA].verdict == verdict
+
+
+def test_a_generator_keeps_its_part_of_an_earth_fault_that_is_below_its_sustained_current():
+    """The generator gives under 0.3 kA of it, and sustains 0.58 kA. So the whole Ik1″min of B stands."""
+    generator = row("G", bus="A", ur=10, neutral="isolated") | {"Sr [MVA]": 10, "xd″ [pu]": 0.15, "cos φ": 0.8}
+    rows = {"Generators": [generator | {"Sustained current [pu]": 1}], "cells": SOLID | {"x0": 20}}
+    first_ka = one_row(Run(relayed(**rows)).result.currents, bus="B", fault="1ph", case="min").ikss_ka
+    assert 0.5 < first_ka < 1
+    assert cleared(Run(relayed(0.44, 999 * first_ka, **rows)), "B", "1ph", "min").time_s == close(0.5)
 
 
 def test_the_feeders_own_breaker_sees_none_of_that_decay():
