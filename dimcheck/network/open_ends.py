@@ -6,9 +6,10 @@ shares of the fault current at the open terminals, and M the current at each of 
     e = −M⁻¹·g        Z' = Z − gᵀ·e        share' = share + M·e
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from dimcheck.network.blocks import Grouped
 from dimcheck.network.solution import Solution
@@ -47,9 +48,6 @@ class OpenEnds:
         """`opened` and `watched` have the shares of the whole network, and are sorted by fault."""
         y = np.nan_to_num(self._solution.admittance[fault_node])
         open_of_fault = Grouped.by(opened.fault, np.arange(len(opened.fault)), len(fault_node))
-        place, end = open_of_fault.of(watched.fault)
-        at_watched = self._mutual(fault_node[watched.fault[place]], watched.terminal[place], opened.terminal[end])
-
         counts = np.diff(open_of_fault.starts)
         voltage = np.zeros(len(opened.fault), dtype=complex)
         for count in np.unique(counts[y != 0]).tolist():
@@ -61,8 +59,27 @@ class OpenEnds:
             voltage[own] = -np.linalg.solve(m, opened.share[own][:, :, None])[:, :, 0]
 
         added_z = -sum_by(opened.fault, opened.share * voltage, len(fault_node))
-        added_shares = sum_by(place, at_watched * voltage[end], len(watched.fault))
+        added_shares = self._added_shares(fault_node, opened, voltage, watched)
         return Opened(admittance=y / (1 + y * added_z), shares=watched.share + added_shares)
+
+    def _added_shares(self, fault_node: Ints, opened: Shares, voltage: Complexes, watched: Shares) -> Complexes:
+        """M·e. Faults that lie near each other open and watch the same terminals, so each entry of M is sought once."""
+        size = len(self._solution.topology.connected)
+        seen_from = np.where(self._solution.is_inside_unit(fault_node), fault_node + 1, 0)
+        keys, example, column = np.unique(
+            seen_from[opened.fault] * size + opened.terminal, return_index=True, return_inverse=True
+        )
+        faults = len(fault_node)
+        starts = np.searchsorted(watched.fault, np.arange(faults + 1))
+        watches: Any = csr_array((np.ones(len(watched.fault)), watched.terminal, starts), shape=(faults, size))
+        opens: Any = csr_array((np.ones(len(column)), (column, opened.fault)), shape=(len(keys), faults))
+        needed = opens @ watches
+        own = np.repeat(example, np.diff(needed.indptr))
+        m = self._mutual(fault_node[opened.fault[own]], needed.indices.astype(np.intp), opened.terminal[own])
+        mutual: Any = csr_array((m, needed.indices, needed.indptr), shape=needed.shape)
+        mutual.eliminate_zeros()
+        added = csr_array((voltage, (opened.fault, column)), shape=(faults, len(keys))) @ mutual
+        return np.asarray(added[watched.fault, watched.terminal]) if len(watched.fault) else watched.share
 
     def _mutual(self, fault_node: Ints, first: Ints, second: Ints) -> Complexes:
         """The current at each `first` terminal per volt in series with its `second`."""

@@ -42,6 +42,7 @@ class Devices:
         """Whether a let-through or a limited peak is ever credited."""
         self.has_relay = flags(bool(device.settings) for device in self._devices)
         """Whether it has rows on the sheet Protection. They follow the stage of its own curve, if it has one."""
+        self.is_breaker = flags(row.kind == "circuit breaker" for row in self.rows)
         self.gg_rating_a = floats(row.rated_current_a if row.curve_name == "gG" else None for row in self.rows)
         self.un_kv = floats(device.bus.un_kv for device in self._devices)
         self.least_melting_ka2s = floats(

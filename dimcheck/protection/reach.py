@@ -11,7 +11,7 @@ from dimcheck.network.blocks import NO_BLOCK, Grouped
 from dimcheck.network.earthing import zero_sequence_islands
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.supply_paths import SupplyPaths
-from dimcheck.numerics import GROUND, Bools, Floats, Ints, ints
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by, ints
 from dimcheck.protection.devices import Devices, Measures
 from dimcheck.protection.places import Places, Probes
 from dimcheck.protection.zones import Responsible
@@ -69,10 +69,11 @@ def reach_of(
         entry, probe = in_block.of(block[matters])
         found.append((place[matters][entry], probe, paths.is_single_link[block[matters][entry]]))
 
-    towards_supply = [_key(place, probe) for place, probe, _ in found]
+    towards_supply = [np.ones(len(place), dtype=bool) for place, _, _ in found]
 
-    def add(place: Ints, probe: Ints) -> None:
+    def add(place: Ints, probe: Ints, *, leads_to_supply: bool = False) -> None:
         found.append((place, probe, np.zeros(len(place), dtype=bool)))
+        towards_supply.append(np.full(len(place), leads_to_supply))
 
     bus_places, end_places = np.flatnonzero(places.terminal == GROUND), np.flatnonzero(places.terminal != GROUND)
     entry, probe = Grouped.by(probes.bus, np.arange(len(probes)), buses).of(places.bus[bus_places])
@@ -87,18 +88,17 @@ def reach_of(
     for by_place in responsible:
         place = np.repeat(np.arange(len(by_place)), [len(own.devices) for own in by_place])
         probe = probes.of_device[ints(device for own in by_place for device in own.devices)]
-        add(place, probe)
-        towards_supply.append(_key(place, probe))
+        add(place, probe, leads_to_supply=True)
 
     place, probe, carries_all = (np.concatenate(column) for column in zip(*found, strict=True))
-    keys, kept = np.unique(_key(place, probe), return_index=True)
+    keys, kept, same = np.unique(_key(place, probe), return_index=True, return_inverse=True)
     by_place_and_distance = np.lexsort((kept, place[kept]))
     kept = kept[by_place_and_distance]
     return Reach(
         place=place[kept],
         probe=probe[kept],
         carries_all=carries_all[kept] & (probes.terminal[probe[kept]] != GROUND),
-        leads_to_supply=np.isin(keys, np.concatenate(towards_supply))[by_place_and_distance],
+        leads_to_supply=any_by(same, np.concatenate(towards_supply), len(keys))[by_place_and_distance],
         first=np.searchsorted(place[kept], np.arange(len(places.bus) + 1)),
         keys=keys,
         order=np.argsort(by_place_and_distance),

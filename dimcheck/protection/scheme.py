@@ -134,6 +134,16 @@ class Scheme:
         return Grouped.by(self.probes.of_device[stages.device[usable]], usable, len(self.probes))
 
     @cached_property
+    def least_pickups_ka(self) -> tuple[Floats, Floats]:
+        """By probe: the phase and the residual current below which none of its stages is sure to run."""
+        stages, found = self.devices.stages, np.full((2, len(self.probes)), np.inf)
+        # A differential stage measures the fault's own current, whatever passes its probe.
+        from_ka = np.where(stages.measures == Measures.DIFFERENTIAL, 0, stages.sure_from_ka)
+        is_earth = (stages.measures == Measures.EARTH).astype(np.intp)
+        np.minimum.at(found, (is_earth, self.probes.of_device[stages.device]), from_ka)
+        return found[0], found[1]
+
+    @cached_property
     def per_circuit_elements(self) -> Ints:
         return element_at(self.probes.device_terminal[flags(row.per_circuit for row in self.devices.rows)])
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, largest_phase
-from dimcheck.numerics import Bools, Complexes, Floats, Ints, any_by, flags
+from dimcheck.numerics import Bools, Complexes, Floats, Ints, any_by, ranges
 from dimcheck.protection.decay import Loss
 from dimcheck.protection.devices import Measures
 from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
@@ -99,6 +99,21 @@ class _Currents(NamedTuple):
     decay_unknown: Bools
 
 
+class _Timers(NamedTuple):
+    """A timer is one stage in one run."""
+
+    number: Ints
+    run: Ints
+    row: Ints
+    stage: Ints
+    entry: Ints
+    """Its row's among the active ones."""
+
+    def at(self, chosen: Bools) -> "_Timers":
+        index = np.flatnonzero(chosen)
+        return _Timers._make(values[index] for values in self)
+
+
 def follow(
     scheme: Scheme, situations: Situations, division: Division, runs: Runs, *, one_breaker_fails: bool = False
 ) -> Course:
@@ -122,16 +137,17 @@ class _Simulation:
         self._situation = runs.place.copy()
         self._now_s = np.zeros(count)
         self._may_stick: Bools = np.full(count, one_breaker_fails)
-        self._is_breaker = flags(row.kind == "circuit breaker" for row in scheme.devices.rows)
+        self._stuck_device = np.full(count, NONE)
 
-        # A timer is one stage in one run.
-        self._timer_row, self._timer_stage = scheme.stages_of_probe.of(scheme.reach.probe[runs.row_pair])
-        self._timer_run = runs.row_run[self._timer_row]
-        self._progress = np.zeros(len(self._timer_row))
-        self._opens_s = np.full(len(self._timer_row), np.inf)
+        self._row_probe = scheme.reach.probe[runs.row_pair]
+        self._timers_of_row = np.diff(scheme.stages_of_probe.starts)[self._row_probe]
+        self._first_timer = np.cumsum(self._timers_of_row) - self._timers_of_row
+        self._progress = np.zeros(self._timers_of_row.sum())
+        self._opens_s = np.full(len(self._progress), np.inf)
         """Fixed once its progress has reached 1."""
-        self._is_running: Bools = scheme.reach.leads_to_supply[runs.row_pair[self._timer_row]]
-        self._active_rows, self._active_timers = np.arange(rows), np.arange(len(self._timer_row))
+        self._may_open: Bools = scheme.reach.leads_to_supply[runs.row_pair]
+        self._has_tripped = np.zeros(rows, dtype=bool)
+        self._active_rows = np.arange(rows)
         self._opened: list[Openings] = []
         self._is_first_step = True
         self._course = Course(
@@ -165,45 +181,56 @@ class _Simulation:
         self._end_unearthed()
         rows = self._active_rows = self._active_rows[self.is_active[self._runs.row_run[self._active_rows]]]
         currents = self._currents(rows)
-        position = np.empty(len(self._runs.row_run), dtype=np.intp)
-        position[rows] = np.arange(len(rows))
 
-        timers = self._active_timers
-        timers = self._active_timers = timers[self._is_running[timers] & self.is_active[self._timer_run[timers]]]
-        run, stage, at = self._timer_run[timers], self._timer_stage[timers], position[self._timer_row[timers]]
-        measured_ka = self._measured_ka(run, stage, currents, at)
-        is_committed = self._opens_s[timers] < np.inf
-        picked_up = is_committed | (measured_ka >= self._stages.sure_from_ka[stage])
-        timers, run, stage = timers[picked_up], run[picked_up], stage[picked_up]
-        measured_ka, is_committed = measured_ka[picked_up], is_committed[picked_up]
+        timers = self._timers_in_question(rows, currents)
+        measured_ka = self._measured_ka(timers.run, timers.stage, currents, timers.entry)
+        is_committed = self._opens_s[timers.number] < np.inf
+        picked_up = is_committed | (measured_ka >= self._stages.sure_from_ka[timers.stage])
+        timers, measured_ka, is_committed = timers.at(picked_up), measured_ka[picked_up], is_committed[picked_up]
+        number, run, stage = timers.number, timers.run, timers.stage
         needs_s = self._stages.greatest_s(stage, measured_ka)
         trips_s = self._now_s[run] + np.where(
-            np.isinf(needs_s), np.inf, (1 - self._progress[timers]) * np.nan_to_num(needs_s)
+            np.isinf(needs_s), np.inf, (1 - self._progress[number]) * np.nan_to_num(needs_s)
         )
-        opens_s = np.where(is_committed, self._opens_s[timers], trips_s + self._stages.break_s[stage])
+        opens_s = np.where(is_committed, self._opens_s[number], trips_s + self._stages.break_s[stage])
 
         next_s = self._next_change_s()
         np.minimum.at(next_s, run, opens_s)
         self._record(rows, currents, next_s)
-        self._reset_due(rows, currents, next_s, picked_up=at[picked_up])
+        self._reset_due(rows, currents, next_s, picked_up=timers.entry)
         self._record_due(timers, opens_s, measured_ka)
 
         trips = ~is_committed & np.isfinite(trips_s) & (trips_s <= next_s[run] * _SAME_TIME)
-        self._opens_s[timers[trips]] = opens_s[trips]
+        self._opens_s[number[trips]] = opens_s[trips]
+        self._has_tripped[timers.row[trips]] = True
         running = ~is_committed & ~trips & np.isfinite(trips_s)
-        self._progress[timers[running]] += (next_s[run[running]] - self._now_s[run[running]]) / needs_s[running]
+        self._progress[number[running]] += (next_s[run[running]] - self._now_s[run[running]]) / needs_s[running]
         opens = np.isfinite(opens_s) & (opens_s <= next_s[run] * _SAME_TIME)
         # What generators sustain bears on a stage that has to run beyond their first current.
         is_unknown = np.isnan(self._division.sustained_share[self._situation[run]])
-        is_unknown |= currents.decay_unknown[at[picked_up]]
+        is_unknown |= currents.decay_unknown[timers.entry]
         self._course.decay_unknown |= any_by(
             run, is_unknown & trips & (trips_s > UNDECAYED_S * _SAME_TIME), len(next_s)
         )
 
         self._now_s = np.where(self.is_active, next_s, self._now_s)
         self.is_active &= np.isfinite(next_s)
-        self._open(timers[opens], measured_ka[opens])
+        self._open(timers.at(opens), measured_ka[opens])
         self._is_first_step = False
+
+    def _timers_in_question(self, rows: Ints, currents: _Currents) -> _Timers:
+        """Most rows carry too little for any of their stages, and are passed over."""
+        probe, (phase_from_ka, earth_from_ka) = self._row_probe[rows], self._scheme.least_pickups_ka
+        picks_up = (currents.phase_ka >= phase_from_ka[probe]) | (currents.residual_ka >= earth_from_ka[probe])
+        entry = np.flatnonzero((picks_up | self._has_tripped[rows]) & self._may_open[rows])
+        number = ranges(self._first_timer[rows[entry]], self._timers_of_row[rows[entry]])
+        own, stage = self._scheme.stages_of_probe.of(probe[entry])
+        row = rows[entry][own]
+        timers = _Timers(number=number, run=self._runs.row_run[row], row=row, stage=stage, entry=entry[own])
+        return timers.at(~self._is_stuck(timers)) if (self._stuck_device != NONE).any() else timers
+
+    def _is_stuck(self, timers: _Timers) -> Bools:
+        return np.asarray(self._stages.device[timers.stage] == self._stuck_device[timers.run])
 
     def _currents(self, rows: Ints) -> _Currents:
         runs, scheme, division = self._runs, self._scheme, self._division
@@ -226,7 +253,7 @@ class _Simulation:
         run, pair = runs.row_run[rows], runs.row_pair[rows]
         first_share = division.first_share[self._situation] - scheme.reach.first[runs.place]
         share = first_share[run] + pair
-        through = division.through(fault_pu.at(run), pair, share)
+        phase_pu, residual_pu = division.through_pu(fault_pu, run, pair, share)
         if self._is_first_step:
             self._course.whole_pu = whole_pu
         to_ka = scheme.to_ka[pair]
@@ -234,8 +261,8 @@ class _Simulation:
         kept, whole_kept = self._kept_beside_a_feeder(run, pair, positive)
         kept_to_ka = np.nan_to_num(kept, nan=1) * to_ka
         return _Currents(
-            phase_ka=largest_phase(through) * kept_to_ka,
-            residual_ka=3 * np.abs(through.zero) * np.minimum(kept_to_ka, whole_kept[run] * to_ka),
+            phase_ka=phase_pu * kept_to_ka,
+            residual_ka=residual_pu * np.minimum(kept_to_ka, whole_kept[run] * to_ka),
             whole_ka=(np.nan_to_num(whole_pu) * whole_kept)[run] * to_ka,
             forward=positive.real < 0,
             residual_forward=division.shares.zero.real[share] < 0,
@@ -278,25 +305,26 @@ class _Simulation:
     def _record(self, rows: Ints, currents: _Currents, next_s: Floats) -> None:
         course, runs = self._course, self._runs
         run = runs.row_run[rows]
-        earth_ka = np.where(runs.fault[run] == LINE_TO_EARTH, _to_earth_ka(currents), currents.residual_ka)
+        own = slice(None) if len(rows) == len(runs.row_run) else rows
         if self._is_first_step:
-            course.first_ka[rows], course.first_earth_ka[rows] = currents.phase_ka, currents.residual_ka
+            course.first_ka[own], course.first_earth_ka[own] = currents.phase_ka, currents.residual_ka
         is_notable = currents.phase_ka > _NOTABLE_SHARE * currents.whole_ka
-        carrying, run, phase_ka, earth_ka = (
-            rows[is_notable],
-            run[is_notable],
-            currents.phase_ka[is_notable],
-            earth_ka[is_notable],
-        )
-        course.highest_ka[carrying] = np.maximum(course.highest_ka[carrying], phase_ka)
-        course.lowest_ka[carrying] = np.minimum(course.lowest_ka[carrying], phase_ka)
+        phase_ka = np.where(is_notable, currents.phase_ka, 0)
+        course.highest_ka[own] = np.maximum(course.highest_ka[own], phase_ka)
+        course.lowest_ka[own] = np.minimum(course.lowest_ka[own], np.where(is_notable, phase_ka, np.inf))
+
+        earthed = np.flatnonzero(is_notable & (currents.residual_ka > 0))
+        earth_ka, earth_run, earth_row = currents.residual_ka[earthed], run[earthed], rows[earthed]
+        earth_ka = np.where(runs.fault[earth_run] == LINE_TO_EARTH, _to_earth_ka(phase_ka[earthed], earth_ka), earth_ka)
+        phase_ka2, earth_ka2 = phase_ka**2, earth_ka**2
         for span, until_s in enumerate((runs.heats_until_s, np.minimum(runs.heats_until_s, ADIABATIC_S))):
-            duration_s = np.maximum(np.minimum(next_s, until_s) - np.where(self.is_active, self._now_s, 0), 0)[run]
+            duration_s = np.maximum(np.minimum(next_s, until_s) - np.where(self.is_active, self._now_s, 0), 0)
             if span == 0:
-                course.lasts_s[carrying] += duration_s
+                course.lasts_s[own] += np.where(is_notable, duration_s[run], 0)
                 duration_s[np.isinf(duration_s)] = 0  # no heat can be given for a fault that never ends
-            course.joule_ka2s[0, span, carrying] += phase_ka**2 * duration_s
-            course.joule_ka2s[1, span, carrying] += earth_ka**2 * duration_s
+            in_phase_ka2s, in_earth_ka2s = course.joule_ka2s[:, span]
+            in_phase_ka2s[own] += phase_ka2 * duration_s[run]
+            in_earth_ka2s[earth_row] += earth_ka2 * duration_s[earth_run]
 
     def _reset_due(self, rows: Ints, currents: _Currents, next_s: Floats, picked_up: Ints) -> None:
         """A device's time is worked out anew as long as a supply feeds the fault through it."""
@@ -315,13 +343,12 @@ class _Simulation:
         self._course.due_stage[fed] = NONE
         self._course.due_ka[fed] = currents.phase_ka[is_fed]
 
-    def _record_due(self, timers: Ints, opens_s: Floats, measured_ka: Floats) -> None:
-        course = self._course
-        row = self._timer_row[timers]
+    def _record_due(self, timers: _Timers, opens_s: Floats, measured_ka: Floats) -> None:
+        course, row = self._course, timers.row
         np.minimum.at(course.due_s, row, opens_s)
         soonest = opens_s == course.due_s[row]
-        course.due_stage[row[soonest]] = self._timer_stage[timers[soonest]]
-        carries = soonest & (measured_ka >= self._stages.sure_from_ka[self._timer_stage[timers]])
+        course.due_stage[row[soonest]] = timers.stage[soonest]
+        carries = soonest & (measured_ka >= self._stages.sure_from_ka[timers.stage])
         course.due_ka[row[carries]] = measured_ka[carries]
 
     def _end_unearthed(self) -> None:
@@ -335,15 +362,13 @@ class _Simulation:
         self._course.left_unearthed[ended] = True
         self._course.time_s[ended] = self._now_s[ended]
 
-    def _open(self, timers: Ints, measured_ka: Floats) -> None:
+    def _open(self, timers: _Timers, measured_ka: Floats) -> None:
         timers, measured_ka = self._without_the_stuck(timers, measured_ka)
-        if not len(timers):
+        run, stage = timers.run, timers.stage
+        if not len(run):
             return
-        run, row, stage = self._timer_run[timers], self._timer_row[timers], self._timer_stage[timers]
         self._opened.append(Openings(run=run, stage=stage, current_ka=measured_ka))
-        is_open = np.zeros(len(self._runs.row_run), dtype=bool)
-        is_open[row] = True
-        self._is_running[self._active_timers] &= ~is_open[self._timer_row[self._active_timers]]
+        self._may_open[timers.row] = False
         changed, first, number = np.unique(run, return_index=True, return_inverse=True)
         terminal = self._scheme.probes.device_terminal[self._stages.device[stage]]
         self._situation[changed] = self._situations.after(self._situation[changed], number, terminal)
@@ -353,25 +378,20 @@ class _Simulation:
         self._course.last_stage[changed] = stage[first]
         self._course.last_stage_ka[changed] = measured_ka[first]
 
-    def _without_the_stuck(self, timers: Ints, measured_ka: Floats) -> tuple[Ints, Floats]:
+    def _without_the_stuck(self, timers: _Timers, measured_ka: Floats) -> tuple[_Timers, Floats]:
         """Where one is to fail, it is the first breaker that should open: the nearest, if several are due at once."""
-        run, device = self._timer_run[timers], self._stages.device[self._timer_stage[timers]]
-        candidates = np.flatnonzero(self._may_stick[run] & self._is_breaker[device])
+        run, device = timers.run, self._stages.device[timers.stage]
+        candidates = np.flatnonzero(self._may_stick[run] & self._scheme.devices.is_breaker[device])
         if not len(candidates):
             return timers, measured_ka
         sticking, first = np.unique(run[candidates], return_index=True)
-        stuck_device = np.full(len(self._may_stick), NONE)
-        stuck_device[sticking] = device[candidates[first]]
+        self._stuck_device[sticking] = device[candidates[first]]
         self._may_stick[sticking] = False
-        self._course.stuck_row[sticking] = self._timer_row[timers[candidates[first]]]
-        self._is_running &= self._stages.device[self._timer_stage] != stuck_device[self._timer_run]
-        return timers[self._is_running[timers]], measured_ka[self._is_running[timers]]
+        self._course.stuck_row[sticking] = timers.row[candidates[first]]
+        works = ~self._is_stuck(timers)
+        return timers.at(works), measured_ka[works]
 
 
-def _to_earth_ka(currents: _Currents) -> Floats:
+def _to_earth_ka(phase_ka: Floats, residual_ka: Floats) -> Floats:
     """A line-to-earth fault may send its whole phase current back through one protective conductor."""
-    return np.where(
-        currents.residual_ka > _NOTABLE_SHARE * currents.phase_ka,
-        np.maximum(currents.residual_ka, currents.phase_ka),
-        0,
-    )
+    return np.where(residual_ka > _NOTABLE_SHARE * phase_ka, np.maximum(residual_ka, phase_ka), 0)

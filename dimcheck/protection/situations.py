@@ -13,18 +13,20 @@ from dimcheck.currents.through import LEAST_SHARE, own_r_over_x
 from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, largest_phase
 from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
 from dimcheck.model.sources import Generator
-from dimcheck.network.blocks import Grouped
 from dimcheck.network.open_ends import OpenEnds, Shares
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
 from dimcheck.network.supply_paths import Supply
 from dimcheck.network.terminals import element_at
-from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, flags, floats, ints, ranges, sum_by
+from dimcheck.numerics import Bools, Complexes, Floats, Ints, flags, floats, ints
 from dimcheck.protection.decay import Decay, Loss
 from dimcheck.protection.scheme import Scheme
+from dimcheck.protection.watched import Inflows, Watched
 
 _TURN = np.exp(1j * np.pi / 6)
 """Any odd clock number only renames the phases of clock 1."""
+_AT_ONCE = 1 << 13
+"""So many currents fit the processor's cache, where they are worked out several times faster."""
 
 
 class Situations:
@@ -32,6 +34,7 @@ class Situations:
 
     def __init__(self, scheme: Scheme) -> None:
         self._scheme = scheme
+        self.watched = Watched(scheme)
         self.place: list[int] = list(range(len(scheme.places.bus)))
         self.opened: list[frozenset[int]] = [frozenset()] * len(self.place)
         has_feeder = scheme.topology.has_feeder[scheme.node]
@@ -99,22 +102,7 @@ class Division:
         self._whole = sequence_admittances(network, "1ph", through=True).at(scheme.node)
         self.source_pu: Floats = network.source_pu[scheme.places.bus]
 
-        # The current of a whole bus is the sum of what enters it, so such a pair has several terminals.
-        pair_terminal = scheme.probes.terminal[scheme.reach.probe]
-        connected = np.flatnonzero(scheme.topology.connected)
-        terminals_of_bus = Grouped.by(network.arrays.bus_of.ravel()[connected], connected, len(network.arrays.un_kv))
-        probe_bus = scheme.probes.bus[scheme.reach.probe]
-        faulted_bus = np.where(scheme.places.terminal == GROUND, scheme.places.bus, GROUND)
-        self._on_own_bus = (pair_terminal == GROUND) & (probe_bus == faulted_bus[scheme.reach.place])
-        in_bay, passed = (
-            np.flatnonzero(pair_terminal != GROUND),
-            np.flatnonzero((pair_terminal == GROUND) & ~self._on_own_bus),
-        )
-        entry, around = terminals_of_bus.of(probe_bus[passed])
-        self._pair = np.concatenate([in_bay, passed[entry]])
-        self._terminal = np.concatenate([pair_terminal[in_bay], around])
-        self._of_place = Grouped.by(scheme.reach.place[self._pair], np.arange(len(self._pair)), len(scheme.node))
-
+        self._watched = situations.watched
         solutions = through_solutions(network, "1ph")
         inflows = {id(own): self._inflow(own) for own in solutions[:2]}
         self._sequences = [
@@ -124,13 +112,10 @@ class Division:
         self._positive = self._sequences[Sequences._fields.index("positive")]
         self._open_ends = {own: OpenEnds(own, scheme.switches) for own in solutions if own is not None}
 
-        everything = np.arange(len(self._pair))
         count = len(scheme.reach.place)
         self.admittance: Sequences = in_series(self._whole, self._added)
         """By situation."""
-        self.shares = Sequences._make(
-            self._by_pair(own.inflow, everything, self._pair, np.arange(count)) for own in self._sequences
-        )
+        self.shares = Sequences._make(self._watched.shares(own.inflow) for own in self._sequences)
         """The pairs of each situation's place, from `first_share` on. They count into the probe's bus."""
         self._shares_used = count
         self.first_share: Ints = scheme.reach.first[:-1].copy()
@@ -160,16 +145,23 @@ class Division:
         highest = np.zeros(len(pairs))
         for fault in FAULTS:
             whole = current_per_volt(fault, self.admittance.at(places)).times(self.source_pu)
-            highest = np.fmax(highest, largest_phase(self.through(whole.at(scheme.reach.place), pairs, pairs)))
+            highest = np.fmax(highest, self.through_pu(whole, scheme.reach.place, pairs, pairs)[0])
         return highest * scheme.to_ka
 
-    def through(self, whole: Sequences, pair: Ints, share: Ints) -> Sequences:
-        """What passes some pairs of these fault currents, given the numbers of their shares."""
-        through = whole.times(self.shares.at(share))
-        shifted = np.flatnonzero(self._scheme.is_shifted[pair])
-        through.positive[shifted] *= _TURN
-        through.negative[shifted] /= _TURN
-        return through
+    def through_pu(self, whole: Sequences, fault: Ints, pair: Ints, share: Ints) -> tuple[Floats, Floats]:
+        """The largest phase current and the residual current of some pairs.
+
+        `fault` numbers their faults among those in `whole`, and `share` their shares.
+        """
+        turned = Sequences(zero=whole.zero, positive=whole.positive * _TURN, negative=whole.negative / _TURN)
+        both = Sequences._make(map(np.concatenate, zip(whole, turned, strict=True)))
+        fault = fault + len(whole.zero) * self._scheme.is_shifted[pair]
+        phase_pu, residual_pu = np.empty((2, len(pair)))
+        for start in range(0, len(pair), _AT_ONCE):
+            part = slice(start, start + _AT_ONCE)
+            through = both.at(fault[part]).times(self.shares.at(share[part]))
+            phase_pu[part], residual_pu[part] = largest_phase(through), 3 * np.abs(through.zero)
+        return phase_pu, residual_pu
 
     def kappa(self) -> Floats:
         """By pair: the higher of the fault's κ and that of the probe's own part of it."""
@@ -178,22 +170,15 @@ class Division:
         node = scheme.node[scheme.reach.place]
         solution = peak.peak_solution(self.network, drives=False, through=True)
         count = len(node)
-        share = self._by_pair(self._inflow(solution), np.arange(len(self._pair)), self._pair, np.arange(count))
+        share = self._watched.shares(self._inflow(solution))
         admittance = np.where(share.real < 0, -share, share) * solution.admittance[node]
         is_notable = np.abs(self.shares.positive[:count]) >= LEAST_SHARE
         own = own_r_over_x(admittance, PEAK_FREQUENCY_RATIO, is_notable, of_fault.r_over_x[node])
         kappa: Floats = np.fmax(of_fault.kappa[node], peak_factor(own))
 
         # Part-way along a line, it is the higher of those for the two ends.
-        places, reach = scheme.places, scheme.reach
-        inside = np.flatnonzero(places.part_way[reach.place])
-        place, probe = reach.place[inside], reach.probe[inside]
-        kappa[inside] = 0
-        for terminal, bus in ((places.terminal, places.bus), (places.far_terminal, scheme.far_bus)):
-            at_end = scheme.place_of_terminal[terminal[place]]
-            pair = reach.find(np.where(at_end >= 0, at_end, scheme.place_of_bus[bus[place]]), probe)
-            at_bus = of_fault.kappa[scheme.topology.node_of_bus[bus[place]]]
-            kappa[inside] = np.fmax(kappa[inside], np.where(pair >= 0, kappa[pair], at_bus))
+        inside, ends = self._watched.at_ends_of_lines
+        kappa[inside] = np.fmax(*(np.where(pair >= 0, kappa[pair], of_fault.kappa[node]) for pair, node in ends))
         return kappa
 
     def converter_factor(self) -> Floats:
@@ -205,45 +190,8 @@ class Division:
 
     def _inflow(self, solution: Solution | None) -> Complexes:
         if solution is None:
-            return np.zeros(len(self._pair), dtype=complex)
-        return self._inflow_for_places(solution, self._scheme.reach.place[self._pair], self._terminal)
-
-    def _inflow_for_places(self, solution: Solution, place: Ints, terminal: Ints) -> Complexes:
-        scheme = self._scheme
-        inflow = self._inflow_for_buses(solution, scheme.places.bus[place], terminal)
-        inside = np.flatnonzero(scheme.places.part_way[place])
-        if len(inside):
-            from_far_end = self._inflow_for_buses(solution, scheme.far_bus[place[inside]], terminal[inside])
-            inflow[inside] += scheme.places.part_way[place[inside]] * (from_far_end - inflow[inside])
-        return inflow
-
-    def _inflow_for_buses(self, solution: Solution, bus: Ints, terminal: Ints) -> Complexes:
-        scheme = self._scheme
-        # Places at one bus share their currents.
-        _, example, same = np.unique(
-            bus * len(scheme.topology.connected) + terminal, return_index=True, return_inverse=True
-        )
-        bus, terminal = bus[example], terminal[example]
-        entry, carried = scheme.switches.carried_terminals(terminal)
-        node = scheme.topology.node_of_bus[bus[entry]]
-        inflow = sum_by(entry, solution.inflow_from(node, carried, node), len(bus))
-        inflow -= scheme.switches.is_beyond(terminal, bus)
-        return np.where(scheme.switches.in_loop[terminal], 1, inflow)[same]
-
-    def _drawn_through(self, entry: Ints) -> Floats:
-        """What a fault on that terminal's element draws through it: all just beside it, and less further along."""
-        places, place = self._scheme.places, self._scheme.reach.place[self._pair[entry]]
-        x, terminal = places.part_way[place], self._terminal[entry]
-        return np.asarray((1 - x) * (places.terminal[place] == terminal) + x * (places.far_terminal[place] == terminal))
-
-    def _by_pair(self, inflow: Complexes, entry: Ints, position: Ints, pair: Ints) -> Complexes:
-        """The shares of some pairs, from the inflow at their terminals; `position` is each terminal's among `pair`."""
-        probe = self._scheme.reach.probe[self._pair[entry]]
-        is_at_end = self._scheme.places.part_way[self._scheme.reach.place[self._pair[entry]]] == 0
-        from_bus = self._drawn_through(entry) * ~(self._scheme.probes.is_fed_by_element[probe] & is_at_end)
-        share = inflow / self._scheme.probes.circuits[probe] - from_bus
-        leaves_bus = (self._scheme.probes.terminal[probe] == GROUND) & (share.real < 0)
-        return np.where(self._on_own_bus[pair], 1, sum_by(position, np.where(leaves_bus, 0, share), len(pair)))
+            return np.zeros(len(self._watched.pair), dtype=complex)
+        return self._watched.inflows.of(solution)
 
     def _solve(self, new: Ints) -> None:
         scheme, situations = self._scheme, self._situations
@@ -251,26 +199,23 @@ class Division:
         opened = [situations.opened[number] for number in new.tolist()]
         fault = np.repeat(np.arange(len(new)), [len(terminals) for terminals in opened])
         open_terminal = ints(terminal for terminals in opened for terminal in terminals)
-        watcher, entry = self._of_place.of(place)
-        # Every open terminal is among the watched ones of its place.
-        size = len(scheme.topology.connected)
-        watched_keys = watcher * size + self._terminal[entry]
-        by_key = np.argsort(watched_keys)
-        open_entry = entry[by_key[np.searchsorted(watched_keys[by_key], fault * size + open_terminal)]]
+        watcher, entry = self._watched.of_place.of(place)
+        terminal = self._watched.terminal[entry]
+        open_entry = self._watched.find(place[fault], open_terminal)
 
         counts = np.diff(scheme.reach.first)[place]
-        pair = ranges(scheme.reach.first[place], counts)
         starts = np.cumsum(counts) - counts
-        position = starts[watcher] + self._pair[entry] - scheme.reach.first[place[watcher]]
-        solved: dict[Solution | None, tuple[Complexes, Complexes]] = {None: (np.zeros(len(new)), np.zeros(len(pair)))}
+        solved: dict[Solution | None, tuple[Complexes, Complexes]] = {
+            None: (np.zeros(len(new)), np.zeros(counts.sum()))
+        }
         for solution, inflow in self._sequences:
             if solution is not None and solution not in solved:
                 result = self._open_ends[solution].solve(
                     scheme.node[place],
-                    opened=Shares(fault, open_terminal, inflow[open_entry] - self._drawn_through(open_entry)),
-                    watched=Shares(watcher, self._terminal[entry], inflow[entry]),
+                    opened=Shares(fault, open_terminal, inflow[open_entry] - self._watched.drawn[open_entry]),
+                    watched=Shares(watcher, terminal, inflow[entry]),
                 )
-                solved[solution] = result.admittance, self._by_pair(result.shares, entry, position, pair)
+                solved[solution] = result.admittance, self._watched.shares(result.shares, place, entry)
 
         admittances, shares = zip(*(solved[own.solution] for own in self._sequences), strict=True)
         known = (
@@ -281,7 +226,7 @@ class Division:
             values[new] = y
         self.first_share[new] = self._shares_used + starts
         self._append(Sequences._make(shares))
-        drawn = self._positive.inflow[open_entry] - self._drawn_through(open_entry)
+        drawn = self._positive.inflow[open_entry] - self._watched.drawn[open_entry]
         self._add_loss(new, opened=Shares(fault, open_terminal, drawn))
 
     def _add_loss(self, situation: Ints, opened: Shares | None) -> None:
@@ -295,7 +240,7 @@ class Division:
         if not len(entry):
             return
         terminal = self.decay.terminal[generator]
-        shares = self._inflow_for_places(solution, place[entry], terminal)
+        shares = Inflows(scheme, place[entry], terminal).of(solution)
         if opened is not None:
             shares = self._open_ends[solution].solve(scheme.node[place], opened, Shares(entry, terminal, shares)).shares
         for number, fault in enumerate(FAULTS):
