@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from dimcheck.model.studies import GeneratorDynamics as GeneratorDynamics
     from dimcheck.model.studies import Load as Load
     from dimcheck.model.study import Study as Study
+    from dimcheck.model.switching import InterlockMember as InterlockMember
     from dimcheck.review.comparing import compare as compare
     from dimcheck.run.checking import check as check
     from dimcheck.run.result import Result as Result
@@ -68,6 +69,7 @@ _MODULES = {
     "model.ratings": ("Busbar", "Conductor", "Span", "Switchgear"),
     "model.sources": ("Converter", "Feeder", "Generator", "Motor"),
     "model.study": ("Study",),
+    "model.switching": ("InterlockMember",),
     "app.reporting": ("write_report",),
     "review.comparing": ("compare",),
     "model.studies": ("EarthingStudy", "FaultStudy", "GeneratorDynamics", "Load"),

@@ -59,6 +59,17 @@ class InNetwork(Named):
     in_service: Annotated[
         bool, Column("In service", help="Enter no to leave it out.", czech="V provozu", affects_result=False, last=True)
     ] = True
+    switchable: Annotated[
+        bool,
+        Column(
+            "Switchable",
+            help="Enter yes if it may be in or out, closed or open. Every combination is then checked.",
+            czech="Přepínatelný",
+            affects_result=False,
+            last=True,
+            newer=True,
+        ),
+    ] = False
 
 
 def _is_high_voltage(bus: Any) -> bool:

@@ -74,6 +74,16 @@ class Project(Record):
             affects_result=False,
         ),
     ] = 90.0
+    outages: Annotated[
+        Literal["none", "single"],
+        Column(
+            "Outages",
+            help="Single: also try each line circuit, transformer, reactor, feeder and generator out, one at a time.",
+            czech="Výpadky",
+            affects_result=False,
+            newer=True,
+        ),
+    ] = "none"
     clearing_by: Annotated[
         Literal["main", "backup"],
         Column(

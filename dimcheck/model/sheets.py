@@ -6,6 +6,7 @@ from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
+from dimcheck.model.switching import InterlockMember
 
 ELEMENT_SHEETS: tuple[type[Element], ...] = (
     Feeder, Transformer, Transformer3W, Line, Reactor, Switch, Generator, Motor, Converter,
@@ -27,7 +28,7 @@ PROTECTION_KEYS = frozenset(
 """The columns and settings of other sheets that describe protection."""
 STUDY_SHEETS: tuple[type[Named], ...] = (FaultStudy, Load, EarthingStudy, GeneratorDynamics)
 ROW_SHEETS: tuple[type[Record], ...] = (
-    Bus, *ELEMENT_SHEETS, ScenarioStep, *ITEM_SHEETS, *PROTECTION_SHEETS, *STUDY_SHEETS,
+    Bus, *ELEMENT_SHEETS, ScenarioStep, InterlockMember, *ITEM_SHEETS, *PROTECTION_SHEETS, *STUDY_SHEETS,
 )  # fmt: skip
 """Every sheet but Project."""
 

@@ -19,6 +19,7 @@ from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS, PROTECTION_KEYS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
+from dimcheck.model.switching import InterlockMember, Switching
 from dimcheck.model.texts import canonical
 from dimcheck.model.type_resolution import resolve
 from dimcheck.model.validation import validate
@@ -56,6 +57,7 @@ class Study:
     switchgear_types: Sequence[SwitchgearType] = field(default=(), compare=False)
     stages: Sequence[Stage] = ()
     curve_points: Sequence[CurvePoint] = ()
+    interlocks: Sequence[InterlockMember] = ()
     origin: Origin = field(default_factory=Origin, init=False, compare=False, repr=False)
     """The workbook that it was read from. A changed copy has none, as that file no longer describes it."""
     findings: tuple[Finding, ...] = field(default=(), init=False, compare=False, repr=False)
@@ -117,6 +119,15 @@ class Study:
     @property
     def scenario_names(self) -> list[str]:
         return list(dict.fromkeys((NORMAL, *(step.scenario for step in self.scenarios))))
+
+    @property
+    def switching(self) -> Switching:
+        return Switching(self.buses, self.elements, self.interlocks)
+
+    @property
+    def has_automatic_states(self) -> bool:
+        """Whether states beyond the typed scenarios are checked."""
+        return self.project.outages == "single" or bool(self.switching.rows)
 
     @property
     def fingerprint(self) -> str:

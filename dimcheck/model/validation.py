@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from dimcheck.language import Text
-from dimcheck.model import item_validators, network_validators, study_validators
+from dimcheck.model import item_validators, network_validators, study_validators, switching_validators
 from dimcheck.model.bus_voltages import BusVoltages
 from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of, listed_names
 from dimcheck.model.draft import AlreadyReported, Row, faulty_keys, marked_faulty, values_of
@@ -16,7 +16,12 @@ from dimcheck.model.sheets import ELEMENT_SHEETS, NAME_SPACES
 from dimcheck.model.sources import Feeder, Generator
 from dimcheck.model.validators import Lookup, Validators, unknown_name
 
-VALIDATORS: Validators = {**network_validators.VALIDATORS, **item_validators.VALIDATORS, **study_validators.VALIDATORS}
+VALIDATORS: Validators = {
+    **network_validators.VALIDATORS,
+    **item_validators.VALIDATORS,
+    **study_validators.VALIDATORS,
+    **switching_validators.VALIDATORS,
+}
 MOST_SCENARIOS = 200
 MOST_SUGGESTIONS = 20
 """Finding the nearest name takes a pass over all names, so only so many unknown ones get it."""
@@ -88,6 +93,8 @@ class _Validation:
         yield from self._validators(Lookup(self.tables, voltages.doubtful(), self.unread))
         yield from self._missing_network()
         yield from self._too_many_scenarios()
+        if not self.unread:
+            yield from switching_validators.switching_findings(self.tables)
 
     def _validators(self, lookup: Lookup) -> Iterator[Finding]:
         for record, rows in self.tables.items():
