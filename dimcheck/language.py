@@ -48,7 +48,7 @@ def localised(figure: str, language: Language) -> str:
 
 def worded(value: object, language: Language) -> str:
     """Text as it is, a number with its decimal mark, and anything that can `render` itself."""
-    if isinstance(value, str):
+    if type(value) is str:
         return value
     if isinstance(value, float):
         return number(value, language, 6)
@@ -95,6 +95,16 @@ class Text:
             for key, value in self.values.items()
         }
         return Text(self.template, **values)
+
+    def with_value(self, old: str, new: str) -> "Text":
+        """The same message with one name in the place of another, in its lists and inner messages too."""
+
+        def changed(value: object) -> object:
+            if isinstance(value, Listing):
+                return Listing(map(changed, value.entries), value.separator, value.most)
+            return value.with_value(old, new) if isinstance(value, Text) else new if value is old else value
+
+        return Text(self.template, **{key: changed(value) for key, value in self.values.items()})
 
 
 @dataclass(frozen=True, init=False)

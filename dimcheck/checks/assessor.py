@@ -93,6 +93,7 @@ class Assessor:
             protective_duties=known.protective,
             unknown_earth_faults=_unknown_earth_faults(scenarios, bounds),
             doubt=self._doubt(item, scenarios),
+            is_energised=bool(scenarios),
             limiting_doubts=limiting_doubts,
             loosely_earthed={carried.scenario for carried in scenarios if carried.loosely_earthed},
             weakest=survey.weakest.by_device.get(item.name),

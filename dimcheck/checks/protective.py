@@ -25,7 +25,7 @@ def _disconnection(item: Switchgear, conditions: Conditions) -> Outcome:
     slowest = found.slowest
     if slowest is None:
         nothing = Text("No fault is its to clear. Check its Element, and the Direction and Zone of its stages.")
-        return Outcome(demand=None, limit=limit_s, doubt=doubt or conditions.doubt or nothing)
+        return Outcome(demand=None, limit=limit_s, doubt=doubt or conditions.doubt or nothing, is_idle=not doubt)
 
     def show(working: Working) -> None:
         working.given("I", slowest.current_ka, "kA", _current_note(slowest))
@@ -61,7 +61,7 @@ def _selectivity(item: Switchgear, conditions: Conditions) -> Outcome:
     pairs = {backup: pair for backup, pair in protection.backups_of(device).items() if pair.case is not None}
     if not pairs:
         doubt = Text("No described device lies next towards its supply. Describe that one, or set Selective to no.")
-        return Outcome(demand=None, limit=None, doubt=conditions.doubt or doubt)
+        return Outcome(demand=None, limit=None, doubt=conditions.doubt or doubt, is_idle=True)
     backup = max(pairs, key=lambda backup: pairs[backup].highest_ka / max(pairs[backup].opens_alone_to_ka, 1e-12))
     pair, name = pairs[backup], protection.devices.rows[backup].name
 

@@ -70,6 +70,7 @@ class Conditions:
     unknown_earth_faults: UnknownEarthFaults | None = None
     doubt: Text | None = None
     """Why none of its checks can pass."""
+    is_energised: bool = True
     limiting_doubts: Sequence[LimitingDoubt] = ()
     loosely_earthed: Collection[str] = ()
     """The scenarios in which its zone is not solidly earthed."""
@@ -109,6 +110,8 @@ class Outcome(NamedTuple):
     failure: Text | None = None
     """Why it fails, whatever its figures say."""
     notes: tuple[Note, ...] = ()
+    is_idle: bool = False
+    """Whether these states ask nothing of the item, so that any other state decides."""
 
     @property
     def utilisation(self) -> float | None:
@@ -161,6 +164,11 @@ class Rule:
     """A remedy that is no change of the item's row."""
 
 
+class CheckKey(NamedTuple):
+    item: str
+    rule: Rule
+
+
 class Judgement(NamedTuple):
     verdict: Verdict
     outcome: Outcome
@@ -170,7 +178,9 @@ class Judgement(NamedTuple):
 def judge(rule: Rule, item: Record, conditions: Conditions) -> Judgement:
     """Only a finite demand within a finite limit passes, and only where nothing that it rests on is in doubt."""
     if rule.rests_on_maximum and not conditions.duties:
-        return Judgement("not checked", Outcome(demand=None, limit=None), conditions.doubt)
+        return Judgement(
+            "not checked", Outcome(demand=None, limit=None, is_idle=not conditions.is_energised), conditions.doubt
+        )
     outcome = rule.evaluate(item, conditions)
     demand, limit = _finite(outcome.demand), _finite(outcome.limit)
     if outcome.failure:
@@ -183,7 +193,8 @@ def judge(rule: Rule, item: Record, conditions: Conditions) -> Judgement:
             return Judgement("not checked", outcome, outcome.doubt_of_failure)
         return Judgement("fail", outcome, None if limit > 0 else Text("The limit is zero or less."))
     if outcome.doubt or conditions.doubt:
-        return Judgement("not checked", outcome, outcome.doubt or conditions.doubt)
+        is_idle = not (outcome.doubt or conditions.is_energised)
+        return Judgement("not checked", outcome._replace(is_idle=is_idle), outcome.doubt or conditions.doubt)
     if rule.rests_on_maximum and conditions.unknown_earth_faults:
         return _despite_unknown_earth_faults(rule, item, conditions, conditions.unknown_earth_faults, outcome)
     return Judgement("pass", outcome, None)

@@ -58,8 +58,14 @@ def _trip(item: Switchgear, conditions: Conditions) -> Outcome:
     least, doubt = least_current(item, weakest), doubt_of_tripping(item, weakest)
     case = least.case
     if case is None or not weakest.feeds_its_element:
-        doubt = doubt or conditions.doubt or Text("It feeds its element in no scenario. Enter n/a as Trip current.")
-        return Outcome(demand=setting_ka, limit=None, doubt=doubt, notes=tuple(_notes(item, weakest, setting_ka)))
+        never = Text("It feeds its element in no scenario. Enter n/a as Trip current.")
+        return Outcome(
+            demand=setting_ka,
+            limit=None,
+            doubt=doubt or conditions.doubt or never,
+            notes=tuple(_notes(item, weakest, setting_ka)),
+            is_idle=doubt is None,
+        )
 
     def show(working: Working) -> None:
         working.given("Itrip", setting_ka, "kA", Text("the current at which it is sure to trip"))

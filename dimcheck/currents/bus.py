@@ -10,7 +10,7 @@ from dimcheck.currents.decay import bus_breaking_current
 from dimcheck.currents.fault_current import FaultCurrent
 from dimcheck.currents.sequences import feeds_from_drives, ka_per_unit, sequence_admittances
 from dimcheck.currents.steady import bus_steady_current
-from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, current_per_volt, largest_phase
+from dimcheck.iec60909.faults import EARTH_FAULTS, Fault, Sequences, current_per_volt, largest_phase
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
@@ -28,17 +28,41 @@ class FaultPoints(NamedTuple):
         return FaultPoints(bus=np.arange(len(arrays.un_kv)), tmin_s=arrays.tmin_s)
 
 
+class _Initial(NamedTuple):
+    y: Sequences
+    per_volt: Sequences
+    ka_per_volt: Floats
+    voltage_pu: Floats
+    """The equivalent source, raised by full converters."""
+
+
+def _initial(network: Network, fault: Fault, bus: Ints) -> _Initial:
+    node = network.topology.node_of_bus[bus]
+    y = sequence_admittances(network, fault).at(node)
+    per_volt = current_per_volt(fault, y)
+    largest = np.abs(per_volt.positive) if fault == "3ph" else largest_phase(per_volt)
+    added_pu = FullConverters.of(network).added_voltage(network.solution(drives=feeds_from_drives(fault)), fault)
+    return _Initial(
+        y=y,
+        per_volt=per_volt,
+        ka_per_volt=ka_per_unit(network.arrays.un_kv[bus]) * largest,
+        voltage_pu=network.source_pu[bus] + added_pu[node],
+    )
+
+
+def initial_current_ka(network: Network, fault: Fault) -> Floats:
+    """Ik″ alone, at every bus."""
+    initial = _initial(network, fault, np.arange(len(network.arrays.un_kv)))
+    return initial.voltage_pu * initial.ka_per_volt
+
+
 def bus_current(network: Network, fault: Fault, points: FaultPoints) -> FaultCurrent:
     """One type of fault at each point."""
     node = network.topology.node_of_bus[points.bus]
     to_ka = ka_per_unit(network.arrays.un_kv[points.bus])
     drives = feeds_from_drives(fault)
-    y = sequence_admittances(network, fault).at(node)
-    per_volt = current_per_volt(fault, y)
-    ka_per_volt = to_ka * (np.abs(per_volt.positive) if fault == "3ph" else largest_phase(per_volt))
-
+    y, per_volt, ka_per_volt, voltage_pu = _initial(network, fault, points.bus)
     source_pu = network.source_pu[points.bus]
-    voltage_pu = source_pu + FullConverters.of(network).added_voltage(network.solution(drives=drives), fault)[node]
     ikss_ka = voltage_pu * ka_per_volt
     ie_ka = 3 * voltage_pu * np.abs(per_volt.zero) * to_ka if fault in EARTH_FAULTS else np.full(len(node), np.nan)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from dimcheck.currents.carried_fault import CarriedFault
 from dimcheck.currents.fault_current import FaultCurrent
-from dimcheck.currents.fault_table import FaultTable
+from dimcheck.currents.fault_table import FaultTable, rising_demands_at_buses
 from dimcheck.currents.limiting import Limiter, limiters
 from dimcheck.currents.missing import MissingCell, missing_zero_sequence
 from dimcheck.currents.placement import Placement
@@ -58,7 +58,7 @@ class CarriedFaults:
         self._live: list[bool] = live.tolist()
         self._unsolved: list[bool] = self._table.unsolved.tolist()
         self._earth_unknown: list[bool] = self._table.earth_unknown.tolist()
-        self._loosely_earthed: list[bool] = (live & _loosely_earthed(network, placement, node)).tolist()
+        self._loosely_earthed: list[bool] = (live & _loosely_earthed(network, placement.items, node)).tolist()
 
         self._bounds: list[FaultTable] = []
         self._missing: Sequence[Sequence[MissingCell]] = ()
@@ -88,13 +88,30 @@ class CarriedFaults:
             limiter=self._limiters.get(item.name),
         )
 
+    @property
+    def rising_figures(self) -> Floats:
+        """By figure and bay. Where none rises, no demand on a plain item does, and no new doubt arises."""
+        known = self._table.rising_figures
+        bounded = np.zeros(known.shape)  # the bounds have fewer types of fault, and so fill only the first rows
+        for bound in self._bounds:
+            figures = bound.rising_figures
+            bounded[: len(figures)] = np.maximum(bounded[: len(figures)], figures)
+        return np.vstack([known, bounded, self._live, self._loosely_earthed])
+
     def growth_over(self, other: "CarriedFaults") -> Floats:
         """For each bay, the most that any of its currents exceeds the same one in the `other`, as a factor."""
         return self._table.growth_over(other._table)
 
 
-def _loosely_earthed(network: Network, placement: Placement, node: Ints) -> Bools:
+def rising_figures_at_buses(network: Network, at_buses: Mapping[Fault, FaultCurrent], items: Sequence[Item]) -> Floats:
+    """The like for the faults at all buses, by figure and bus."""
+    node = network.topology.node_of_bus
+    demands = (rising_demands_at_buses(network, current) for current in at_buses.values())
+    return np.vstack([*demands, network.topology.energised[node] & _loosely_earthed(network, items, node)])
+
+
+def _loosely_earthed(network: Network, items: Sequence[Item], node: Ints) -> Bools:
     """Only protective conductors ask, so it is not worked out without one."""
-    if any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in placement.items):
+    if any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in items):
         return ~solidity(network).surely[node]
     return np.zeros(len(node), dtype=bool)

@@ -18,7 +18,7 @@ from dimcheck.currents.through import ThroughCurrents
 from dimcheck.iec60909.faults import EARTH_FAULTS, Fault
 from dimcheck.iec60909.thermal import thermal_current
 from dimcheck.network.sequence_networks import Network
-from dimcheck.numerics import Bools, Floats, Ints, any_by, objects
+from dimcheck.numerics import SQRT2, Bools, Floats, Ints, any_by, objects
 
 _ROW = np.dtype([(name, float if kind is float else object) for name, kind in CarriedFault.__annotations__.items()])
 _ROUNDING = 1e-12
@@ -46,6 +46,8 @@ class FaultTable:
         self.earth_unknown: Bools = np.zeros(len(live), dtype=bool)
         self._envelope: list[Floats] = []
         """The currents with which demands rise, each by bay."""
+        self._lack_of_zero: Floats = np.ones(len(live))
+        """By bay: idc over the peak of Ib where that is above 1, so that the current has no zero."""
 
         parts = [self._near_rows(network, placement, faults, live, at_buses)]
         self._hottest: Floats = np.zeros((2, len(live)))
@@ -63,6 +65,11 @@ class FaultTable:
     def of(self, bays: range) -> list[CarriedFault]:
         rows = self._rows[self._first_row[bays.start] : self._first_row[bays.stop]]
         return list(map(CarriedFault._make, rows.tolist()))
+
+    @property
+    def rising_figures(self) -> Floats:
+        """All with which a demand or a doubt rises, by figure and bay."""
+        return np.array([*self._envelope, self._lack_of_zero, self.unsolved, self.earth_unknown])
 
     def growth_over(self, other: "FaultTable") -> Floats:
         """For each bay, the most that any of its currents exceeds the same one in the `other`, as a factor."""
@@ -93,6 +100,8 @@ class FaultTable:
         counts = known[:, None] & through.applies & live & ~self.unsolved
         highest = np.where(counts, _rising_demands(current, effects), 0).max(axis=2)  # by demand, fault and bay
         self._envelope += list(highest.reshape(-1, len(live)))
+        dc_share = effects.idc_ka / np.maximum(SQRT2 * current.ib_ka, _ROUNDING)
+        self._lack_of_zero = np.where(counts & bays.needs_ib, dc_share, 0).max(axis=(0, 1), initial=1)
         governing = counts & ~_cannot_govern(current, counts, placement.is_cable)
         bay, index, route = np.nonzero(np.moveaxis(governing, 2, 0))
         bus_faults = objects(_bus_faults(network, *pair, bays.bus) for pair in zip(faults, wholes, strict=True))
@@ -237,6 +246,12 @@ def _rising_demands(current: FaultCurrent, effects: _Effects) -> Floats:
             np.nan_to_num(current.ie_ka) * undecayed,
         ]
     )
+
+
+def rising_demands_at_buses(network: Network, current: FaultCurrent) -> Floats:
+    """The same for one type of fault at every bus. What is unknown counts as infinite."""
+    effects = _Effects.of(current, network.arrays.tk_s, network.arrays.tmin_s, network)
+    return np.nan_to_num(_rising_demands(current, effects), nan=np.inf, posinf=np.inf)
 
 
 def _cannot_govern(current: FaultCurrent, counts: Bools, is_cable: Bools) -> Bools:

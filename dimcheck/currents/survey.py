@@ -14,6 +14,8 @@ from dimcheck.model.ratings import Item, Switchgear
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.sides import only_supplies
+from dimcheck.network.topology import Topology
+from dimcheck.numerics import Floats
 
 
 class FaultSurvey:
@@ -45,6 +47,22 @@ class FaultSurvey:
             self._scenarios.append(
                 CarriedFaults(network, self._placement, at_buses, bound_earth_faults=not self._is_repeat)
             )
+
+    def allow_for(self, topology: Topology) -> None:
+        """What is in service or closed there may be so in some state that this survey does not take in."""
+        self._ever_in_service |= topology.in_service
+        self._ever_active |= topology.active
+
+    def stand_beside(self, other: "FaultSurvey") -> None:
+        """For the survey of one automatic state: what is in service at some time is known to the `other`."""
+        self._ever_in_service |= other._ever_in_service
+        self._ever_supplies |= other._ever_supplies
+        self.weakest.take_roles_from(other.weakest)
+
+    def rising_figures(self) -> Floats:
+        """Of its only scenario, by figure and bay."""
+        (scenario,) = self._scenarios
+        return scenario.rising_figures
 
     def add_minimum(self, network: Network) -> None:
         self.weakest.add(network)

@@ -110,6 +110,11 @@ class WeakestFaults:
         self._near = np.repeat(near, far.shape[1])
         self._devices = [device for device in at_branches for _ in range(far.shape[1])]
 
+    def take_roles_from(self, other: "WeakestFaults") -> None:
+        """A device that feeds its element there counts as one that does."""
+        for name, record in self.by_device.items():
+            record.feeds_its_element |= other.by_device[name].feeds_its_element
+
     def add(self, network: Network) -> None:
         """Take in the minimum currents of one scenario."""
         if self._devices:

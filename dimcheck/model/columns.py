@@ -289,6 +289,8 @@ CZECH_CHOICES = {
     "2ph": "2f",
     "2ph-e": "2f-z",
     "1ph": "1f",
+    "none": "žádné",
+    "single": "jednotlivé",
     "main": "hlavní",
     "backup": "záložní",
     "phase": "fázový",

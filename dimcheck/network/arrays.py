@@ -3,6 +3,8 @@
 Buses are numbered as their rows. Elements are numbered through all their sheets, one sheet after another.
 """
 
+import copy
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import repeat
 from operator import itemgetter
@@ -178,6 +180,14 @@ class StudyArrays:
         found = np.ones(self.count)
         found[self.elements[Line]] = self.column(Line, "parallel")
         return found
+
+    def with_one_circuit_out(self, lines: Sequence[str]) -> "StudyArrays":
+        circuits = self.circuits.copy()
+        circuits[[self.element_index[name] for name in lines]] -= 1
+        changed = copy.copy(self)
+        changed.circuits = circuits
+        changed._columns = self._columns | {(Line, "parallel"): circuits[self.elements[Line]]}
+        return changed
 
     def terminal(self, element: str, bus: str) -> int:
         if (element, bus) not in self._terminals:

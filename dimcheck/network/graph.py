@@ -67,6 +67,10 @@ class Cuts:
         np.subtract.at(rest, self._parent[self._hangs], subtree[self._hangs])
         return np.concatenate([subtree, rest])
 
+    def subtree(self, vertex: int) -> Ints:
+        """The vertex and all below it, each after its parent."""
+        return self._order[self._entered[vertex] : self._left[vertex]]
+
     def whole(self, weights: NDArray[Any]) -> NDArray[Any]:
         """The sum of the weights over each vertex's component."""
         return self.totals(weights)[self.root]

@@ -5,19 +5,20 @@ bus A ──(closed switch)── bus B ──(line)── bus C ──(open swi
 └──────────────────── one island ───────────────┘                  another island
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from dimcheck.model.network import Bus, Switch, Transformer3W
+from dimcheck.model.network import NORMAL, Bus, Switch, Transformer3W
 from dimcheck.model.sources import Feeder
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.blocks import BlockTree, Grouped
 from dimcheck.network.graph import Cuts, components
 from dimcheck.network.pattern import Pattern
+from dimcheck.network.states import Change
 from dimcheck.network.terminals import ENDS, element_at, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by
 
@@ -43,10 +44,13 @@ class BayLoops(NamedTuple):
 
 
 class Topology:
-    def __init__(self, arrays: StudyArrays, scenario: str) -> None:
+    def __init__(self, arrays: StudyArrays, scenario: str, changes: Sequence[Change] | None = None) -> None:
+        """A typed scenario or, with `changes` to the normal state, an automatic one of that name."""
+        if lines := [change.name for change in changes or () if change.position == "one circuit out"]:
+            arrays = arrays.with_one_circuit_out(lines)
         self.arrays = arrays
         self.scenario = scenario
-        states = _states(arrays, scenario)
+        states = _states(arrays, scenario) if changes is None else _changed(_states(arrays, NORMAL), changes, arrays)
         has_bus = arrays.bus_of != GROUND  # [element, end]
         bus_is_in = has_bus & states.bus_in_service[arrays.bus_of]
         # A bus out of service takes its elements with it, but a three-winding transformer only loses that winding.
@@ -177,4 +181,15 @@ def _states(arrays: StudyArrays, scenario: str) -> _States:
             states.element_in_service[arrays.element_index[step.element]] = step.state == "in"
         else:
             states.closed[arrays.element_index[step.element]] = step.state == "closed"
+    return states
+
+
+def _changed(states: _States, changes: Sequence[Change], arrays: StudyArrays) -> _States:
+    for change in changes:
+        if change.is_bus:
+            states.bus_in_service[arrays.bus_index[change.name]] = change.is_on
+        elif change.position in ("in", "out", "closed"):
+            states.element_in_service[arrays.element_index[change.name]] = change.is_on
+        if change.position in ("closed", "open"):
+            states.closed[arrays.element_index[change.name]] = change.is_on
     return states

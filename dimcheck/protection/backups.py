@@ -32,6 +32,13 @@ class Selectivity:
     case: FaultCase | None = None
     earth_unknown: bool = False
 
+    def take_in(self, other: "Selectivity") -> None:
+        if other.case and (self.case is None or other.limit_ka < self.limit_ka * (1 - 1e-9)):
+            self.limit_ka, self.case = other.limit_ka, other.case
+        self.highest_ka = max(self.highest_ka, other.highest_ka)
+        self.holds_to_ka = min(self.holds_to_ka, other.holds_to_ka)
+        self.earth_unknown |= other.earth_unknown
+
     @property
     def opens_alone_to_ka(self) -> float:
         return max(self.holds_to_ka, self.highest_ka) if self.is_total else self.limit_ka

@@ -50,6 +50,12 @@ class Disconnection:
     greatest_ka: float = 0.0
     """The range of the phase currents through it in those faults."""
 
+    def take_in(self, other: "Disconnection") -> None:
+        if other.slowest:
+            self.take(other.slowest)
+        self.troubles = other.troubles | self.troubles
+        self.least_ka, self.greatest_ka = min(self.least_ka, other.least_ka), max(self.greatest_ka, other.greatest_ka)
+
     def take(self, other: Slowest) -> None:
         own = self.slowest
         if own is None or other.time_s > own.time_s * (1 + 1e-12):

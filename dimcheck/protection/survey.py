@@ -67,6 +67,20 @@ class Protection:
 
     _backups: dict[int, dict[int, Selectivity]] = field(default_factory=dict, repr=False)
 
+    def take_in(self, other: "Protection") -> None:
+        """What another state adds. Its clearing times stay out, as they are listed for typed scenarios only."""
+        for own, theirs in zip(self.disconnection, other.disconnection, strict=True):
+            own.take_in(theirs)
+        for key, pair in other.selectivity.items():
+            self.selectivity.setdefault(key, Selectivity()).take_in(pair)
+        for device, buses in other.answers_at.items():
+            self.answers_at.setdefault(device, set()).update(buses)
+        self.nearest = other.nearest | self.nearest
+        self.on_typed_time |= other.on_typed_time
+        self.longest_at_buses_s = np.maximum(self.longest_at_buses_s, other.longest_at_buses_s).tolist()
+        self._backups = {}
+        other.at_buses = []
+
     def is_delayed(self, device: int) -> bool:
         """Whether its phase stages take more than an instant even at the highest current that it must clear."""
         stages = self.devices.stages
@@ -129,10 +143,12 @@ class ClearingSurvey(FaultSurvey):
         repeats: "ClearingSurvey | None" = None,
         *,
         only_at: Bools | None = None,
+        beside: "ClearingSurvey | None" = None,
     ) -> None:
         """One that `repeats` another with other feeders follows only the faults that matter most to its items.
 
-        `only_at` keeps to the faults at some buses, and so says nothing of heat.
+        `only_at` keeps to the faults at some buses, and so says nothing of heat. One of an automatic state stands
+        `beside` that of the typed scenarios.
         """
         super().__init__(arrays, items, repeats.weakest if repeats else None)
         self.clearings: dict[str, Clearing] = {}
@@ -142,9 +158,11 @@ class ClearingSurvey(FaultSurvey):
         if repeats is not None and repeats.protection is not None:
             self.protection = repeats.protection
         elif repeats is None and items and arrays.study.described_devices:
-            devices = Devices(arrays.study)
+            devices = beside.protection.devices if beside and beside.protection else Devices(arrays.study)
             self.protection = Protection(devices, arrays.bus_names, [Disconnection() for _ in devices.rows])
         self._probes: Probes | None = None
+        if beside is not None:
+            self.stand_beside(beside)
 
     def add(self, maximum: Network, minimum: Network, at_buses: Mapping[Fault, FaultCurrent] | None = None) -> None:
         """Take in one scenario. `at_buses` has the maximum currents of every bus, if they are at hand."""

@@ -118,7 +118,7 @@ def governing_case(check: Check, language: Language, most_letters: int | None = 
 
 
 def scenario_name(name: str, language: Language) -> str:
-    return NORMAL_NAME.render(language) if name == NORMAL else name
+    return NORMAL_NAME.render(language) if name == NORMAL else worded(name, language)
 
 
 def in_formula(value: float, language: Language) -> str:

@@ -31,6 +31,8 @@ def results_of(
         "headroom": result.headroom_rows(),
         "clearing": result.clearing_rows(),
         "selectivity": result.selectivity_rows(),
+        "envelope": rows_of(result.current_envelope.columns),
+        "forbidden": result.forbidden_rows(),
         "assumptions": [text.render(language) for text in result.assumption_texts],
         "coverage": [text.render(language) for text in result.coverage_texts],
         "problems": _problem_rows(result.study.problems(language, result.findings)),
@@ -54,6 +56,8 @@ def results_of_invalid(problems: Iterable[Problem]) -> dict[str, Any]:
             "headroom",
             "clearing",
             "selectivity",
+            "envelope",
+            "forbidden",
             "assumptions",
             "coverage",
         )

@@ -1,14 +1,16 @@
 """The main job: from a study to its result."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-from dimcheck.checks.assessor import RULES, Assessor, is_left_out, judgements
+import numpy as np
+
+from dimcheck.checks.assessor import Assessor, judgements
 from dimcheck.checks.assumptions import assumptions
 from dimcheck.checks.coverage import coverage
 from dimcheck.checks.limiting import with_devices
 from dimcheck.checks.notes import shorter_than_computed
-from dimcheck.checks.rule import Conditions, Note, Rule
+from dimcheck.checks.rule import CheckKey
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.diagnosis import Diagnosis
 from dimcheck.currents.impedance_list import ElementImpedance, element_impedances
@@ -17,19 +19,19 @@ from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Listing, Progress, Text, silent
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding
-from dimcheck.model.ratings import Item
 from dimcheck.model.sheets import ITEM_SHEETS, STUDY_SHEETS
 from dimcheck.model.study import Study
-from dimcheck.model.validators import Lookup
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.protection.survey import ClearingSurvey
-from dimcheck.run.result import Check, Result, Standings
+from dimcheck.run.checked_items import CheckedItems
+from dimcheck.run.result import Result, Standings
 from dimcheck.run.transients import exceeded_ratings
-from dimcheck.search.headroom import CheckKey, HeadroomSearch, Margin
-from dimcheck.search.remedies import Remedy, find_remedies
-from dimcheck.search.settings import Failure, SettingSearch
+from dimcheck.search.headroom import HeadroomSearch
+from dimcheck.switching.envelope import Envelope
+from dimcheck.switching.states import States
+from dimcheck.switching.sweep import Gathering, Sweep
 
 
 def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -> Result:
@@ -45,11 +47,20 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
 
         studies = run_studies(study, progress)
     survey = ClearingSurvey(arrays, study.items)
-    result = _solve_scenarios(topologies, survey, progress)
+    diagnosis = Diagnosis(arrays)
+    result = _solve_scenarios(topologies, survey, diagnosis, progress)
+    states = _automatic_states(arrays, survey)
 
     progress(Text("Checking the items"))
-    checked = _check_items(survey)
-    findings = [*result.findings, *checked.findings, *_bus_times_that_are_too_short(survey)]
+    checked = CheckedItems(survey)
+    sweep = None
+    if states is not None:
+        gathering = Gathering(result.current_envelope, diagnosis)
+        sweep = Sweep(states, survey, study.items, checked.typed, gathering=gathering).run(progress)
+    checked.finish(sweep)
+    search = HeadroomSearch(topologies, survey, checked.margins, states, sweep.overloading_states if sweep else ())
+
+    findings = [*diagnosis.findings(), *checked.findings, *_bus_times_that_are_too_short(survey)]
     if studies is not None:
         findings += [*studies.findings, *exceeded_ratings(studies.generators, checked.records, topologies)]
     return replace(
@@ -58,16 +69,25 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
         records=checked.records,
         protection=survey.protection,
         findings=findings,
-        feeder_headroom=HeadroomSearch(topologies, survey, checked.margins).all(progress) if headroom else (),
+        forbidden_states=checked.forbidden,
+        feeder_headroom=search.all(progress) if headroom else (),
         assumption_texts=assumptions(study, checked.assumed, survey.switches_never_closed()),
-        coverage_texts=[*coverage(study, checked.left_out), *_coverage_of_protection(survey)],
+        coverage_texts=[
+            *coverage(study, checked.left_out),
+            *_coverage_of_protection(survey),
+            *_coverage_of_states(states, sweep),
+        ],
     )
 
 
 def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
     """A result with no checks."""
     arrays = StudyArrays(study)
-    return _solve_scenarios(_topologies(arrays), ClearingSurvey(arrays, items=()), progress)
+    survey, diagnosis = ClearingSurvey(arrays, items=()), Diagnosis(arrays)
+    result = _solve_scenarios(_topologies(arrays), survey, diagnosis, progress)
+    if states := _automatic_states(arrays, survey):
+        Sweep(states, survey, (), {}, gathering=Gathering(result.current_envelope, diagnosis)).run(progress)
+    return replace(result, findings=diagnosis.findings())
 
 
 def standings_of(study: Study, names: Collection[str]) -> Standings:
@@ -77,11 +97,18 @@ def standings_of(study: Study, names: Collection[str]) -> Standings:
     survey = ClearingSurvey(arrays, with_devices((name for name in items if name in names), items))
     for topology in _topologies(arrays):
         survey.add(Network(topology, "max"), Network(topology, "min"))
-    assessor = Assessor(survey)
+    states, assessor = _automatic_states(arrays, survey), Assessor(survey)
+    judged = {
+        CheckKey(item.name, rule): judgement
+        for item in survey.items
+        for rule, judgement in judgements(item, assessor.conditions(item))
+    }
+    if states is not None and survey.items:
+        judged |= Sweep(states, survey, survey.items, judged).run().worst.judgements
     return {
-        (name, rule.name): (judgement.verdict, judgement.outcome.utilisation)
-        for name in items.keys() & names
-        for rule, judgement in judgements(items[name], assessor.conditions(items[name]))
+        (key.item, key.rule.name): (judgement.verdict, judgement.outcome.utilisation)
+        for key, judgement in judged.items()
+        if key.item in names
     }
 
 
@@ -101,16 +128,43 @@ def _coverage_of_protection(survey: ClearingSurvey) -> Iterator[Text]:
         )
 
 
+def _coverage_of_states(states: States | None, sweep: Sweep | None) -> Iterator[Text]:
+    if states is None or sweep is None:
+        return
+    if rows := states.switching.rows:
+        yield Text(
+            "All {count} combinations that the interlocks allow were checked, of: {names}.",
+            count=len(states.combinations),
+            names=Listing(row.name for row in rows),
+        )
+    if states.arrays.study.project.outages == "single":
+        yield Text(
+            "The normal state, and each combination, was also checked with any one line circuit, transformer, reactor, "
+            "feeder or generator out. Typed scenarios were checked only as typed."
+        )
+
+
+def _automatic_states(arrays: StudyArrays, survey: ClearingSurvey) -> States | None:
+    """The survey of the typed scenarios learns from it what else may be in service."""
+    if not arrays.study.has_automatic_states:
+        return None
+    states = States(arrays)
+    survey.allow_for(states.with_everything_on())
+    return states
+
+
 def _topologies(arrays: StudyArrays) -> list[Topology]:
     return [Topology(arrays, name) for name in arrays.study.scenario_names]
 
 
-def _solve_scenarios(topologies: list[Topology], survey: ClearingSurvey, progress: Progress) -> Result:
+def _solve_scenarios(
+    topologies: list[Topology], survey: ClearingSurvey, diagnosis: Diagnosis, progress: Progress
+) -> Result:
     """The currents, with the survey filled in. One scenario at a time, so that only one's networks are in memory."""
     study = survey.study
     currents, contributions = [], []
     impedances: list[ElementImpedance] = []
-    diagnosis = Diagnosis(topologies[0].arrays)
+    envelope = Envelope(topologies[0].arrays.bus_names)
     for number, topology in enumerate(topologies, 1):
         progress(
             Text("Scenario {number} of {count}: {name}", number=number, count=len(topologies), name=topology.scenario)
@@ -119,6 +173,9 @@ def _solve_scenarios(topologies: list[Topology], survey: ClearingSurvey, progres
         at_buses = {fault: bus_current(maximum, fault, FaultPoints.every_bus(topology.arrays)) for fault in FAULTS}
         currents += [current_columns(maximum, fault, current) for fault, current in at_buses.items()]
         currents += [current_columns(minimum, fault) for fault in FAULTS]
+        max_ka, min_ka = np.split(np.array([columns["ikss_ka"] for columns in currents[-2 * len(FAULTS) :]]), 2)
+        is_live = topology.energised[topology.node_of_bus]
+        envelope.add(max_ka=max_ka, min_ka=min_ka, is_live=is_live, state=topology.scenario)
         contributions.append(contribution_columns(maximum))
         impedances = impedances or element_impedances(maximum)
         survey.add(maximum, minimum, at_buses)
@@ -130,66 +187,7 @@ def _solve_scenarios(topologies: list[Topology], survey: ClearingSurvey, progres
         current_columns=stacked(currents),
         contribution_columns=stacked(contributions),
         impedances=impedances,
-        findings=diagnosis.findings(),
+        current_envelope=envelope,
+        findings=(),
         assumption_texts=assumptions(network_alone),
     )
-
-
-@dataclass
-class _Checked:
-    """All that the checks of the items give."""
-
-    records: list[Check] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
-    assumed: dict[Text, list[str]] = field(default_factory=dict)
-    """The items for which each assumption was made."""
-    left_out: dict[Rule, list[str]] = field(default_factory=dict)
-    margins: dict[CheckKey, Margin] = field(default_factory=dict)
-    awaiting_trials: dict[int, Failure] = field(default_factory=dict)
-    """By place in `records`: the failures whose remedies need new runs of the study."""
-
-    def add(self, item: Item, row: int, conditions: Conditions, lookup: Lookup) -> None:
-        notes = list(conditions.notes)
-        for rule, judgement in judgements(item, conditions):
-            verdict, outcome, reason = judgement
-            self.records.append(Check(item=item, rule=rule, verdict=verdict, outcome=outcome, reason=reason))
-            if verdict == "fail":
-                failure, place = Failure(item, rule, conditions, outcome), len(self.records) - 1
-                if failure.rests_on_clearing:
-                    self.awaiting_trials[place] = failure
-                else:
-                    self._give_remedies(place, *find_remedies(rule, item, conditions, lookup))
-            notes += outcome.notes
-            if rule.rests_on_maximum and conditions.duties:
-                self.margins[CheckKey(item.name, rule)] = Margin.of(judgement)
-        for rule in RULES[type(item)]:
-            if is_left_out(rule, item) and rule.applies(item, conditions):
-                self.left_out.setdefault(rule, []).append(item.name)
-        for note in notes:
-            self._add_note(note, item, row)
-
-    def search_settings(self, search: SettingSearch) -> None:
-        """The worst failures first, as the search may not reach them all."""
-        for place in sorted(self.awaiting_trials, key=lambda place: self.records[place].severity, reverse=True):
-            self._give_remedies(place, *search.remedies(self.awaiting_trials[place]))
-
-    def _give_remedies(self, place: int, remedies: tuple[Remedy, ...], remedy: Text) -> None:
-        self.records[place] = replace(self.records[place], remedies=remedies, remedy=remedy)
-
-    def _add_note(self, note: Note, item: Item, row: int) -> None:
-        if note.key is None:
-            self.assumed.setdefault(note.text, []).append(item.name)
-        else:
-            self.findings.append(Finding("warning", type(item), row, note.key, note.text))
-
-
-def _check_items(survey: ClearingSurvey) -> _Checked:
-    study = survey.study
-    assessor, lookup, checked = Assessor(survey), Lookup(study.tables), _Checked()
-    for record in ITEM_SHEETS:
-        for row, item in enumerate(study.rows(record)):
-            assert isinstance(item, Item)
-            checked.add(item, row, assessor.conditions(item), lookup)
-    if survey.protection is not None:
-        checked.search_settings(SettingSearch(study, survey.protection, lookup))
-    return checked

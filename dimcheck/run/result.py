@@ -26,6 +26,8 @@ from dimcheck.numerics import Floats
 from dimcheck.protection.survey import Protection
 from dimcheck.search.headroom import Headroom
 from dimcheck.search.remedies import Remedy
+from dimcheck.switching.envelope import Envelope
+from dimcheck.switching.forbidden import Forbidden
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,6 +134,7 @@ class Result:
     current_columns: Columns = field(repr=False)
     contribution_columns: Columns = field(repr=False)
     impedances: Sequence[ElementImpedance] = field(repr=False)
+    current_envelope: Envelope = field(repr=False)
     findings: Sequence[Finding] = field(repr=False)
     assumption_texts: Sequence[Text] = field(repr=False)
     records: Sequence[Check] = field(default=(), repr=False)
@@ -142,6 +145,7 @@ class Result:
     """None for a workbook without single-fault studies."""
     protection: Protection | None = field(default=None, repr=False)
     """None for one that describes no device."""
+    forbidden_states: Sequence[Forbidden] = field(default=(), repr=False)
 
     def __repr__(self) -> str:
         return f"Result(verdict={self.verdict!r}, counts={dict(self.counts)})"
@@ -258,6 +262,17 @@ class Result:
     @property
     def selectivity(self) -> "pd.DataFrame":
         return _frame_of(self.selectivity_rows(), SELECTIVITY_FIELDS).astype({"limit_ka": float, "total": bool})
+
+    @property
+    def envelope(self) -> "pd.DataFrame":
+        return as_frame(self.current_envelope.columns)
+
+    @property
+    def forbidden(self) -> "pd.DataFrame":
+        return _frame_of(self.forbidden_rows(), ("state", "item", "check"))
+
+    def forbidden_rows(self) -> list[dict[str, Any]]:
+        return [forbidden.row() for forbidden in self.forbidden_states]
 
     def clearing_rows(self) -> list[dict[str, Any]]:
         return self.protection.clearing_rows() if self.protection else []

@@ -10,16 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.checks.assessor import Assessor
+from dimcheck.checks.assessor import Assessor, is_checked
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.limiting import with_devices
-from dimcheck.checks.rule import Judgement, Rule, judge
+from dimcheck.checks.rule import CheckKey, Judgement, Rule, judge
 from dimcheck.currents.limiting import protector
 from dimcheck.language import Progress, Text
 from dimcheck.model.ratings import Item, Span
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
+from dimcheck.numerics import Floats
 from dimcheck.protection.survey import ClearingSurvey
+from dimcheck.switching.states import State, States
+from dimcheck.switching.sweep import Sweep, survey_of
 
 _INFINITE, _NEGLIGIBLE = 1e-6, 1e3
 """The scales that stand for an infinite feeder, and for one that hardly feeds."""
@@ -35,11 +38,6 @@ class Headroom(NamedTuple):
     """None where nothing fails even with an infinite feeder."""
     item: str | None = None
     rule: Rule | None = None
-
-
-class CheckKey(NamedTuple):
-    item: str
-    rule: Rule
 
 
 class Margin(NamedTuple):
@@ -60,6 +58,9 @@ class Margin(NamedTuple):
         )
 
 
+_UNLOADED = Margin(fails=False, spare=inf, scenario=None, is_limited=False)
+
+
 class _Trial(NamedTuple):
     """How some checks stand at one scale of the feeder's impedance."""
 
@@ -78,12 +79,36 @@ class _Limit(NamedTuple):
     first_to_fail: CheckKey
 
 
+class _Scope(NamedTuple):
+    """Where a trial looks."""
+
+    scenarios: Sequence[Topology]
+    states: Sequence[State] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.scenarios) + len(self.states)
+
+    def only(self, name: str | None) -> "_Scope":
+        return _Scope(
+            scenarios=[topology for topology in self.scenarios if topology.scenario == name],
+            states=[state for state in self.states if state.name == name],
+        )
+
+
 class HeadroomSearch:
     def __init__(
-        self, topologies: Sequence[Topology], survey: ClearingSurvey, margins: Mapping[CheckKey, Margin]
+        self,
+        topologies: Sequence[Topology],
+        survey: ClearingSurvey,
+        margins: Mapping[CheckKey, Margin],
+        states: States | None = None,
+        overloading: Collection[State] = (),
     ) -> None:
-        """`margins` are those of the study as it is."""
-        self._topologies = topologies
+        """`margins` are those of the study as it is, and `overloading` the automatic states in which one fails."""
+        self._typed = _Scope(topologies)
+        self._states = states
+        self._overloading = list(overloading)
         self._survey = survey
         self._present = _Trial(1.0, margins)
         self._arrays = topologies[0].arrays
@@ -96,7 +121,7 @@ class HeadroomSearch:
             progress(Text("Headroom of {name}", name=feeder.name))
             present_ka = feeder.maximum_ka(float(self._arrays.un_kv[self._arrays.bus_index[feeder.bus]]))
             headroom = Headroom(feeder=feeder.name, present_ka=present_ka)
-            if self._present.margins and (limit := self._below_present(row) or self._above_present(row)):
+            if self._present.margins and (limit := self._below_present(row) or self._above_present(row, progress)):
                 item, rule = limit.first_to_fail
                 headroom = headroom._replace(ik_ka=_rounded_down(present_ka / limit.scale), item=item, rule=rule)
             found.append(headroom)
@@ -107,41 +132,61 @@ class HeadroomSearch:
         failing = self._present.failures.margins
         if not failing:
             return None
-        weakest = self._trial(feeder, _NEGLIGIBLE, failing, self._topologies)
+        scope = self._typed._replace(states=self._overloading)
+        weakest = self._trial(feeder, _NEGLIGIBLE, failing, scope)
         curable = {key: margin for key, margin in failing.items() if not weakest.margins[key].fails}
-        return self._between(feeder, failing=_Trial(1.0, curable), passing=weakest) if curable else None
+        return self._between(feeder, _Trial(1.0, curable), weakest, scope) if curable else None
 
-    def _above_present(self, feeder: int) -> _Limit | None:
-        infinite = self._surveyed(feeder, _INFINITE, self._survey.items, self._topologies, with_clearing=False)
+    def _above_present(self, feeder: int, progress: Progress) -> _Limit | None:
+        """First in the typed scenarios. One pass through the automatic states then shows if any fails sooner."""
+        sound = [key for key, margin in self._present.margins.items() if not margin.fails]
+        limit = self._in_typed_scenarios(feeder, sound)
+        if self._states is None:
+            return limit
+        scale = limit.scale if limit else _INFINITE
+        at_risk = {key for key in sound if self._may_fail(key, growth=1 / scale)}
+        if not at_risk:
+            return limit
+        items = with_devices((key.item for key in sound if key in at_risk), self._items)
+        sweep = Sweep(self._states, self._survey, items, {}, feeder_scale=self._scales(feeder, scale)).run(progress)
+        failing = {
+            key: Margin.of(states[0].judgement)._replace(scenario=states[0].state.name)
+            for key, states in sweep.worst.failing.items()
+            if key in at_risk
+        }
+        if not failing:
+            return limit
+        return self._between(feeder, _Trial(scale, failing), self._present, _Scope((), list(sweep.overloading_states)))
+
+    def _in_typed_scenarios(self, feeder: int, sound: Sequence[CheckKey]) -> _Limit | None:
+        infinite = self._surveyed(feeder, _INFINITE, self._survey.items, self._typed.scenarios, with_clearing=False)
         growth = infinite.growth_over(self._survey)
-        sound = (key for key, margin in self._present.margins.items() if not margin.fails)
         at_risk = [key for key in sound if self._may_fail(key, growth[key.item])]
         if self._survey.protection is None:
             failing = _Trial(_INFINITE, self._margins(infinite, at_risk)).failures
         else:
-            failing = self._trial(feeder, _INFINITE, at_risk, self._topologies).failures
-        return self._between(feeder, failing=failing, passing=self._present) if failing.margins else None
+            failing = self._trial(feeder, _INFINITE, at_risk, self._typed).failures
+        return self._between(feeder, failing, self._present, self._typed) if failing.margins else None
 
-    def _between(self, feeder: int, failing: _Trial, passing: _Trial) -> _Limit:
-        """Search the scenario that looks worst alone, and all of them only if another turns out to fail sooner."""
-        if len(self._topologies) > 1:
+    def _between(self, feeder: int, failing: _Trial, passing: _Trial, scope: _Scope) -> _Limit:
+        """Search the state that looks worst alone, and others only if one turns out to fail sooner."""
+        for _ in range(1 + len(scope.states) if scope.size > 1 else 0):
             likeliest = max(failing.margins, key=lambda key: _crossing(key, failing, passing))
             scenario = failing.margins[likeliest].scenario
             own = {key: margin for key, margin in failing.margins.items() if margin.scenario == scenario}
-            alone = [topology for topology in self._topologies if topology.scenario == scenario]
-            limit = self._narrowed(feeder, _Trial(failing.scale, own), passing, alone)
-            failing = self._trial(feeder, limit.scale, failing.margins, self._topologies).failures
+            limit = self._narrowed(feeder, _Trial(failing.scale, own), passing, scope.only(scenario))
+            failing = self._trial(feeder, limit.scale, failing.margins, scope).failures
             if not failing.margins:
                 return limit
-        return self._narrowed(feeder, failing, passing, self._topologies)
+        return self._narrowed(feeder, failing, passing, scope)
 
-    def _narrowed(self, feeder: int, failing: _Trial, passing: _Trial, topologies: Sequence[Topology]) -> _Limit:
+    def _narrowed(self, feeder: int, failing: _Trial, passing: _Trial, scope: _Scope) -> _Limit:
         last_failed: bool | None = None
         streak = 0
         for _ in range(_MOST_TRIALS):
             if passing.scale - failing.scale <= _TOLERANCE * passing.scale:
                 break
-            trial = self._trial(feeder, _next_scale(failing, passing, last_failed, streak), failing.margins, topologies)
+            trial = self._trial(feeder, _next_scale(failing, passing, last_failed, streak), failing.margins, scope)
             failed = bool(trial.failures.margins)
             streak = streak + 1 if failed is last_failed else 0
             last_failed = failed
@@ -163,9 +208,22 @@ class HeadroomSearch:
         unbounded = isinstance(item, Span) or getattr(item, "method", "") == "detailed" or protector(item) is not None
         return unbounded or margin.is_limited or growth**2 * _SLACK > 1 + margin.spare
 
-    def _trial(self, feeder: int, scale: float, keys: Collection[CheckKey], topologies: Sequence[Topology]) -> _Trial:
+    def _trial(self, feeder: int, scale: float, keys: Collection[CheckKey], scope: _Scope) -> _Trial:
         items = with_devices((key.item for key in keys), self._items)
-        return _Trial(scale, self._margins(self._surveyed(feeder, scale, items, topologies), keys))
+        margins = self._margins(self._surveyed(feeder, scale, items, scope.scenarios), keys) if scope.scenarios else {}
+        for state in scope.states:
+            assert self._states is not None
+            survey = survey_of(
+                self._states.topology(state), items, self._survey, feeder_scale=self._scales(feeder, scale)
+            )
+            for key, margin in self._margins(survey, keys).items():
+                margins[key] = min(margins.get(key, margin), margin, key=lambda own: (not own.fails, own.spare))
+        return _Trial(scale, margins)
+
+    def _scales(self, feeder: int, scale: float) -> Floats:
+        scales = np.ones(len(self._arrays.study.feeders))
+        scales[feeder] = scale
+        return scales
 
     def _surveyed(
         self,
@@ -177,10 +235,8 @@ class HeadroomSearch:
         with_clearing: bool = True,
     ) -> ClearingSurvey:
         survey = ClearingSurvey(self._arrays, items, repeats=self._survey)
-        scales = np.ones(len(self._arrays.study.feeders))
-        scales[feeder] = scale
         for topology in topologies:
-            maximum = Network(topology, "max", scales)
+            maximum = Network(topology, "max", self._scales(feeder, scale))
             if survey.protection is not None and with_clearing:
                 survey.add(maximum, self._minimum(topology))
             else:
@@ -202,7 +258,12 @@ class HeadroomSearch:
         for name, own in by_item.items():
             item = self._items[name]
             conditions = assessor.conditions(item)
-            found.update({key: Margin.of(judge(key.rule, item, conditions)) for key in own})
+            for key in own:  # a check may apply only in other states
+                found[key] = (
+                    Margin.of(judge(key.rule, item, conditions))
+                    if is_checked(key.rule, item, conditions)
+                    else _UNLOADED
+                )
         return found
 
 

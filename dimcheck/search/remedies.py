@@ -44,9 +44,11 @@ class Remedy(NamedTuple):
         return {"sheet": self.sheet.name, "name": self.name, "column": self.column.render("en"), "value": self.value}
 
 
-def find_remedies(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup) -> tuple[tuple[Remedy, ...], Text]:
-    """The remedies of a failed check, and the same in words."""
-    found = tuple(remedies_of_row(rule, item, conditions, lookup))
+def find_remedies(
+    rule: Rule, item: Item, conditions: Conditions, lookup: Lookup, elsewhere: Sequence[Conditions] = ()
+) -> tuple[tuple[Remedy, ...], Text]:
+    """The remedies of a failed check, and the same in words. They must hold `elsewhere` too, in other states."""
+    found = tuple(remedies_of_row(rule, item, conditions, lookup, elsewhere))
     text = in_words(found)
     advice = rule.advice(item, conditions) if rule.advice else None
     if not found:  # where a doubt bars every pass, that is what the user has to settle first
@@ -54,10 +56,12 @@ def find_remedies(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup
     return found, joined([text, advice]) if advice else text
 
 
-def remedies_of_row(rule: Rule, item: Item, conditions: Conditions, lookup: Lookup) -> Iterator[Remedy]:
+def remedies_of_row(
+    rule: Rule, item: Item, conditions: Conditions, lookup: Lookup, elsewhere: Sequence[Conditions] = ()
+) -> Iterator[Remedy]:
     """With the conditions as they are."""
     for change in rule.changes(item):
-        value = _nearest_passing(rule, item, conditions, change)
+        value = _nearest_passing(rule, item, change, conditions, elsewhere)
         if value is not None and is_valid(item.model_copy(update={change.key: value}), lookup):
             yield Remedy(
                 sheet=item.sheet,
@@ -81,12 +85,16 @@ def in_words(remedies: Sequence[Remedy]) -> Text:
     return Text("No single change of its row makes it pass.")
 
 
-def _nearest_passing(rule: Rule, item: Item, conditions: Conditions, change: Change) -> float | None:
+def _nearest_passing(
+    rule: Rule, item: Item, change: Change, conditions: Conditions, elsewhere: Sequence[Conditions]
+) -> float | None:
     def passes(value: float) -> bool:
         changed = item.model_copy(update={change.key: value})
         if change.key == "span_m" and 2 * getattr(changed, "insulator_length_m", 0) >= value:
             return False
-        return judge(rule, changed, conditions).verdict == "pass"
+        others = (judge(rule, changed, other) for other in elsewhere)
+        holds_elsewhere = (other.verdict == "pass" or other.outcome.is_idle for other in others)
+        return judge(rule, changed, conditions).verdict == "pass" and all(holds_elsewhere)
 
     present = getattr(item, change.key)
     if not isinstance(change.values, str):

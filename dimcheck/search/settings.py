@@ -1,7 +1,7 @@
 """Remedies that change how faults are cleared. Each is estimated from the curves, and confirmed by a new run."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from dimcheck.checks.duty import Duty
@@ -24,6 +24,7 @@ from dimcheck.search.cells import Cell, cells_of_device, length_of
 from dimcheck.search.estimates import fast_enough, graded
 from dimcheck.search.remedies import SHORTEST_TK_S, Remedy, in_words, joined, remedies_of_row, three_digits_between
 from dimcheck.search.trials import BudgetSpent, Trials
+from dimcheck.switching.states import State
 
 _MOST_LINES = 3
 """Of those that end at the bus of the slowest fault."""
@@ -43,6 +44,10 @@ class Failure(NamedTuple):
     rule: Rule
     conditions: Conditions
     outcome: Outcome
+    elsewhere: Sequence[Conditions] = ()
+    """Those of other states, in which a remedy must hold too."""
+    states: Sequence[State] = ()
+    """The automatic states in which it fails most."""
 
     @property
     def rests_on_clearing(self) -> bool:
@@ -77,7 +82,7 @@ class SettingSearch:
 
     def remedies(self, failure: Failure) -> tuple[tuple[Remedy, ...], Text]:
         """Those of a failed check, and the same in words."""
-        item, rule, conditions, outcome = failure
+        item, rule, conditions, outcome, *_ = failure
         found, candidates = self._of_own_row(failure)
         cautions: dict[Text, None] = {}
         doubts: list[Text] = []
@@ -112,7 +117,9 @@ class SettingSearch:
             changed = cell.with_value(cell.values[place])
             if not is_valid(changed, self._lookup):
                 return False
-            judgement = self._trials.judgement(failure.rule, failure.item.name, row=cell.row, changed=changed)
+            judgement = self._trials.judgement(
+                failure.rule, failure.item.name, row=cell.row, changed=changed, states=failure.states
+            )
             if judgement and judgement.verdict == "not checked" and judgement.reason:
                 doubts.append(judgement.reason)
             return judgement is not None and judgement.verdict == "pass"
@@ -124,10 +131,10 @@ class SettingSearch:
 
     def _of_own_row(self, failure: Failure) -> tuple[list[Remedy], list[_Candidate]]:
         """The remedies that hold as they are, and the cells that change the item's duties as well."""
-        item, rule, conditions, outcome = failure
+        item, rule, conditions, outcome, *_ = failure
         sure, candidates = [], []
         tk_s = None
-        for remedy in remedies_of_row(rule, item, conditions, self._lookup):
+        for remedy in remedies_of_row(rule, item, conditions, self._lookup, failure.elsewhere):
             if remedy.column == column_of(type(item), "tk_s"):
                 tk_s = remedy.value
             elif _changes_end_temperature(item, remedy):

@@ -1,5 +1,7 @@
 """Runs a study again with one row changed, within a budget that depends on its size and never on the clock."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dimcheck.checks.assessor import Assessor, is_checked
@@ -14,6 +16,9 @@ from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Bools
 from dimcheck.protection.survey import ClearingSurvey, Protection
+from dimcheck.switching.states import State, States
+from dimcheck.switching.sweep import survey_of
+from dimcheck.switching.worst import severity
 
 BUDGET_ROWS = 30_000
 """How many rows of buses, elements and items all trials together may solve, counted once for each scenario."""
@@ -36,10 +41,15 @@ class Trials:
         if self.left <= 0:
             raise BudgetSpent
 
-    def judgement(self, rule: Rule, item_name: str, *, row: Record, changed: Record) -> Judgement | None:
-        """Of one check, with `changed` in place of `row`. None if that is refused, or the check then lapses."""
+    def judgement(
+        self, rule: Rule, item_name: str, *, row: Record, changed: Record, states: Sequence[State] = ()
+    ) -> Judgement | None:
+        """Of one check, with `changed` in place of `row`. None if that is refused, or the check then lapses.
+
+        It is the worst of the typed scenarios and these automatic `states`.
+        """
         self.require_one()
-        self.left -= 1
+        self.left -= 1 + len(states) // len(self._study.scenario_names)
         rows = tuple(changed if other is row else other for other in self._study.rows(type(row)))
         study = self._study.unchecked_copy(**{row.sheet.attribute: rows})
         # A sound row may still put another in error: a larger In makes a stage's pickup too low.
@@ -47,13 +57,20 @@ class Trials:
             return None
         arrays = StudyArrays(study)
         # All items stay in: they decide where faults are placed, and so which one is the slowest.
-        survey = ClearingSurvey(arrays, study.items, only_at=self._deciding_buses(rule, item_name, arrays))
+        only_at = self._deciding_buses(rule, item_name, arrays)
+        survey = ClearingSurvey(arrays, study.items, only_at=only_at)
         for scenario in study.scenario_names:
             topology = Topology(arrays, scenario)
             survey.add(Network(topology, "max"), Network(topology, "min"))
         item = next(item for item in survey.items if item.name == item_name)
-        conditions = Assessor(survey).conditions(item)
-        return judge(rule, item, conditions) if is_checked(rule, item, conditions) else None
+        surveys = [survey]
+        if study.has_automatic_states:
+            automatic = States(arrays)
+            survey.allow_for(automatic.with_everything_on())
+            surveys += [survey_of(automatic.topology(state), study.items, survey, only_at=only_at) for state in states]
+        conditions = (Assessor(own).conditions(item) for own in surveys)
+        found = [judge(rule, item, own) for own in conditions if is_checked(rule, item, own)]
+        return max(found, key=severity, default=None)
 
     def _deciding_buses(self, rule: Rule, item_name: str, arrays: StudyArrays) -> Bools | None:
         """A device is judged on the faults that it must clear, and no setting or length changes which those are."""

@@ -1,0 +1,56 @@
+"""The highest and the lowest Ik″ at each bus over all states, and where each is found."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dimcheck.iec60909.faults import FAULTS
+from dimcheck.numerics import Bools, Floats, objects
+
+ROUNDING = 1e-9
+"""Of states that differ by no more, the first keeps its place. It has the fewest changes."""
+
+
+class Extreme:
+    """Its arrays are by type of fault and bus. A current that is unknown in any state makes it unknown."""
+
+    def __init__(self, buses: int, *, sign: int) -> None:
+        self._sign = sign
+        self._signed_ka: Floats = np.full((len(FAULTS), buses), -np.inf)
+        self.state: NDArray[Any] = np.full((len(FAULTS), buses), None, dtype=object)
+
+    @property
+    def ikss_ka(self) -> Floats:
+        return np.where(np.isfinite(self._signed_ka), self._sign * self._signed_ka + 0.0, np.nan)
+
+    def add(self, ikss_ka: Floats, is_live: Bools, state_at_bus: NDArray[Any]) -> None:
+        signed_ka = np.where(np.isnan(ikss_ka), np.inf, self._sign * ikss_ka)
+        beyond = is_live & (signed_ka * (1 - self._sign * ROUNDING) > self._signed_ka)
+        self._signed_ka[beyond] = signed_ka[beyond]
+        self.state[beyond] = np.broadcast_to(state_at_bus, beyond.shape)[beyond]
+
+
+class Envelope:
+    def __init__(self, bus_names: list[str]) -> None:
+        self.bus_names = bus_names
+        self.highest = Extreme(len(bus_names), sign=1)
+        self.lowest = Extreme(len(bus_names), sign=-1)
+
+    def add(self, *, max_ka: Floats, min_ka: Floats, is_live: Bools, state: str | NDArray[Any]) -> None:
+        """One state, with one name or with a name for each bus."""
+        names = objects([state]) if isinstance(state, str) else state
+        self.highest.add(max_ka, is_live, names)
+        self.lowest.add(min_ka, is_live, names)
+
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """A row for each bus and type of fault. A bus that is never live has neither a current nor a state."""
+        return {
+            "bus": objects(self.bus_names).repeat(len(FAULTS)),
+            "fault": np.tile(objects(FAULTS), len(self.bus_names)),
+            "max_ka": self.highest.ikss_ka.T.ravel(),
+            "max_state": self.highest.state.T.ravel(),
+            "min_ka": self.lowest.ikss_ka.T.ravel(),
+            "min_state": self.lowest.state.T.ravel(),
+        }
