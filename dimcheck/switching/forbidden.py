@@ -109,11 +109,17 @@ class RuleFinder:
                 self._with_change[place] |= 1 << number
 
     def forbidden(self, item: str, rule: Rule, failing: FailingCombinations) -> Iterator[Forbidden]:
-        for changed, kept, covered in self._smallest(failing.without_outage, within=failing.without_outage):
-            named = {change.name for change in (*changed, *kept)}
-            cures = (outage.name for outage, cured in failing.cured_by.items() if cured & covered)
-            needed = [Change(name, "in") for name in cures if name not in named]
-            yield Forbidden(changed, (*kept, *needed), item, rule)
+        still_fails = {outage: failing.without_outage & ~cured for outage, cured in failing.cured_by.items()}
+        uncovered = dict(still_fails)
+        # An outage that cures only some combinations leaves others, which need further conditions in its place.
+        for despite in (None, *still_fails):
+            within = still_fails[despite] if despite else failing.without_outage
+            for changed, kept, covered in self._smallest(uncovered[despite] if despite else within, within):
+                named = {change.name for change in (*changed, *kept)}
+                cures = [outage for outage, cured in failing.cured_by.items() if cured & covered]
+                uncovered |= {outage: left & ~covered for outage, left in uncovered.items() if outage not in cures}
+                needed = [Change(outage.name, "in") for outage in cures if outage.name not in named]
+                yield Forbidden(changed, (*kept, *needed), item, rule)
         for outage, only_with in failing.only_with.items():
             within = only_with | (failing.without_outage & ~failing.cured_by.get(outage, 0))
             for changed, kept, _ in self._smallest(only_with, within=within):
