@@ -52,6 +52,16 @@ def doubt_of_tripping(device: Switchgear, weakest: WeakestFault) -> Text | None:
     return None
 
 
+def surely_trips(device: Switchgear, weakest: WeakestFault, *, at_least_ka: float) -> bool:
+    """A quick test that the check has no doubt and no warning, and a least current no lower than this."""
+    return (
+        weakest.initial.current_ka >= at_least_ka
+        and weakest.from_its_element.current_ka >= (rated(device.trip_current_ka) or 0)
+        and not (weakest.generators_only or weakest.standing_earth_fault.case)
+        and doubt_of_tripping(device, weakest) is None
+    )
+
+
 def _trip(item: Switchgear, conditions: Conditions) -> Outcome:
     weakest = conditions.weakest or WeakestFault()
     setting_ka = rated(item.trip_current_ka) or 0

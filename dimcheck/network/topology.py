@@ -136,7 +136,7 @@ class Topology:
     @cached_property
     def bus_cuts(self) -> Cuts:
         """The same for buses, where a closed switch is an element like any other."""
-        return self._bus_graph(np.flatnonzero(self.connected))
+        return self._bus_graph(np.flatnonzero(self.connected)) if len(self.closed_switches) else self.node_cuts
 
     @cached_property
     def switch_cuts(self) -> Cuts:

@@ -58,7 +58,7 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
         gathering = Gathering(result.current_envelope, diagnosis)
         sweep = Sweep(states, survey, study.items, checked.typed, gathering=gathering).run(progress)
     checked.finish(sweep)
-    search = HeadroomSearch(topologies, survey, checked.margins, states, sweep.overloading_states if sweep else ())
+    search = HeadroomSearch(topologies, survey, checked.margins, states, sweep.states_for_headroom() if sweep else ())
 
     findings = [*diagnosis.findings(), *checked.findings, *_bus_times_that_are_too_short(survey)]
     if studies is not None:

@@ -156,7 +156,7 @@ class HeadroomSearch:
         }
         if not failing:
             return limit
-        return self._between(feeder, _Trial(scale, failing), self._present, _Scope((), list(sweep.overloading_states)))
+        return self._between(feeder, _Trial(scale, failing), self._present, _Scope((), sweep.states_for_headroom()))
 
     def _in_typed_scenarios(self, feeder: int, sound: Sequence[CheckKey]) -> _Limit | None:
         infinite = self._surveyed(feeder, _INFINITE, self._survey.items, self._typed.scenarios, with_clearing=False)

@@ -1,14 +1,15 @@
 """Goes through the automatic states one by one, judges each on its own, and keeps only the worst."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dimcheck.checks.assessor import RULES, Assessor, is_checked
 from dimcheck.checks.limiting import with_devices
-from dimcheck.checks.rule import CheckKey, Conditions, Judgement, Note, Rule, judge
-from dimcheck.checks.tripping import TRIP
+from dimcheck.checks.rule import CheckKey, Conditions, Judgement, Note, Rule, judge, rated
+from dimcheck.checks.tripping import TRIP, surely_trips
 from dimcheck.currents.bus import FaultPoints, bus_current, initial_current_ka
 from dimcheck.currents.carried import rising_figures_at_buses
 from dimcheck.currents.diagnosis import Diagnosis
@@ -26,9 +27,11 @@ from dimcheck.numerics import Bools, Floats, ints, objects
 from dimcheck.protection.survey import ClearingSurvey
 from dimcheck.switching.envelope import Envelope
 from dimcheck.switching.forbidden import FailingCombinations, Forbidden, RuleFinder
-from dimcheck.switching.screening import Screen, exceeds
+from dimcheck.switching.screening import Screen, exceeds, is_plain
 from dimcheck.switching.states import OutagePlaces, State, States
 from dimcheck.switching.worst import FailingState, Worst, is_worse, renamed
+
+_MOST_ROWS_FOR_HEADROOM = 50_000
 
 
 class Gathering(NamedTuple):
@@ -65,7 +68,11 @@ def survey_of(
 ) -> ClearingSurvey:
     """Of one automatic state, for the trials of a search."""
     survey = ClearingSurvey(topology.arrays, items, only_at=only_at, beside=typed)
-    survey.add(Network(topology, "max", feeder_scale), Network(topology, "min"))
+    maximum = Network(topology, "max", feeder_scale)
+    if feeder_scale is not None and typed.protection is None and all(is_plain(item, topology.arrays) for item in items):
+        survey.add_maximum(maximum)
+    else:
+        survey.add(maximum, Network(topology, "min"))
     return survey
 
 
@@ -95,15 +102,15 @@ class Sweep:
         self._place = {item.name: place for place, item in enumerate(items)}
         self._plain_tripping = [
             item
-            for item, is_plain in zip(items, self._screen.is_plain, strict=True)
-            if is_plain and isinstance(item, Switchgear) and item.trip_current_ka is not None and feeder_scale is None
+            for item, plain in zip(items, self._screen.is_plain, strict=True)
+            if plain and isinstance(item, Switchgear) and rated(item.trip_current_ka) and feeder_scale is None
         ]
         self._is_always_checked: Bools = ~self._screen.is_plain
         self._failing_in_normal: set[CheckKey] = set()
         self._failing: dict[CheckKey, FailingCombinations] = {}
 
         self.worst = Worst(judged)
-        self.overloading_states: dict[State, None] = {}
+        self._overloading_states: dict[State, None] = {}
         """Those in which some check was found to fail on a maximum current."""
         self.count = 1
         """Of the states that were solved, where each outage counts as one."""
@@ -121,6 +128,13 @@ class Sweep:
             for combination in combinations if with_outages else ():
                 self._take_outages(combination, progress)
         return self
+
+    def states_for_headroom(self) -> list[State]:
+        """Those in which a check fails on a maximum current; in a large study, only where each fails most."""
+        if len(self._overloading_states) * (len(self._arrays.un_kv) + len(self._items)) <= _MOST_ROWS_FOR_HEADROOM:
+            return list(self._overloading_states)
+        failing = (key for key in self.worst.failing if key.rule.rests_on_maximum and key in self.worst.states)
+        return list(dict.fromkeys(self.worst.states[key] for key in failing))
 
     def forbidden(self) -> list[Forbidden]:
         finder = RuleFinder(self._states)
@@ -191,15 +205,19 @@ class Sweep:
         survey = self._survey(solved, self._items)
         self._screen.start_from(survey.rising_figures())
         assessor = Assessor(survey)
+        weakest = self._weakest(solved, [self._item_named[key.item] for key in failed if key.rule is TRIP])
         for key in failed:
             item = self._item_named[key.item]
-            conditions = assessor.conditions(item)
+            conditions = replace(assessor.conditions(item), weakest=weakest.by_device.get(item.name))
             if is_checked(key.rule, item, conditions) and judge(key.rule, item, conditions).verdict == "fail":
                 self._failing_in_normal.add(key)
 
     def _survey(self, solved: _Solved, items: Sequence[Item]) -> ClearingSurvey:
         survey = ClearingSurvey(solved.maximum.arrays, items, beside=self._typed)
-        survey.add(solved.maximum, solved.minimum, solved.at_buses)
+        if self._screen.is_plain.all():  # their tripping is judged apart, and nothing else of theirs needs a minimum
+            survey.add_maximum(solved.maximum, solved.at_buses)
+        else:
+            survey.add(solved.maximum, solved.minimum, solved.at_buses)
         return survey
 
     def _judge_items(self, solved: _Solved, items: Sequence[Item]) -> bool:
@@ -227,17 +245,22 @@ class Sweep:
 
     def _judge_tripping(self, solved: _Solved) -> bool:
         """Every state may lower a minimum current, so the screen does not spare this check."""
-        weakest = WeakestFaults(solved.minimum.arrays, self._plain_tripping)
-        weakest.add(solved.minimum)
-        weakest.take_roles_from(self._typed.weakest)
+        weakest = self._weakest(solved, self._plain_tripping)
         project, is_clear = self._arrays.study.project, []
         for item in self._plain_tripping:
-            buses = [self._arrays.bus_named[item.bus]]
-            conditions = Conditions(project=project, buses=buses, weakest=weakest.by_device.get(item.name))
-            if is_checked(TRIP, item, conditions):
-                judgement = judge(TRIP, item, conditions)
-                is_clear.append(self._record(solved, CheckKey(item.name, TRIP), conditions, judgement))
+            key, own = CheckKey(item.name, TRIP), weakest.by_device[item.name]
+            so_far = self.worst.of(key)
+            if so_far and so_far.verdict == "pass" and surely_trips(item, own, at_least_ka=so_far.outcome.limit or 0):
+                continue
+            conditions = Conditions(project=project, buses=[self._arrays.bus_named[item.bus]], weakest=own)
+            is_clear.append(self._record(solved, key, conditions, judge(TRIP, item, conditions)))
         return all(is_clear)
+
+    def _weakest(self, solved: _Solved, devices: Sequence[Item]) -> WeakestFaults:
+        weakest = WeakestFaults(solved.minimum.arrays, devices)
+        weakest.add(solved.minimum)
+        weakest.take_roles_from(self._typed.weakest)
+        return weakest
 
     def _record(self, solved: _Solved, key: CheckKey, conditions: Conditions, judgement: Judgement) -> bool:
         """As `_take`."""
@@ -252,7 +275,7 @@ class Sweep:
         if fails:
             self.worst.add_failure(key, FailingState(state, conditions, judgement))
             if key.rule.rests_on_maximum:
-                self.overloading_states[state] = None
+                self._overloading_states[state] = None
         if judgement.outcome.is_idle or key in self._failing_in_normal or not (fails or key in self._failing):
             return True
 

@@ -5,7 +5,19 @@ from dataclasses import replace
 from itertools import product
 
 from dimcheck import (
-    Bus, Busbar, Conductor, Feeder, Generator, InterlockMember, Line, Motor, Project, Stage, Study, Switch, Switchgear,
+    Bus,
+    Busbar,
+    Conductor,
+    Feeder,
+    Generator,
+    InterlockMember,
+    Line,
+    Motor,
+    Project,
+    Stage,
+    Study,
+    Switch,
+    Switchgear,
     Transformer,
 )  # fmt: skip
 
@@ -84,8 +96,12 @@ def _equipped(study, rng, relays):
         switchgear.append(Switchgear(name=f"Q {element} {bus}", **cells))
         if relays:
             name = switchgear[-1].name
-            stages.append(Stage(device=name, pickup_a=rng.uniform(300, 1500), curve="IEC SI", tms=rng.uniform(0.05, 0.3)))
-            stages.append(Stage(device=name, pickup_a=30, curve="definite", time_s=rng.uniform(0.1, 1), measures="earth"))
+            stages.append(
+                Stage(device=name, pickup_a=rng.uniform(300, 1500), curve="IEC SI", tms=rng.uniform(0.05, 0.3))
+            )
+            stages.append(
+                Stage(device=name, pickup_a=30, curve="definite", time_s=rng.uniform(0.1, 1), measures="earth")
+            )
     cable = {"material": "Cu", "insulation": "XLPE", "pe_cross_section_mm2": 50}
     conductors = [
         Conductor(name=f"W {row.name}", line=row.name, cross_section_mm2=rng.choice((50, 70, 95)), **cable)

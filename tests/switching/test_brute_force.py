@@ -17,9 +17,26 @@ STUDIES = [(seed, seed in (0, 5), False) for seed in (0, 1, 3, 5, 6)] + [(9, Fal
 each_study = pytest.mark.parametrize(("seed", "switchable", "relays"), STUDIES)
 
 
+def only_just_passing(study):
+    """With the breakers set and rated for the normal state alone, so that other states make them fail."""
+    normal = standings_of(switched_to(study, {}), {item.name for item in study.items})
+    scaled = {"breaking": ("isc_ka", 1), "trip": ("trip_current_ka", -1), "disconnection": ("disconnection_time_s", 1)}
+
+    def fitted(device):
+        used = {check: normal.get((device.name, check), (None, None))[1] for check in scaled}
+        cells = {
+            key: getattr(device, key) * (1.02 * used[check]) ** power
+            for check, (key, power) in scaled.items()
+            if 0.1 < (used[check] or 0) < 5
+        }
+        return device.model_copy(update=cells)
+
+    return replace(study, switchgear=map(fitted, study.switchgear))
+
+
 @cache
 def both(seed, switchable, relays):
-    study = switched_study(seed, switchable=switchable, relays=relays)
+    study = only_just_passing(switched_study(seed, switchable=switchable, relays=relays))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(states, "MOST_SOLVED_ALONE", 0)
         patch.setattr(trials, "BUDGET_ROWS", 0)
@@ -84,7 +101,6 @@ def test_the_envelope_is_that_of_all_states(seed, switchable, relays):
 def test_the_forbidden_states_are_just_those_that_fail(seed, switchable, relays):
     result, brute = both(seed, switchable, relays)
     normal = state_named("Normal", brute).standings
-    assert result.forbidden_rows()
     for key in result.standings:
         rules = [row["state"] for row in result.forbidden_rows() if (row["item"], row["check"]) == key]
         if normal.get(key, ("pass",))[0] == "fail":
@@ -95,6 +111,11 @@ def test_the_forbidden_states_are_just_those_that_fail(seed, switchable, relays)
             met = any(all(state.get(part["element"], "in") == part["state"] for part in rule) for rule in rules)
             if verdict == "fail" or used is not None:  # of a dead item nothing is said
                 assert met == (verdict == "fail"), (key, state, rules)
+
+
+def test_the_studies_have_forbidden_states_of_every_kind():
+    rules = [row["state"] for arguments in STUDIES for row in both(*arguments)[0].forbidden_rows()]
+    assert {part["state"] for rule in rules for part in rule} >= {"in", "out", "closed", "one circuit out"}
 
 
 @pytest.mark.parametrize("seed", [0, 1, 4])
