@@ -75,9 +75,10 @@ def pairs_of(scheme: Scheme, fault: int) -> list[tuple[int, int, int]]:
     on_element = scheme.place_of_terminal[terminal].tolist()
     on_bus = scheme.place_of_bus[scheme.probes.bus[scheme.probes.of_device]].tolist()
     zone = scheme.zones.label[scheme.vertex].tolist()
+    is_in_use = scheme.topology.connected[terminal].tolist()  # that of an element which is out stands open
     found = []
     for device, sides in enumerate(zip(on_element, on_bus, strict=True)):
-        for ahead, behind in (sides, sides[::-1]) if min(sides) >= 0 else ():
+        for ahead, behind in (sides, sides[::-1]) if min(sides) >= 0 and is_in_use[device] else ():
             if device in responsible[ahead].devices:
                 # A device at the far end of the same zone must open too, so the two are no pair.
                 partners = responsible[ahead].devices if zone[ahead] != zone[behind] else ()

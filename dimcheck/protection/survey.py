@@ -220,8 +220,8 @@ class ClearingSurvey(FaultSurvey):
         protection.on_typed_time.update(dict.fromkeys(arrays.bus_names[bus] for bus in typed.tolist()))
 
         for inside in np.flatnonzero(scheme.places.part_way).tolist():
-            for fault in range(len(FAULTS)):
-                protection.in_mesh.update(scheme.responsible(fault)[inside].devices)
+            for number in range(len(FAULTS)):
+                protection.in_mesh.update(scheme.responsible(number)[inside].devices)
 
         terminal = scheme.probes.device_terminal
         converters = arrays.elements[Converter][arrays.converters("full converter")]

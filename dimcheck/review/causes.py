@@ -86,9 +86,17 @@ class _Reach(NamedTuple):
 
 class CauseSearch:
     def __init__(
-        self, old: Study, new: Study, *, edits: Sequence[Edit], changes: Sequence[CheckChange], progress: Progress
+        self,
+        old: Study,
+        new: Study,
+        *,
+        edits: Sequence[Edit],
+        changes: Sequence[CheckChange],
+        states: Collection[str],
+        progress: Progress,
     ) -> None:
-        """`changes` are the checks to explain, worst first."""
+        """`changes` are the checks to explain, worst first. `states` are the automatic ones that govern them."""
+        self._states = states
         self._old = _without_single_fault_studies(old)
         self._new = _without_single_fault_studies(new)
         self._progress = progress
@@ -97,7 +105,7 @@ class CauseSearch:
         self._items = set(items[:_MOST_ITEMS])
         self._changes = {change.key: change for change in changes if change.item in self._items}
         self._edits = [edit for edit in edits if edit.can_matter]
-        self._most_trials = _affordable_trials(new)
+        self._most_trials = _affordable_trials(new, len(states))
         self._trials_left = self._most_trials
         self.cut_short = len(items) > _MOST_ITEMS
 
@@ -181,7 +189,9 @@ class CauseSearch:
         self._trials_left -= 1
         self._progress(Text("Looking for causes: trial {number}", number=self._most_trials - self._trials_left))
         try:
-            standings = standings_of(applied(self._new if undo else self._old, edits, undo=undo), self._items)
+            standings = standings_of(
+                applied(self._new if undo else self._old, edits, undo=undo), self._items, self._states
+            )
         except InvalidWorkbook:
             return None
         effects = {key: _effect(change, standings, undo=undo) for key, change in self._changes.items()}
@@ -228,9 +238,9 @@ def _without_single_fault_studies(study: Study) -> Study:
     return study.unchecked_copy(**dict.fromkeys((record.sheet.attribute for record in STUDY_SHEETS), ()))
 
 
-def _affordable_trials(study: Study) -> int:
+def _affordable_trials(study: Study, automatic_states: int) -> int:
     rows = len(study.buses) + len(study.elements) + len(study.items)
-    return min(max(_BUDGET // (rows * len(study.scenario_names)), _FEWEST_TRIALS), _MOST_TRIALS)
+    return min(max(_BUDGET // (rows * (len(study.scenario_names) + automatic_states)), _FEWEST_TRIALS), _MOST_TRIALS)
 
 
 def _effect(change: CheckChange, standings: Standings, *, undo: bool) -> float:

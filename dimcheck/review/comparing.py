@@ -93,15 +93,17 @@ def compare(old: Source, new: Source, *, result: Result | None = None, progress:
     """
     baseline = open_revision(old)
     current = open_revision(new)
-    before = check(baseline.study, headroom=False, progress=progress)
-    after = result or check(current.study, headroom=False, progress=progress)
+    before = check(baseline.study, headroom=False, remedies=False, progress=progress)
+    after = result or check(current.study, headroom=False, remedies=False, progress=progress)
     edits = edits_between(before.study, after.study)
     filed = before.standings if baseline.filed_standings is None else baseline.filed_standings
     history = _history(filed=filed, recomputed=before.standings, new=after.standings)
     to_explain = [
         found.by_inputs for found in history if found.by_inputs and (found.verdict_changed or found.is_deeper)
     ]
-    search = CauseSearch(before.study, after.study, edits=edits, changes=to_explain, progress=progress)
+    to_explain_keys = {change.key for change in to_explain}
+    states = {*before.governing_states(to_explain_keys), *after.governing_states(to_explain_keys)}
+    search = CauseSearch(before.study, after.study, edits=edits, changes=to_explain, states=states, progress=progress)
     causes = search.causes()
     history = [_with_causes(found, causes.get(found.overall.key, ())) for found in history]
     drifts = (drift_of(baseline, before), drift_of(current, after, is_baseline=False))

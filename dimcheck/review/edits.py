@@ -15,6 +15,7 @@ from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ITEM_SHEETS, PROTECTION_SHEETS
 from dimcheck.model.sources import Source
 from dimcheck.model.study import Study, stated_values
+from dimcheck.model.switching import InterlockMember
 from dimcheck.report.changes import CellChange, RowChange, RowChangeKind
 
 _WORDS_ONLY = (
@@ -26,10 +27,16 @@ _SPACE_OF_RECORD = (
     (Element, "element"),
     (ITEM_SHEETS, "item"),
     (ScenarioStep, "scenario"),
+    (InterlockMember, "interlock"),
     (Stage, "stages"),
     (CurvePoint, "curve"),
 )
-_LABEL_KEYS: dict[type[Record], str] = {ScenarioStep: "scenario", Stage: "device", CurvePoint: "curve"}
+_LABEL_KEYS: dict[type[Record], str] = {
+    ScenarioStep: "scenario",
+    InterlockMember: "interlock",
+    Stage: "device",
+    CurvePoint: "curve",
+}
 """Rows that have no name go by that of the whole to which they belong."""
 _SPACES_REFERRED_TO = {
     "bus": ("bus",),
@@ -68,7 +75,7 @@ class Edit:
 
     @property
     def is_part_of_whole(self) -> bool:
-        """Whether it is one of the rows of a scenario, of a device's stages or of a curve."""
+        """Whether it is one of the rows of a scenario, of an interlock, of a device's stages or of a curve."""
         return self.record in _LABEL_KEYS
 
     @property
@@ -213,6 +220,8 @@ class _RowKey(NamedTuple):
 def _key(row: Any) -> _RowKey:
     if isinstance(row, ScenarioStep):
         return _RowKey(row.scenario, row.element, is_in_or_out=row.state in ("in", "out"))
+    if isinstance(row, InterlockMember):
+        return _RowKey(row.interlock, row.element)
     return _RowKey(row.name)
 
 

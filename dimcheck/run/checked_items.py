@@ -41,7 +41,7 @@ class CheckedItems:
         for item in survey.study.items:
             self._judge_typed(item)
 
-    def finish(self, sweep: Sweep | None) -> None:
+    def finish(self, sweep: Sweep | None, *, with_remedies: bool) -> None:
         worst = sweep.worst if sweep else Worst(self.typed)
         failures: dict[int, Failure] = {}  # by place in `records`
         for record in ITEM_SHEETS:
@@ -49,7 +49,8 @@ class CheckedItems:
                 assert isinstance(item, Item)
                 failures |= self._add_records(item, worst)
                 self._add_notes(item, row, worst.notes.get(item.name, {}).values())
-        self._add_remedies(failures)
+        if with_remedies:
+            self._add_remedies(failures)
         if sweep is not None:
             self.forbidden = sweep.forbidden()
             self._offer_interlocks(failures)

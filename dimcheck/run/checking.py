@@ -34,10 +34,11 @@ from dimcheck.switching.states import States
 from dimcheck.switching.sweep import Gathering, Sweep
 
 
-def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -> Result:
+def check(study: Study, *, headroom: bool = True, remedies: bool = True, progress: Progress = silent) -> Result:
     """Compute every scenario of a study, and check every rated item against its worst case.
 
-    The search for `headroom` solves the network several times for each feeder, so a script may leave it out.
+    The search for `headroom` solves the network several times for each feeder, so a script may leave it out. So it
+    may the search for `remedies`.
     """
     arrays = StudyArrays(study)
     topologies = _topologies(arrays)
@@ -57,8 +58,8 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
     if states is not None:
         gathering = Gathering(result.current_envelope, diagnosis)
         sweep = Sweep(states, survey, study.items, checked.typed, gathering=gathering).run(progress)
-    checked.finish(sweep)
-    search = HeadroomSearch(topologies, survey, checked.margins, states, sweep.states_for_headroom() if sweep else ())
+    checked.finish(sweep, with_remedies=remedies)
+    search = HeadroomSearch(topologies, survey, checked.margins, sweep)
 
     findings = [*diagnosis.findings(), *checked.findings, *_bus_times_that_are_too_short(survey)]
     if studies is not None:
@@ -75,7 +76,7 @@ def check(study: Study, *, headroom: bool = True, progress: Progress = silent) -
         coverage_texts=[
             *coverage(study, checked.left_out),
             *_coverage_of_protection(survey),
-            *_coverage_of_states(states, sweep),
+            *_coverage_of_states(states),
         ],
     )
 
@@ -90,8 +91,11 @@ def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
     return replace(result, findings=diagnosis.findings())
 
 
-def standings_of(study: Study, names: Collection[str]) -> Standings:
-    """The verdicts of those of these items that the study has, with none of the other work of a run."""
+def standings_of(study: Study, names: Collection[str], only_states: Collection[str] | None = None) -> Standings:
+    """The verdicts of those of these items that the study has, with none of the other work of a run.
+
+    `only_states` keeps to some automatic states, as named in a result.
+    """
     arrays = StudyArrays(study)
     items = {item.name: item for item in study.items}
     survey = ClearingSurvey(arrays, with_devices((name for name in items if name in names), items))
@@ -104,7 +108,7 @@ def standings_of(study: Study, names: Collection[str]) -> Standings:
         for rule, judgement in judgements(item, assessor.conditions(item))
     }
     if states is not None and survey.items:
-        judged |= Sweep(states, survey, survey.items, judged).run().worst.judgements
+        judged |= Sweep(states, survey, survey.items, judged).run(only=only_states).worst.judgements
     return {
         (key.item, key.rule.name): (judgement.verdict, judgement.outcome.utilisation)
         for key, judgement in judged.items()
@@ -128,8 +132,8 @@ def _coverage_of_protection(survey: ClearingSurvey) -> Iterator[Text]:
         )
 
 
-def _coverage_of_states(states: States | None, sweep: Sweep | None) -> Iterator[Text]:
-    if states is None or sweep is None:
+def _coverage_of_states(states: States | None) -> Iterator[Text]:
+    if states is None:
         return
     if rows := states.switching.rows:
         yield Text(

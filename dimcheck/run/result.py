@@ -1,6 +1,6 @@
 """What a run gives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf, nan
@@ -21,6 +21,7 @@ from dimcheck.model.problems import Finding, Problem
 from dimcheck.model.ratings import Item
 from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.states import StateName
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Floats
 from dimcheck.protection.survey import Protection
@@ -186,6 +187,11 @@ class Result:
     @property
     def standings(self) -> Standings:
         return {(check.item.name, check.rule.name): (check.verdict, check.utilisation) for check in self.records}
+
+    def governing_states(self, checks: Collection[tuple[str, str]]) -> set[str]:
+        """The automatic ones among the worst states of these checks, which go by item and name."""
+        cases = (check.case for check in self.records if (check.item.name, check.rule.name) in checks)
+        return {case.scenario for case in cases if case and isinstance(case.scenario, StateName)}
 
     def grid(self, column: str) -> Floats:
         """A column of the currents by scenario, case, fault and bus, each in its usual order."""

@@ -21,7 +21,7 @@ from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Floats
 from dimcheck.protection.survey import ClearingSurvey
-from dimcheck.switching.states import State, States
+from dimcheck.switching.states import State
 from dimcheck.switching.sweep import Sweep, survey_of
 
 _INFINITE, _NEGLIGIBLE = 1e-6, 1e3
@@ -102,13 +102,11 @@ class HeadroomSearch:
         topologies: Sequence[Topology],
         survey: ClearingSurvey,
         margins: Mapping[CheckKey, Margin],
-        states: States | None = None,
-        overloading: Collection[State] = (),
+        sweep: Sweep | None = None,
     ) -> None:
-        """`margins` are those of the study as it is, and `overloading` the automatic states in which one fails."""
+        """`margins` are those of the study as it is, and `sweep` has gone through its automatic states."""
         self._typed = _Scope(topologies)
-        self._states = states
-        self._overloading = list(overloading)
+        self._sweep = sweep
         self._survey = survey
         self._present = _Trial(1.0, margins)
         self._arrays = topologies[0].arrays
@@ -121,7 +119,7 @@ class HeadroomSearch:
             progress(Text("Headroom of {name}", name=feeder.name))
             present_ka = feeder.maximum_ka(float(self._arrays.un_kv[self._arrays.bus_index[feeder.bus]]))
             headroom = Headroom(feeder=feeder.name, present_ka=present_ka)
-            if self._present.margins and (limit := self._below_present(row) or self._above_present(row, progress)):
+            if self._present.margins and (limit := self._below_present(row) or self._above_present(row)):
                 item, rule = limit.first_to_fail
                 headroom = headroom._replace(ik_ka=_rounded_down(present_ka / limit.scale), item=item, rule=rule)
             found.append(headroom)
@@ -132,23 +130,24 @@ class HeadroomSearch:
         failing = self._present.failures.margins
         if not failing:
             return None
-        scope = self._typed._replace(states=self._overloading)
+        scope = self._typed._replace(states=self._sweep.states_for_headroom() if self._sweep else ())
         weakest = self._trial(feeder, _NEGLIGIBLE, failing, scope)
         curable = {key: margin for key, margin in failing.items() if not weakest.margins[key].fails}
         return self._between(feeder, _Trial(1.0, curable), weakest, scope) if curable else None
 
-    def _above_present(self, feeder: int, progress: Progress) -> _Limit | None:
+    def _above_present(self, feeder: int) -> _Limit | None:
         """First in the typed scenarios. One pass through the automatic states then shows if any fails sooner."""
         sound = [key for key, margin in self._present.margins.items() if not margin.fails]
         limit = self._in_typed_scenarios(feeder, sound)
-        if self._states is None:
+        if self._sweep is None:
             return limit
         scale = limit.scale if limit else _INFINITE
         at_risk = {key for key in sound if self._may_fail(key, growth=1 / scale)}
         if not at_risk:
             return limit
         items = with_devices((key.item for key in sound if key in at_risk), self._items)
-        sweep = Sweep(self._states, self._survey, items, {}, feeder_scale=self._scales(feeder, scale)).run(progress)
+        sweep = Sweep(self._sweep.states, self._survey, items, {}, feeder_scale=self._scales(feeder, scale))
+        sweep.run(only=self._sweep.names_for_headroom())
         failing = {
             key: Margin.of(states[0].judgement)._replace(scenario=states[0].state.name)
             for key, states in sweep.worst.failing.items()
@@ -212,9 +211,9 @@ class HeadroomSearch:
         items = with_devices((key.item for key in keys), self._items)
         margins = self._margins(self._surveyed(feeder, scale, items, scope.scenarios), keys) if scope.scenarios else {}
         for state in scope.states:
-            assert self._states is not None
+            assert self._sweep is not None
             survey = survey_of(
-                self._states.topology(state), items, self._survey, feeder_scale=self._scales(feeder, scale)
+                self._sweep.states.topology(state), items, self._survey, feeder_scale=self._scales(feeder, scale)
             )
             for key, margin in self._margins(survey, keys).items():
                 margins[key] = min(margins.get(key, margin), margin, key=lambda own: (not own.fails, own.spare))

@@ -1,6 +1,6 @@
 """Goes through the automatic states one by one, judges each on its own, and keeps only the worst."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from dimcheck.language import Progress, Text, silent
 from dimcheck.model.ratings import Item, Switchgear
 from dimcheck.network.passive_parts import PassiveParts
 from dimcheck.network.sequence_networks import Network
-from dimcheck.network.states import Change
+from dimcheck.network.states import Change, StateName
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Bools, Floats, ints, objects
 from dimcheck.protection.survey import ClearingSurvey
@@ -91,7 +91,7 @@ class Sweep:
 
         With a `feeder_scale`, it is a trial of the checks that rest on maximum currents.
         """
-        self._states = states
+        self.states = states
         self._arrays = states.arrays
         self._typed = typed
         self._items = items
@@ -115,10 +115,16 @@ class Sweep:
         self.count = 1
         """Of the states that were solved, where each outage counts as one."""
 
-    def run(self, progress: Progress = silent) -> "Sweep":
-        """States with fewer changes come first, so that of equally bad ones the plainest is named."""
+    def run(self, progress: Progress = silent, *, only: Collection[str] | None = None) -> "Sweep":
+        """States with fewer changes come first, so that of equally bad ones the plainest is named.
+
+        `only` keeps to the states of these names, and the combinations from which they start.
+        """
         with_outages = self._arrays.study.project.outages == "single"
-        for combinations in self._states.by_changes():
+        named = [name.changes for name in only or () if isinstance(name, StateName)]
+        starts = {(), *named, *(changes[:-1] for changes in named)}
+        for combinations in self.states.by_changes():
+            combinations = [state for state in combinations if only is None or state.changes in starts]
             for state in combinations:
                 self._tell(progress, state)
                 if state.is_normal:
@@ -126,36 +132,50 @@ class Sweep:
                 else:
                     self._take(state)
             for combination in combinations if with_outages else ():
-                self._take_outages(combination, progress)
+                if only is None or any(changes[:-1] == combination.changes for changes in named):
+                    self._take_outages(combination, progress, only)
         return self
+
+    def names_for_headroom(self) -> Collection[str] | None:
+        """None for all. Where that takes long: every combination, and the outages that now govern some check."""
+        if self._typed.protection is None and self._is_quick(self.count):
+            return None
+        combinations = (self.states.combination(number).name for number in range(len(self.states.combinations)))
+        governing = (own.outcome.case for key, own in self.worst.judgements.items() if key.rule.rests_on_maximum)
+        return {*combinations, *(case.scenario for case in governing if case)}
+
+    def _is_quick(self, states: int) -> bool:
+        return states * (len(self._arrays.un_kv) + len(self._items)) <= _MOST_ROWS_FOR_HEADROOM
 
     def states_for_headroom(self) -> list[State]:
         """Those in which a check fails on a maximum current; in a large study, only where each fails most."""
-        if len(self._overloading_states) * (len(self._arrays.un_kv) + len(self._items)) <= _MOST_ROWS_FOR_HEADROOM:
+        if self._is_quick(len(self._overloading_states)):
             return list(self._overloading_states)
         failing = (key for key in self.worst.failing if key.rule.rests_on_maximum and key in self.worst.states)
         return list(dict.fromkeys(self.worst.states[key] for key in failing))
 
     def forbidden(self) -> list[Forbidden]:
-        finder = RuleFinder(self._states)
+        finder = RuleFinder(self.states)
         keys = sorted(self._failing, key=lambda key: self._place[key.item])
         return [found for key in keys for found in finder.forbidden(key.item, key.rule, self._failing[key])]
 
     def _tell(self, progress: Progress, state: State, outage: int = 0, outages: int = 0) -> None:
         where = Text(
-            "Combination {number} of {count}", number=state.combination + 1, count=len(self._states.combinations)
+            "Combination {number} of {count}", number=state.combination + 1, count=len(self.states.combinations)
         )
         if outages:
             where = Text("{combination}, outage {number} of {count}", combination=where, number=outage, count=outages)
         progress(Text("{where}: {name}", where=where, name=state.name))
 
-    def _take_outages(self, combination: State, progress: Progress) -> None:
+    def _take_outages(self, combination: State, progress: Progress, only: Collection[str] | None) -> None:
         solved = self._solve(combination)
         if solved is None:
             return
         topology = solved.maximum.topology
         intact = _Intact(topology, PassiveParts(solved.maximum), self._figures_at_buses(solved))
-        outages = self._states.outages(combination, topology, intact.parts)
+        outages = self.states.outages(combination, topology, intact.parts)
+        if only is not None:
+            outages = [state for state in outages if any(state.name_with(own.change) in only for own in state.outages)]
         for number, state in enumerate(outages, 1):
             self._tell(progress, state, number, len(outages))
             if not self._take(state, intact):
@@ -164,7 +184,7 @@ class Sweep:
 
     def _solve(self, state: State, intact: _Intact | None = None) -> _Solved | None:
         """None if all is dead."""
-        topology = self._states.topology(state)
+        topology = self.states.topology(state)
         if not topology.energised.any():
             return None
         maximum = Network(topology, "max", self._feeder_scale)
@@ -173,7 +193,7 @@ class Sweep:
             maximum=maximum,
             minimum=Network(topology, "min"),
             at_buses={fault: bus_current(maximum, fault, FaultPoints.every_bus(self._arrays)) for fault in FAULTS},
-            places=self._states.places(state, intact.parts) if intact and len(state.outages) > 1 else None,
+            places=self.states.places(state, intact.parts) if intact and len(state.outages) > 1 else None,
         )
 
     def _figures_at_buses(self, solved: _Solved) -> Floats:

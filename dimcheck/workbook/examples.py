@@ -25,7 +25,7 @@ def names() -> list[str]:
 
 
 def new_workbook(example: str | None = None, language: Language = "en") -> bytes:
-    rows = rows_of(example) if example else {}
+    rows: dict[type[Record], list[dict[str, Any]]] = rows_of(example) if example else {Project: [{"outages": "single"}]}
     if language != "en":
         rows.setdefault(Project, [{}])[0]["language"] = language
     return workbook_bytes(rows, language)

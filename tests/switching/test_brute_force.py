@@ -9,7 +9,6 @@ import pytest
 import dimcheck
 from dimcheck import ScenarioStep
 from dimcheck.run.checking import currents_alone, standings_of
-from dimcheck.search import trials
 from dimcheck.switching import states
 from tests.switching.switched_networks import every_state, switched_study, switched_to
 
@@ -39,8 +38,7 @@ def both(seed, switchable, relays):
     study = only_just_passing(switched_study(seed, switchable=switchable, relays=relays))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(states, "MOST_SOLVED_ALONE", 0)
-        patch.setattr(trials, "BUDGET_ROWS", 0)
-        result = dimcheck.check(study, headroom=False)
+        result = dimcheck.check(study, headroom=False, remedies=False)
     return result, [(state, Alone(switched_to(study, state))) for state in every_state(study)]
 
 
