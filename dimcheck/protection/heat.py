@@ -114,6 +114,10 @@ class Hottest:
         """The runs that `counts`, on their computed times."""
         runs = course.runs
         rows = np.flatnonzero(counts[runs.row_run] & (course.highest_ka > 0))
+        delayed = rows[course.lasts_s[rows] > UNDECAYED_S * (1 + 1e-9)]
+        np.maximum.at(self.delayed_ka, self._scheme.reach.probe[runs.row_pair[delayed]], course.highest_ka[delayed])
+        if self._paths == (Path.PHASE,):
+            rows = rows[self._may_be_hottest(course, rows)]
         is_slow = course.lasts_s[rows] > ADIABATIC_S
         whole = _Heating(course.lasts_s[rows], *course.joule_ka2s[:, 0, rows])
         is_wide = self._limiting.on_wide_bounds(course)[runs.row_run[rows]] != GROUND
@@ -125,8 +129,12 @@ class Hottest:
         self._keep(
             course, slow, begun, strength, dict.fromkeys((Basis.SURE, Basis.COMPUTED), np.ones(len(slow), dtype=bool))
         )
-        delayed = rows[whole.time_s > UNDECAYED_S * (1 + 1e-9)]
-        np.maximum.at(self.delayed_ka, self._scheme.reach.probe[runs.row_pair[delayed]], course.highest_ka[delayed])
+
+    def _may_be_hottest(self, course: Course, rows: Ints) -> Bools:
+        """Of a phase conductor. The factor m is at most 2, and no computed rank is below the sure one."""
+        most = 3 * self._most_shots * self._converter_factor.max() ** 2
+        known = self.records["rank"][Path.PHASE, Basis.SURE][self._scheme.reach.probe[course.runs.row_pair[rows]]]
+        return np.asarray(~(most * course.highest_ka[rows] ** 2 * course.lasts_s[rows] < known))
 
     def add_typed(self, course: Course, minimum: Extremes) -> None:
         """Maximum faults at other buses, for their Tk. It cuts an untimed one short, and prolongs a timed one.

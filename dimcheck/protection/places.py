@@ -58,6 +58,26 @@ class Probes:
         """By how many the current of its element is divided."""
         self.is_spur: Bools = is_spur[first]
         """A cable that leaves a bus, and carries no fault at any other."""
+        self.mirrored_bus: Ints = self._mirrored_buses(arrays, placement)
+        """The bus at its line's other end, if the probe there stands for it in faults at all but those two buses.
+
+        A line without capacitance carries those alike at both ends, and a cable takes the worse of its ends.
+        """
+
+    def _mirrored_buses(self, arrays: StudyArrays, placement: Placement) -> Ints:
+        first_bay = ints(own.start for own in placement.bays_of.values() if len(own) == 2)
+        first_bay = first_bay[placement.is_cable[first_bay]]
+        is_plain = np.zeros(arrays.count, dtype=bool)
+        is_plain[arrays.elements[Line]] = arrays.column(Line, "c0_uf_per_km") == 0
+        first_bay = first_bay[(is_plain & (arrays.circuits == 1))[element_at(placement.bays.terminal[first_bay])]]
+        is_needed = np.zeros(len(self), dtype=bool)
+        is_needed[self.of_device] = True
+        is_needed[np.delete(self.of_bay, np.concatenate([first_bay, first_bay + 1]))] = True
+        first, second = self.of_bay[first_bay], self.of_bay[first_bay + 1]
+        kept, spared = np.where(is_needed[second], [second, first], [first, second])
+        found = np.full(len(self), GROUND)
+        found[spared] = self.bus[kept]
+        return np.where(is_needed, GROUND, found)
 
     def __len__(self) -> int:
         return len(self.terminal)

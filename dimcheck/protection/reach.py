@@ -67,7 +67,11 @@ def reach_of(
     for place, block in paths.blocks_towards_supply(start):
         matters = paths.is_single_link[block] | meshes.notice(block, places.bus[place], fault_pu[place])
         entry, probe = in_block.of(block[matters])
-        found.append((place[matters][entry], probe, paths.is_single_link[block[matters][entry]]))
+        entry = np.flatnonzero(matters)[entry]
+        bus, mirrored = places.bus[place[entry]], probes.mirrored_bus[probe]
+        is_needed = (mirrored == GROUND) | (bus == mirrored) | (bus == probes.bus[probe])
+        entry, probe = entry[is_needed], probe[is_needed]
+        found.append((place[entry], probe, paths.is_single_link[block[entry]]))
 
     towards_supply = [np.ones(len(place), dtype=bool) for place, _, _ in found]
 

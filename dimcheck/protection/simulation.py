@@ -258,15 +258,23 @@ class _Simulation:
             self._course.whole_pu = whole_pu
         to_ka = scheme.to_ka[pair]
         positive = division.shares.positive[share]
-        kept, whole_kept = self._kept_beside_a_feeder(run, pair, positive)
-        kept_to_ka = np.nan_to_num(kept, nan=1) * to_ka
-        return _Currents(
-            phase_ka=phase_pu * kept_to_ka,
-            residual_ka=residual_pu * np.minimum(kept_to_ka, whole_kept[run] * to_ka),
-            whole_ka=(np.nan_to_num(whole_pu) * whole_kept)[run] * to_ka,
+        currents = _Currents(
+            phase_ka=phase_pu * to_ka,
+            residual_ka=residual_pu * to_ka,
+            whole_ka=np.where(is_unknown, 0, whole_pu)[run] * to_ka,
             forward=positive.real < 0,
             residual_forward=division.shares.zero.real[share] < 0,
             is_supplied=np.abs(positive) > _NOTABLE_SHARE,
+            decay_unknown=np.zeros(len(rows), dtype=bool),
+        )
+        if division.decay is None or self._is_first_step:
+            return currents
+        kept, whole_kept = self._kept_beside_a_feeder(run, pair, positive)
+        known = np.where(np.isnan(kept), 1, kept)
+        return currents._replace(
+            phase_ka=currents.phase_ka * known,
+            residual_ka=currents.residual_ka * np.minimum(known, whole_kept[run]),
+            whole_ka=currents.whole_ka * whole_kept[run],
             decay_unknown=np.isnan(kept),
         )
 

@@ -252,7 +252,10 @@ class Division:
         """Room is made in large steps, so that the whole is seldom copied."""
         start, end = self._shares_used, self._shares_used + len(shares.positive)
         if end > len(self.shares.positive):
-            self.shares = Sequences._make(np.pad(own[:start], (0, end - start + end // 2)) for own in self.shares)
+            grown = Sequences._make(np.empty((3, 3 * end), dtype=complex))
+            for room, own in zip(grown, self.shares, strict=True):
+                room[:start] = own[:start]
+            self.shares = grown
         for own, new in zip(self.shares, shares, strict=True):
             own[start:end] = new
         self._shares_used = end
