@@ -6,6 +6,7 @@ shares of the fault current at the open terminals, and M the current at each of 
     e = −M⁻¹·g        Z' = Z − gᵀ·e        share' = share + M·e
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,11 @@ from dimcheck.numerics import Complexes, Ints, sum_by
 
 _LEAK = 1e-9
 """What an open terminal cuts off may float. So small a part of the fault's admittance across it keeps M regular."""
+_MANY = 5000
+"""From so many watched terminals on, sparse matrices repay their making."""
+
+_Product = Callable[[Complexes], Complexes]
+"""M·e at the watched terminals, given e at the open ones."""
 
 
 class Shares(NamedTuple):
@@ -48,6 +54,9 @@ class OpenEnds:
         """`opened` and `watched` have the shares of the whole network, and are sorted by fault."""
         y = np.nan_to_num(self._solution.admittance[fault_node])
         open_of_fault = Grouped.by(opened.fault, np.arange(len(opened.fault)), len(fault_node))
+        is_small = len(watched.fault) < _MANY
+        added_by = (self._entry_by_entry if is_small else self._as_matrix)(fault_node, opened, watched)
+
         counts = np.diff(open_of_fault.starts)
         voltage = np.zeros(len(opened.fault), dtype=complex)
         for count in np.unique(counts[y != 0]).tolist():
@@ -59,11 +68,16 @@ class OpenEnds:
             voltage[own] = -np.linalg.solve(m, opened.share[own][:, :, None])[:, :, 0]
 
         added_z = -sum_by(opened.fault, opened.share * voltage, len(fault_node))
-        added_shares = self._added_shares(fault_node, opened, voltage, watched)
-        return Opened(admittance=y / (1 + y * added_z), shares=watched.share + added_shares)
+        return Opened(admittance=y / (1 + y * added_z), shares=watched.share + added_by(voltage))
 
-    def _added_shares(self, fault_node: Ints, opened: Shares, voltage: Complexes, watched: Shares) -> Complexes:
-        """M·e. Faults that lie near each other open and watch the same terminals, so each entry of M is sought once."""
+    def _entry_by_entry(self, fault_node: Ints, opened: Shares, watched: Shares) -> _Product:
+        open_of_fault = Grouped.by(opened.fault, np.arange(len(opened.fault)), len(fault_node))
+        place, end = open_of_fault.of(watched.fault)
+        m = self._mutual(fault_node[watched.fault[place]], watched.terminal[place], opened.terminal[end])
+        return lambda voltage: sum_by(place, m * voltage[end], len(watched.fault))
+
+    def _as_matrix(self, fault_node: Ints, opened: Shares, watched: Shares) -> _Product:
+        """Faults that lie near each other open and watch the same terminals, so each entry of M is sought once."""
         size = len(self._solution.topology.connected)
         seen_from = np.where(self._solution.is_inside_unit(fault_node), fault_node + 1, 0)
         keys, example, column = np.unique(
@@ -78,8 +92,12 @@ class OpenEnds:
         m = self._mutual(fault_node[opened.fault[own]], needed.indices.astype(np.intp), opened.terminal[own])
         mutual: Any = csr_array((m, needed.indices, needed.indptr), shape=needed.shape)
         mutual.eliminate_zeros()
-        added = csr_array((voltage, (opened.fault, column)), shape=(faults, len(keys))) @ mutual
-        return np.asarray(added[watched.fault, watched.terminal]) if len(watched.fault) else watched.share
+
+        def added_by(voltage: Complexes) -> Complexes:
+            added = csr_array((voltage, (opened.fault, column)), shape=(faults, len(keys))) @ mutual
+            return np.asarray(added[watched.fault, watched.terminal])
+
+        return added_by
 
     def _mutual(self, fault_node: Ints, first: Ints, second: Ints) -> Complexes:
         """The current at each `first` terminal per volt in series with its `second`."""

@@ -110,7 +110,9 @@ class Division:
         ]
 
         self._positive = self._sequences[Sequences._fields.index("positive")]
-        self._open_ends = {own: OpenEnds(own, scheme.switches) for own in solutions if own is not None}
+        self._open_ends = network.once(
+            OpenEnds, lambda: {own: OpenEnds(own, scheme.switches) for own in solutions if own is not None}
+        )
 
         count = len(scheme.reach.place)
         self.admittance: Sequences = in_series(self._whole, self._added)

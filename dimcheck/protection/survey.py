@@ -200,8 +200,8 @@ class ClearingSurvey(FaultSurvey):
         add_disconnection(protection.disconnection, scheme, *simulated.by_main)
         add_selectivity(protection.selectivity, scheme, simulated.by_main[0], simulated.division)
 
-        for fault in ("3ph", "1ph"):
-            for bus, answering in zip(scheme.places.bus.tolist(), scheme.responsible(FAULTS.index(fault)), strict=True):
+        for fault in (FAULTS.index("3ph"), FAULTS.index("1ph")):
+            for bus, answering in zip(scheme.places.bus.tolist(), scheme.responsible(fault), strict=True):
                 for device in answering.devices:
                     protection.answers_at.setdefault(device, set()).add(bus)
 
