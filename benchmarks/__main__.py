@@ -141,9 +141,13 @@ def commands() -> None:
 
 def protection() -> None:
     head("A relay on every line of 3,000 buses, in CPU time", "Network", "Without", "With", "Ratio")
-    for label, shape in (("A radial tree", networks.tree), ("Districts", networks.districts)):
+    for label, shape, with_relays in (
+        ("A radial tree", networks.tree, networks.with_relays),
+        ("Districts", networks.districts, networks.with_relays),
+        ("Districts, relays graded by voltage", networks.districts, networks.with_graded_relays),
+    ):
         plain = networks.with_breakers(shape(3000))
-        without_s, with_s = check_cpu_seconds(plain, networks.with_relays(plain))
+        without_s, with_s = check_cpu_seconds(plain, with_relays(plain))
         row(label, f"{without_s:.3g} s", f"{with_s:.3g} s", f"**{with_s / without_s:.1f}×**")
 
 

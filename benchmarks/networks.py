@@ -22,6 +22,8 @@ _RINGS, _STATIONS = 3, 11
 BUSES_PER_SUBSTATION = 1 + _RINGS * _STATIONS * 3
 """Two for the substation, and three for each station but one, which has no sub-board."""
 _PER_KM = {110: (0.12, 0.39), 22: (0.16, 0.12), 0.4: (0.125, 0.08)}
+_GRADED = {110: (800, 0.3, 12_000, 200, 0.8), 22: (300, 0.1, 5000, 40, 0.3), 0.4: (250, 0.05, 1500, 80, 0.1)}
+"""By kV: the inverse stage's pickup and TMS, the instantaneous pickup, and the earth stage's pickup and time."""
 
 
 class _Builder:
@@ -200,6 +202,22 @@ def with_relays(study: Study) -> Study:
         {"pickup_a": 80, "curve": "definite", "time_s": 0.3, "measures": "earth"},
     )
     return replace(study, stages=[Stage(device=row.name, **stage) for row in study.switchgear for stage in settings])
+
+
+def with_graded_relays(study: Study) -> Study:
+    """The same three stages, with pickups and times that suit each voltage and rise towards the supply."""
+    from dimcheck import Stage
+
+    un_kv = {bus.name: bus.un_kv for bus in study.buses}
+    stages = []
+    for row in study.switchgear:
+        inverse_a, tms, instant_a, earth_a, earth_s = _GRADED[un_kv[row.bus]]
+        stages += [
+            Stage(device=row.name, pickup_a=inverse_a, curve="IEC SI", tms=tms),
+            Stage(device=row.name, pickup_a=instant_a, curve="definite", time_s=0.05),
+            Stage(device=row.name, pickup_a=earth_a, curve="definite", time_s=earth_s, measures="earth"),
+        ]
+    return replace(study, stages=stages)
 
 
 def with_scenarios(study: Study, count: int) -> Study:

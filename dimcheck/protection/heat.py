@@ -97,7 +97,7 @@ class Hottest:
         return other
 
     def could_rise(self, pair: Ints, phase_ka: Floats, earth_ka: Floats, time_s: Floats) -> Bools:
-        """Whether these currents could, within these times, heat more than what is known."""
+        """Whether these currents could, within these times, heat an item more than what is known."""
         scheme = self._scheme
         probe = scheme.reach.probe[pair]
         factor = self._most_shots * self._converter_factor[scheme.reach.place[pair]] ** 2
@@ -108,7 +108,7 @@ class Hottest:
         )
         if Path.EARTH in self._paths:
             rises |= earth_ka**2 * weight > known[Path.EARTH, probe]
-        return np.asarray(rises)
+        return np.asarray(rises & scheme.probes.has_item[probe])
 
     def add(self, course: Course, strength: Strength, counts: Bools) -> None:
         """The runs that `counts`, on their computed times."""

@@ -58,6 +58,9 @@ class Probes:
         """By how many the current of its element is divided."""
         self.is_spur: Bools = is_spur[first]
         """A cable that leaves a bus, and carries no fault at any other."""
+        self.has_item: Bools = self.is_fed_by_element.copy()
+        """Not where it only serves a device, as in a trial of a few items."""
+        self.has_item[self.of_bay] = True
         self.mirrored_bus: Ints = self._mirrored_buses(arrays, placement)
         """The bus at its line's other end, if the probe there stands for it in faults at all but those two buses.
 
