@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import dimcheck
-from benchmarks import networks
+from benchmarks import networks, outages
 from benchmarks.against import timings
 from benchmarks.measuring import MOST_SECONDS, Measurement, bare_import, check_cpu_seconds, command_seconds, measure
 from dimcheck import Study
@@ -151,6 +151,26 @@ def protection() -> None:
         row(label, f"{without_s:.3g} s", f"{with_s:.3g} s", f"**{with_s / without_s:.1f}×**")
 
 
+def switching() -> None:
+    head("Every single outage of the districts, in CPU time", "Work", "Time", "Beside", "Ratio")
+
+    def compare(work: str, seconds: float, other: str, other_seconds: float) -> None:
+        row(work, f"{seconds:.3g} s", f"{other}, {other_seconds:.3g} s", f"**{seconds / other_seconds:.3g}×**")
+
+    one = networks.rated(3000)
+    one_s, all_s = check_cpu_seconds(one, networks.with_outages(one))
+    compare("`check`, 3,000 buses and items", all_s, "the one state", one_s)
+    found = outages.beside_pandapower(networks.districts(300))
+    if not found.difference < 1e-6:
+        sys.exit(f"The envelope differs from pandapower's by {found.difference:.1e}.")
+    theirs = f"pandapower's {found.count} outages one by one (difference {found.difference:.0e})"
+    compare("The envelope, 300 buses", found.our_seconds, theirs, found.their_seconds)
+
+    head("Memory held while states are checked", "Combinations", "Peak")
+    for switchable in (4, 7):
+        row(2**switchable, f"{outages.peak_mb(networks.with_switchable(networks.rated(300), switchable)):.1f} MB")
+
+
 def against(revision_or_folder: str) -> None:
     other = checkout_of(revision_or_folder)
     head(f"CPU time against {revision_or_folder}", "Work", "There", "Here", "Here over there")
@@ -163,7 +183,7 @@ def main(arguments: list[str]) -> None:
     if len(arguments) == 2 and arguments[0] == "against":
         against(arguments[1])
         return
-    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection)}
+    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection, switching)}
     if not parts.keys() >= set(arguments):
         sys.exit(f"The parts are: {', '.join(parts)}; or, alone, against REVISION_OR_FOLDER.")
     tools = ", ".join(

@@ -228,4 +228,13 @@ def with_scenarios(study: Study, count: int) -> Study:
     )
 
 
+def with_outages(study: Study) -> Study:
+    return replace(study, project=study.project.model_copy(update={"outages": "single"}))
+
+
+def with_switchable(study: Study, count: int) -> Study:
+    chosen = random.Random(1).sample(study.lines, count)
+    return replace(study, lines=[line.model_copy(update={"switchable": line in chosen}) for line in study.lines])
+
+
 SHAPES = {"districts": districts, "chain": chain, "mesh": mesh, "machines": machines}

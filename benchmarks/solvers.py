@@ -4,6 +4,7 @@ import logging
 import warnings
 from collections.abc import Callable, Sequence
 from math import sqrt
+from typing import Any
 
 import numpy as np
 
@@ -30,9 +31,8 @@ def with_dimcheck(study: Study) -> Callable[[], Currents]:
     return solve
 
 
-def with_pandapower(study: Study, *, inverse_y: bool) -> Callable[[], Currents]:
+def pandapower_net(study: Study) -> Any:
     import pandapower as pp
-    from pandapower.shortcircuit import calc_sc
 
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
@@ -63,6 +63,13 @@ def with_pandapower(study: Study, *, inverse_y: bool) -> Callable[[], Currents]:
             "cos_phi": row.cos_phi,
         }
         pp.create_gen(net, bus, 0, pg_percent=0, power_station_trafo=units[row.unit_transformer], **machine)
+    return net
+
+
+def with_pandapower(study: Study, *, inverse_y: bool) -> Callable[[], Currents]:
+    from pandapower.shortcircuit import calc_sc
+
+    net = pandapower_net(study)
 
     def solve() -> Currents:
         calc_sc(net, case="max", ip=True, ith=True, tk_s=1, kappa_method="C", lv_tol_percent=10, inverse_y=inverse_y)
