@@ -93,6 +93,7 @@ def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extre
             # One that carries nothing has nothing to clear. Nor has one that only keeps an unearthed part alive.
             due_s = extremes.due_s[fault, pair]
             counts = (extremes.highest_ka[fault, pair] > 0) & ~(extremes.left_unearthed[fault, place] & np.isinf(due_s))
+            counts &= ~(np.isnan(extremes.time_s[fault, place]) & np.isinf(due_s))  # it may open on the unknown current
             own = np.flatnonzero(counts & ((part_way[place] == 0) | (due_s > limit_s[device])))
             np.minimum.at(least_ka, device[own], extremes.lowest_ka[fault, pair[own]])
             np.maximum.at(greatest_ka, device[own], extremes.highest_ka[fault, pair[own]])

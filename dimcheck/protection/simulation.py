@@ -138,6 +138,7 @@ class _Simulation:
         self._now_s = np.zeros(count)
         self._may_stick: Bools = np.full(count, one_breaker_fails)
         self._stuck_device = np.full(count, NONE)
+        self._is_unknown = np.zeros(count, dtype=bool)
 
         self._row_probe = scheme.reach.probe[runs.row_pair]
         self._timers_of_row = np.diff(scheme.stages_of_probe.starts)[self._row_probe]
@@ -172,6 +173,7 @@ class _Simulation:
         )
 
     def finished(self) -> Course:
+        self._course.time_s[self._is_unknown] = np.nan  # even if only for a while, as its heat is then unknown too
         columns = zip(self._course.openings, *self._opened, strict=True)
         self._course.openings = Openings._make(np.concatenate(column) for column in columns)
         return self._course
@@ -247,7 +249,7 @@ class _Simulation:
         fault_pu = fault_pu.times(division.source_pu[runs.place] * runs.scale * sustained)
         whole_pu = largest_phase(fault_pu)
         is_unknown = np.isnan(whole_pu)
-        self._course.time_s[is_unknown] = np.nan
+        self._is_unknown |= is_unknown
         fault_pu = Sequences._make(np.where(is_unknown, 0, values) for values in fault_pu)
 
         run, pair = runs.row_run[rows], runs.row_pair[rows]

@@ -13,6 +13,7 @@ from dimcheck.currents.through import LEAST_SHARE, own_r_over_x
 from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, largest_phase
 from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
 from dimcheck.model.sources import Generator
+from dimcheck.network.blocks import NO_BLOCK, Grouped
 from dimcheck.network.open_ends import OpenEnds, Shares
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
@@ -25,6 +26,8 @@ from dimcheck.protection.watched import Inflows, Watched
 
 _TURN = np.exp(1j * np.pi / 6)
 """Any odd clock number only renames the phases of clock 1."""
+_NO_SHARE = 1e-7
+"""Above what rounding and the leak of an open end leave."""
 _AT_ONCE = 1 << 13
 """So many currents fit the processor's cache, where they are worked out several times faster."""
 
@@ -226,10 +229,30 @@ class Division:
         )
         for values, y in zip(self.admittance, in_series(Sequences._make(known), self._added.at(place)), strict=True):
             values[new] = y
+        if (zero := self._sequences[0]).solution is not None:
+            opening = Shares(fault, open_terminal, zero.inflow[open_entry] - self._watched.drawn[open_entry])
+            self.admittance.zero[new[self._passing_a_blank(zero.solution, place, opening)]] = np.nan
         self.first_share[new] = self._shares_used + starts
         self._append(Sequences._make(shares))
         drawn = self._positive.inflow[open_entry] - self._watched.drawn[open_entry]
         self._add_loss(new, opened=Shares(fault, open_terminal, drawn))
+
+    def _passing_a_blank(self, zero: Solution, place: Ints, opened: Shares) -> Ints:
+        """The faults whose earth current these openings turn into an element of unknown zero sequence."""
+        scheme = self._scheme
+        block_of, blank = scheme.paths.block_of, zero.branches.start[zero.branches.unknown]
+        if not len(blank):
+            return place[:0]
+        # Current changes its way only within the mesh of an open terminal.
+        was_known = np.flatnonzero(
+            (np.abs(self._whole.zero[place[opened.fault]]) > 0) & (block_of[opened.terminal] != NO_BLOCK)
+        )
+        entry, terminal = Grouped.by(block_of[blank], blank, scheme.paths.size).of(block_of[opened.terminal[was_known]])
+        fault = opened.fault[was_known[entry]]
+        if not len(fault):
+            return fault
+        watched = Shares(fault, terminal, Inflows(scheme, place[fault], terminal).of(zero))
+        return fault[np.abs(self._open_ends[zero].solve(scheme.node[place], opened, watched).shares) > _NO_SHARE]
 
     def _add_loss(self, situation: Ints, opened: Shares | None) -> None:
         scheme, situations, solution = self._scheme, self._situations, self._positive.solution

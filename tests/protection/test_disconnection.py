@@ -1,10 +1,13 @@
 """Which faults a device must clear, and how long it takes. Expected values are worked out by hand."""
 
+from dataclasses import replace
 from math import isnan
 
 import pytest
 
+import dimcheck
 from tests.checks.common import SQRT3, ZQ_MIN, ZT, Run, close, feeder, line, ohms, row, step, substation
+from tests.protection.protected_networks import protected_study
 from tests.protection.radial import SOLID, Z_MV, breaker, chain, cleared, least_ka, relayed, stage
 from tests.support import one_row
 
@@ -209,3 +212,14 @@ def test_the_slowest_scenario_governs():
     assert (run[QA].demand, run[QA].scenario) == (close(very_inverse_s(least_ka(2), 500)), "One")
     both_ka = ohms(10, Z_MV / 2 + 2 * Z_MV)
     assert cleared(run, "C", scenario="Both").time_s == close(very_inverse_s(both_ka, 500))
+
+
+def test_an_earth_fault_is_unknown_once_an_opening_turns_it_into_a_line_of_blank_zero_sequence():
+    """L1 and L2 form a loop beside the closed switch S1, and carry nothing of a fault at B3 until that opens."""
+    study = protected_study(9)
+    first, *others = study.lines
+    blank = first.model_copy(update={"r0_ohm_per_km": None, "x0_ohm_per_km": None})
+    checks = dimcheck.check(replace(study, lines=[blank, *others]), headroom=False).checks
+    found = one_row(checks, item="Q L2 B3", check="disconnection")
+    assert found.verdict == "not checked"
+    assert "zero-sequence" in found.reason
