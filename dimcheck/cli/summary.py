@@ -9,10 +9,13 @@ from dimcheck.report import figures
 from dimcheck.report.change_tables import change_tables, verdict_tables
 from dimcheck.report.changes import Changes
 from dimcheck.report.current_tables import bus_values
+from dimcheck.report.switching_section import operating_rules
 from dimcheck.run.result import Check, Result
 
 _MOST_CHECKS = 20
 _MOST_CLOSEST = 5
+_MOST_RULES = 10
+_MOST_ITEMS = 3
 _MOST_BUS_ROWS = 100
 _FEWEST_BUSES = 10
 _MOST_CHANGE_LINES = 40
@@ -42,6 +45,7 @@ def show_checks(terminal: Terminal, result: Result) -> None:
     _show_closest_passes(terminal, result)
     for verdict in ("not checked", "fail"):
         _show_each(terminal, [check for check in result.ranked if check.verdict == verdict])
+    _show_operating_rules(terminal, result)
     _show_verdict(terminal, result)
 
 
@@ -69,6 +73,22 @@ def _show_each(terminal: Terminal, checks: Sequence[Check]) -> None:
         terminal.say(Text("Not shown here: {count}", count=len(checks) - _MOST_CHECKS))
     if checks:
         terminal.say()
+
+
+def _show_operating_rules(terminal: Terminal, result: Result) -> None:
+    rules = operating_rules(result)
+    if not rules:
+        return
+    terminal.say(Text("Operating rules"), "bold")
+    for rule in rules[:_MOST_RULES]:
+        terminal.say(rule.text)
+        terminal.say(
+            "      "
+            + Text("Otherwise these fail: {checks}.", checks=rule.checks(_MOST_ITEMS)).render(terminal.language)
+        )
+    if len(rules) > _MOST_RULES:
+        terminal.say(Text("Not shown here: {count}", count=len(rules) - _MOST_RULES))
+    terminal.say()
 
 
 def _show_verdict(terminal: Terminal, result: Result) -> None:
@@ -126,6 +146,8 @@ def show_currents(terminal: Terminal, result: Result) -> None:
         terminal.table(title, headings, rows, numeric=range(1, len(headings)))
     if left_out := len(result.study.buses) - len(buses):
         terminal.say(Text("Not shown here: {count}", count=left_out))
+    if result.study.has_automatic_states:
+        terminal.say(Text("Combinations and outages are not shown here. --xlsx and --json give their envelope."))
     terminal.say(Text("A dash is a value that is not computed. --xlsx and --json give every quantity."))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dimcheck.checks.steps import Step
-from dimcheck.language import Language, Text, localised
+from dimcheck.language import Language, Text, localised, worded
 from dimcheck.model.columns import Sheet
 from dimcheck.model.sheets import ITEM_SHEETS
 from dimcheck.report import figures
@@ -20,6 +20,8 @@ _PAGE_ONE_MM = 156
 _LIST_HEAD_MM = 14.5
 _MOST_CLOSEST = 8
 _FORMULA_MM = 102
+_MOST_STATE_LETTERS = 30
+"""A longer name of a state or a scenario goes below its row. Cut short, it could be taken for another."""
 
 
 class CheckRow(NamedTuple):
@@ -32,6 +34,8 @@ class CheckRow(NamedTuple):
     percent: str
     bar_percent: float | None
     case: str
+    state: Text | None
+    """Where its name is too long for `case`."""
     verdict: str
     never_opens: bool
     is_close: bool
@@ -114,6 +118,10 @@ class Verdicts:
             heads[verdict] = [self._brief(check) for check in shown]
         return heads
 
+    def remark_mm(self, *texts: object) -> float:
+        """The height of a remark on page one, with each text on a line of its own."""
+        return 5 + 4.2 * sum(_printed_lines(worded(text, self._language), 173, 8.5) for text in texts)
+
     def _page_one_candidates(self) -> dict[str, list[Check]]:
         """By verdict, in the order of their claim to room."""
 
@@ -138,15 +146,13 @@ class Verdicts:
         )
 
     def _brief(self, check: Check) -> CheckRow:
-        row = self._row(check)._replace(
-            item=figures.shortened(check.item.name, 44), case=figures.governing_case(check, self._language, 24)
-        )
+        row = self._row(check)._replace(item=figures.shortened(check.item.name, 44))
         return row._replace(reason=None, remedy=None) if check.verdict == "pass" else row
 
     def _brief_mm(self, check: Check) -> float:
         row = self._brief(check)
         cells = ((row.item, 22.8), (f"{row.title.render(self._language)} [00]", 44), (row.case, 23))
-        note = " ".join(text.render(self._language) for text in (row.reason, row.remedy) if text)
+        note = " ".join(text.render(self._language) for text in (row.state, row.reason, row.remedy) if text)
         row_mm = 1.3 + 3.1 * max(_printed_lines(text, width_mm, 7) for text, width_mm in cells)
         return row_mm + (0.6 + 3.1 * _printed_lines(note, 151, 7) if note else 0)
 
@@ -164,8 +170,17 @@ class Verdicts:
         return found
 
     def _lines(self, check: Check) -> float:
-        case = line_count(check.outcome.case.scenario, 14) if check.outcome.case else 1
-        return max(line_count(check.item.name, 16) + 0.4, case) + bool(check.reason) + bool(check.remedy)
+        case, state = self._case_and_state(check)
+        notes = bool(check.reason) + bool(check.remedy) + (line_count(state, 110) if state else 0)
+        return max(line_count(check.item.name, 16) + 0.4, line_count(case, 19)) + notes
+
+    def _case_and_state(self, check: Check) -> tuple[str, Text | None]:
+        case, language = check.case, self._language
+        if case is None or len(name := figures.scenario_name(case.scenario, language)) <= _MOST_STATE_LETTERS:
+            return figures.governing_case(check, language), None
+        is_automatic = check.is_in_automatic_state
+        state = Text("State: {name}.", name=name) if is_automatic else Text("Scenario: {name}.", name=name)
+        return Text("see below, {fault}", fault=figures.FAULT_CODES[case.fault]).render(language), state
 
     def _row(self, check: Check) -> CheckRow:
         item, language, utilisation = check.item, self._language, check.utilisation
@@ -173,6 +188,7 @@ class Verdicts:
         demand, limit = figures.demand_and_limit(check.outcome.demand, check.outcome.limit, language)
         never_opens = figures.never_opens(check)
         filled = 1.0 if never_opens else utilisation
+        case, state = self._case_and_state(check)
         return CheckRow(
             item=item.name,
             place=" · ".join(name for name in place if name),
@@ -182,7 +198,8 @@ class Verdicts:
             unit=check.rule.unit,
             percent=figures.percent(utilisation, language),
             bar_percent=None if filled is None else round(100 * min(filled, 1), 1),
-            case=figures.governing_case(check, language),
+            case=case,
+            state=state,
             verdict=check.verdict,
             never_opens=never_opens,
             is_close=self._result.is_close(check),
@@ -192,19 +209,21 @@ class Verdicts:
         )
 
     def _worked(self, check: Check) -> Worked:
-        case = check.case
-        where = case and Text(
-            "Scenario {scenario}; {fault} fault at {bus}.",
-            scenario=figures.scenario_name(case.scenario, self._language),
-            fault=figures.FAULT_NAMES[case.fault],
-            bus=case.bus,
-        )
         return Worked(
             row=self._row(check),
             clause=check.rule.clause,
-            case=where,
+            case=_case_in_words(check, self._language),
             steps=[_worked_step(step, self._language) for step in check.steps],
         )
+
+
+def _case_in_words(check: Check, language: Language) -> Text | None:
+    if (case := check.case) is None:
+        return None
+    name, fault = figures.scenario_name(case.scenario, language), figures.FAULT_NAMES[case.fault]
+    if check.is_in_automatic_state:
+        return Text("State: {state}; {fault} fault at {bus}.", state=name, fault=fault, bus=case.bus)
+    return Text("Scenario {scenario}; {fault} fault at {bus}.", scenario=name, fault=fault, bus=case.bus)
 
 
 def _printed_lines(text: str, width_mm: float, points: float, style: Style = "plain") -> int:

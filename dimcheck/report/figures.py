@@ -109,12 +109,11 @@ def rounded_down(value: float, language: Language, digits: int = 4) -> str:
     return significant(math.floor(round(value * scale, 6)) / scale, language, digits)
 
 
-def governing_case(check: Check, language: Language, most_letters: int | None = None) -> str:
+def governing_case(check: Check, language: Language) -> str:
     case = check.case
     if case is None:
         return NOT_COMPUTED
-    name = scenario_name(case.scenario, language)
-    return f"{shortened(name, most_letters or len(name))}, {FAULT_CODES[case.fault].render(language)}"
+    return f"{scenario_name(case.scenario, language)}, {FAULT_CODES[case.fault].render(language)}"
 
 
 def scenario_name(name: str, language: Language) -> str:

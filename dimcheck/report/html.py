@@ -25,6 +25,7 @@ from dimcheck.report.current_tables import CurrentTables, Interest
 from dimcheck.report.diagram import draw
 from dimcheck.report.input_tables import input_tables
 from dimcheck.report.options import Options, creation_time
+from dimcheck.report.switching_section import SwitchingSection
 from dimcheck.run.result import Result
 from dimcheck.version import __version__
 
@@ -131,6 +132,7 @@ def _context(result: Result, options: Options) -> dict[str, Any]:
         protection = protection_section(result, options, interest)
     return {
         "protection": protection,
+        "switching": SwitchingSection(result, options, interest) if study.has_automatic_states else None,
         "studies": sections,
         "studies_left_out": sections_left_out,
         "language": language,

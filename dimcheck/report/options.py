@@ -27,6 +27,8 @@ class Limits(NamedTuple):
     studies: int = 12
     protection: int = 50
     time_current_plots: int = 6
+    rules: int = 50
+    envelope: int = 60
 
     @property
     def every_clearing_time(self) -> bool:

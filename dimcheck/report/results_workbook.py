@@ -17,7 +17,7 @@ _MOST_ROWS = 1_048_575
 _A4 = 9
 _ROWS_MEASURED = 2000
 """So many rows decide the width of a column."""
-_PROSE_COLUMNS = ("text", "message")
+_PROSE_COLUMNS = ("text", "message", "state")
 _SHEETS = {
     "checks": Text("Checks"),
     "currents": Text("Currents"),
@@ -25,6 +25,8 @@ _SHEETS = {
     "headroom": Text("Headroom"),
     "clearing": Text("Clearing"),
     "selectivity": Text("Selectivity"),
+    "envelope": Text("Envelope"),
+    "forbidden": Text("Forbidden"),
     "assumptions": Text("Assumptions"),
     "coverage": Text("Not covered"),
     "problems": Text("Warnings"),
@@ -68,6 +70,8 @@ def _tables(results: Mapping[str, Any]) -> Iterator[tuple[Text, Sequence[Row]]]:
 def _in_cells(row: dict[str, Any] | str) -> Row:
     if isinstance(row, str):
         return {"text": row}
+    if "state" in row:
+        return row | {"state": ", ".join(f"{own['element']} {own['state']}" for own in row["state"])}
     return row | {"devices": ", ".join(row["devices"])} if "devices" in row else row
 
 

@@ -179,7 +179,9 @@ def _solve_scenarios(
         currents += [current_columns(minimum, fault) for fault in FAULTS]
         max_ka, min_ka = np.split(np.array([columns["ikss_ka"] for columns in currents[-2 * len(FAULTS) :]]), 2)
         is_live = topology.energised[topology.node_of_bus]
-        envelope.add(max_ka=max_ka, min_ka=min_ka, is_live=is_live, state=topology.scenario)
+        envelope.add(
+            max_ka=max_ka, min_ka=min_ka, peak_ka=at_buses["3ph"].ip_ka, is_live=is_live, state=topology.scenario
+        )
         contributions.append(contribution_columns(maximum))
         impedances = impedances or element_impedances(maximum)
         survey.add(maximum, minimum, at_buses)

@@ -68,6 +68,11 @@ class Check:
         return None if case is None else FaultCase(case.scenario, case.fault, case.bus)
 
     @property
+    def is_in_automatic_state(self) -> bool:
+        """Whether a combination or an outage governs it, and no typed scenario."""
+        return self.outcome.case is not None and isinstance(self.outcome.case.scenario, StateName)
+
+    @property
     def is_of_short_circuit(self) -> bool:
         return self.rule.name != "voltage"
 
@@ -121,7 +126,7 @@ class SwitchingState(NamedTuple):
 
 
 class HighestCurrents(NamedTuple):
-    """At one bus. Each may come from another scenario, and is NaN if no scenario gives it."""
+    """At one bus. Each may come from another state, and is NaN if it is not computed."""
 
     ikss_ka: float
     ip_ka: float
@@ -211,7 +216,11 @@ class Result:
 
     @cached_property
     def highest_three_phase(self) -> Mapping[str, HighestCurrents]:
-        """The maximum currents of a three-phase fault over all scenarios, by bus."""
+        """The maximum currents of a three-phase fault over all scenarios and automatic states, by bus."""
+        if self.study.has_automatic_states:
+            envelope = self.current_envelope
+            ikss_ka, ip_ka = envelope.highest.ikss_ka[FAULTS.index("3ph")], envelope.highest_peak_ka
+            return dict(zip(envelope.bus_names, map(HighestCurrents, ikss_ka.tolist(), ip_ka.tolist()), strict=True))
         columns = self.current_columns
         rows = (columns["fault"] == "3ph") & (columns["case"] == "max")
 

@@ -36,12 +36,17 @@ class Envelope:
         self.bus_names = bus_names
         self.highest = Extreme(len(bus_names), sign=1)
         self.lowest = Extreme(len(bus_names), sign=-1)
+        self.highest_peak_ka: Floats = np.zeros(len(bus_names))
+        """ip of a three-phase fault, by bus. It need not come from the state with the highest Ik″."""
 
-    def add(self, *, max_ka: Floats, min_ka: Floats, is_live: Bools, state: str | NDArray[Any]) -> None:
+    def add(
+        self, *, max_ka: Floats, min_ka: Floats, peak_ka: Floats, is_live: Bools, state: str | NDArray[Any]
+    ) -> None:
         """One state, with one name or with a name for each bus."""
         names = objects([state]) if isinstance(state, str) else state
         self.highest.add(max_ka, is_live, names)
         self.lowest.add(min_ka, is_live, names)
+        np.maximum(self.highest_peak_ka, peak_ka, out=self.highest_peak_ka, where=is_live)
 
     @property
     def columns(self) -> dict[str, NDArray[Any]]:

@@ -52,19 +52,22 @@ def describes_devices(grids: Mapping[type[Record], Grid], newer_sheets: Iterable
 
 
 def with_cure_of_renaming(problems: Iterable[Problem], tables: Iterable[Table]) -> list[Problem]:
-    """An error in a newer column also says what to do if that column is the user's own."""
-    newer_columns = {
-        (table.title, letter)
+    """An error in a newer column or setting also says what to do if that is the user's own."""
+    newer_places = {
+        (table.title, place)
         for table in tables
-        for key, letter in table.places.items()
+        for key, place in table.places.items()
         if fields_of(table.record)[key].column.newer
     }
 
     def with_cure(problem: Problem) -> Problem:
         letter = (problem.cell or "").rstrip("0123456789")
-        if problem.severity != "error" or (problem.sheet, letter) not in newer_columns:
+        if problem.severity == "error" and (problem.sheet, letter) in newer_places:
+            text = Text("{problem} If the column is your own, rename it.", problem=problem.text)
+        elif problem.severity == "error" and (problem.sheet, problem.cell) in newer_places:
+            text = Text("{problem} If the setting is your own, rename it.", problem=problem.text)
+        else:
             return problem
-        text = Text("{problem} If the column is your own, rename it.", problem=problem.text)
         return replace(problem, text=text, members=tuple(map(with_cure, problem.members)))
 
     return [with_cure(problem) for problem in problems]

@@ -74,7 +74,7 @@ def _entries(nodes: Sequence[Node]) -> list[_Entry]:
 
 def _notes(nodes: Sequence[Node], has_stubs: bool, lacks_parts: bool) -> list[Text]:
     notes = [
-        Text("Ik″ and ip: maximum three-phase currents at the bus, each the highest of all scenarios."),
+        Text("Ik″ and ip: maximum three-phase currents at the bus, each the highest of all states checked."),
         Text("The normal switching state is drawn."),
     ]
     if any(not node.idle and not isfinite(node.ikss_ka + node.ip_ka) for node in nodes):
