@@ -67,7 +67,7 @@ def test_currents_gives_no_verdict(tmp_path):
 
 def test_new_then_check_ends_with_a_pdf_beside_the_workbook(tmp_path):
     file = tmp_path / "mill 1.2.xlsx"
-    assert run("new", file, "--example", "plant").exit_code == 0
+    assert run("new", file, "--example", "substation").exit_code == 0
     done = run("check", file)
     assert (done.exit_code, "PASS" in done.stdout) == (0, True)
     assert "PASS" in pages(tmp_path / "mill 1.2.pdf")[0]

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
-from functools import cache
 from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
@@ -21,15 +20,19 @@ from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sources import Feeder, Motor
 from dimcheck.model.study import Study
 from dimcheck.report.diagram import draw
+from dimcheck.run.checking import currents_alone
 from dimcheck.run.result import Result
+from dimcheck.switching.envelope import Envelope
 
 WORKBOOKS = Path(__file__).parents[2] / "workbooks"
 EXAMPLES = sorted(path.stem for path in (WORKBOOKS / "sources").glob("*.txt"))
 
 
-@cache
-def example(name):
-    return dimcheck.check(dimcheck.load(WORKBOOKS / f"{name}.xlsx"))
+@pytest.fixture(scope="module", params=EXAMPLES)
+def example(request):
+    if shared := {"plant": "plant", "plant-extended": "extended"}.get(request.param):
+        return request.getfixturevalue(shared)
+    return dimcheck.check(dimcheck.load(WORKBOOKS / f"{request.param}.xlsx"), headroom=False, remedies=False)
 
 
 def texts(sheet):
@@ -67,7 +70,7 @@ def uncomputed(study):
     names = np.array([bus.name for bus in study.buses], dtype=object)
     columns = {"bus": names, "fault": np.full(len(names), "3ph"), "case": np.full(len(names), "max")}
     currents = {"ikss_ka": np.full(len(names), 12.5), "ip_ka": np.full(len(names), 31.0)}
-    return Result(study, columns | currents, {}, (), (), ())
+    return Result(study, columns | currents, {}, (), Envelope(list(names)), (), ())
 
 
 def meshed(seed):
@@ -130,10 +133,9 @@ def assert_readable(sheet):
 
 
 @pytest.mark.parametrize("language", ["en", "cs"])
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_an_example_fits_one_readable_sheet(name, language):
-    study = example(name).study
-    diagram = draw(example(name), language)
+def test_an_example_fits_one_readable_sheet(example, language):
+    study = example.study
+    diagram = draw(example, language)
     (sheet,) = diagram.sheets
     assert_readable(sheet)
     assert diagram.buses_left_out == 0
@@ -152,8 +154,9 @@ def test_a_meshed_network_is_readable_and_complete(seed):
     assert all(row.name.split()[-1] in written for row in study.elements)
 
 
-def test_a_bus_shows_its_highest_currents_of_all_scenarios():
-    result = example("plant")
+def test_a_bus_shows_its_highest_currents_of_all_scenarios(plant):
+    typed_only = replace(plant.study, interlocks=(), project=plant.study.project.model_copy(update={"outages": "none"}))
+    result = currents_alone(typed_only)
     table = result.currents.query("bus == 'MV-A' and fault == '3ph' and case == 'max'")
     assert table.ikss_ka.max() > table.ikss_ka.iloc[0]
     written = all_texts(draw(result, "en"))
@@ -161,8 +164,8 @@ def test_a_bus_shows_its_highest_currents_of_all_scenarios():
     assert written[written.index("MV-A") + 1 :][:3] == figures
 
 
-def test_czech_has_decimal_commas():
-    assert "0,4 kV" in all_texts(draw(example("plant"), "cs"))
+def test_czech_has_decimal_commas(plant):
+    assert "0,4 kV" in all_texts(draw(plant, "cs"))
 
 
 def test_a_current_that_is_not_computed_is_a_dash():
@@ -171,13 +174,13 @@ def test_a_current_that_is_not_computed_is_a_dash():
     assert "ip –" in all_texts(draw(result, "en"))
 
 
-def test_failures_and_changes_are_marked_and_explained_only_where_there_are_any():
-    result = example("plant-extended")
+def test_failures_and_changes_are_marked_and_explained_only_where_there_are_any(plant, extended):
+    result = extended
     written = all_texts(draw(result, "en", changed=["W10"], changed_buses=["Refiner 2"]))
     failing = {f"✗ {check.item.name}" for check in result.records if check.verdict == "fail"}
     assert failing and {text for text in written if text.startswith("✗ ")} == failing
     assert {"Δ W10", "Δ Refiner 2", "changed", "failing item"} <= set(written)
-    assert not {"✗", "Δ"} & set("".join(all_texts(draw(example("plant"), "en"))))
+    assert not {"✗", "Δ"} & set("".join(all_texts(draw(plant, "en"))))
 
 
 def test_what_is_out_of_service_or_dead_is_dashed():
@@ -246,10 +249,10 @@ def test_the_drawing_does_not_depend_on_hashes():
     assert other.stdout.decode() == "".join(sheet.svg for sheet in draw(uncomputed(meshed(5)), "en").sheets)
 
 
-def test_it_renders_without_warnings_and_refers_to_nothing(caplog):
+def test_it_renders_without_warnings_and_refers_to_nothing(extended, caplog):
     from weasyprint import HTML
 
-    svg = draw(example("plant-extended"), "en", changed=["W10"]).sheets[0].svg
+    svg = draw(extended, "en", changed=["W10"]).sheets[0].svg
     assert not any(word in svg for word in (" id=", "href", "url(", "opacity", "filter"))
     with caplog.at_level(logging.WARNING, logger="weasyprint"):
         HTML(string=svg).write_pdf()

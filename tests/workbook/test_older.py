@@ -43,7 +43,7 @@ OWN_COLUMNS = [
     {"Energy class": 3},
     {"Energy class": "A+"},
 ]
-OWN_SETTINGS = [{"Clearing by": "the utility"}, {"Clearing": "fast"}, {"Grading margin [s]": 0.3}]
+OWN_SETTINGS = [{"Clearing by": "the utility"}, {"Clearing": "fast"}, {"Grading margin [s]": 0.3}, {"Outage": "May"}]
 OWN_SHEETS = [
     *({title: NOTES} for title in ("Relay curves", "Protection notes", "Protections", "Ochrana", "Curve")),
     *({title: NOTES} for title in ("Protection", "Curves", "Ochrany", "Charakteristiky")),
@@ -51,12 +51,16 @@ OWN_SHEETS = [
     {"Protection": [{"Device": "Q1", "Pickup I> [A]": 600, "Curve": "normal"}]},
     {"Curves": [{"Curve": "Motor start", "Current [A]": 600, "Time [s]": 4}]},
     {"Relays": STAGES},
+    *({title: NOTES} for title in ("Interlocks", "Interlock", "Interlocking", "Blokování")),
+    {"Interlocks": [{"Interlock": "Castell key 1", "Panels": "J1, J2", "Description": "Incomers"}]},
+    {"Keys": [{"Interlock": "Castell key 1", "Element": "S1"}]},
 ]
 OLDER = [
     *((q1(cells), SAMPLE) for cells in OWN_COLUMNS),
     *((edited(TYPED, "Switchgear types", "VD", cells), TYPED) for cells in OWN_COLUMNS),
     *((setting(cells), SAMPLE) for cells in OWN_SETTINGS),
     *((SAMPLE | sheets, SAMPLE) for sheets in OWN_SHEETS),
+    *((edited(SAMPLE, "Switches", "S1", {own: "yes"}), SAMPLE) for own in ("Switchable by", "Switched", "Switchabel")),
     (edited(SAMPLE, "Buses", "Main", {"Double earth fault": "rare"}), SAMPLE),
     (edited(SAMPLE, "Generators", "G1", {"Sustained current note": "300 %"}), SAMPLE),
 ]
@@ -109,12 +113,29 @@ def test_an_own_sheet_may_stand_beside_described_devices():
         (q1({"Curve": "IDMT"}), "Switchgear!H2"),
         (edited(TYPED, "Switchgear types", "VD", {"Curve": "IDMT"}), "Switchgear types!B2"),
         (q1({"Per circuit": "3 cables"}), "Switchgear!H2"),
+        (edited(SAMPLE, "Switches", "S1", {"Switchable": "by SCADA"}), "Switches!E2"),
     ],
 )
 def test_a_column_that_takes_effect_is_refused_with_the_cure_of_renaming(sheets, place):
     problem = only_error(sheets)
     assert problem.place == place
     assert problem.message.endswith("If the column is your own, rename it.")
+
+
+def test_so_is_a_setting():
+    problem = only_error(setting({"Outages": "two a year"}))
+    assert problem.place == "Project!B4"
+    assert problem.message.endswith("If the setting is your own, rename it.")
+
+
+@pytest.mark.parametrize(
+    "sheets", [SAMPLE, setting({"Outages": "none"}), edited(SAMPLE, "Switches", "S1", {"Switchable": "no"})]
+)
+def test_the_fingerprint_is_that_of_the_first_release(sheets):
+    """Release c09bc73 gives this one for the sample."""
+    study = read(sheets)
+    assert study.fingerprint == "66b35541965323a418edbec9600833d0392b0cca9816c5ca8b2910152a5c176c"
+    assert not study.has_automatic_states
 
 
 def test_idle_protection_from_code_reads_back_with_its_fingerprint():

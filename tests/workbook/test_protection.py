@@ -206,7 +206,10 @@ def test_defaults_are_listed_only_where_they_apply():
 
     words = ("Clearing by", "Grading margin", "Break time", "Disconnection time", "Tolerance [")
     assert not [text for text in listed(PLAIN) if any(word in text for word in words)]
-    assert listed(curve()) - listed(PLAIN) == {
+    added = listed(curve()) - listed(PLAIN)
+    general = {text for text in added if "no arc resistance" in text or "not to decay" in text}
+    assert len(general) == 2
+    assert added - general == {
         "Project: Clearing by is blank, and is taken as main.",
         "Project: Grading margin [s] is blank, and is taken as 0.1.",
     }
