@@ -20,7 +20,7 @@ class Envelopes(NamedTuple):
 
 
 def beside_pandapower(study: Study) -> Envelopes:
-    """We give the highest and lowest current of four types of fault; pandapower is asked only for the highest of one."""
+    """We give both extremes of four types of fault; pandapower is asked only for the highest of one."""
     from pandapower.shortcircuit import calc_sc
 
     net = pandapower_net(study)
