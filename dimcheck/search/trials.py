@@ -24,6 +24,8 @@ BUDGET_ROWS = 30_000
 """How many rows of buses, elements and items all trials together may solve, counted once for each scenario."""
 _OVERHEAD_ROWS = 200
 """Even the smallest network takes as long as this many rows."""
+_WITH_AUTOMATIC_STATES = 1.5
+"""The budget is larger by this factor, as a trial then also solves the states in which its check fails."""
 
 
 class BudgetSpent(Exception):
@@ -35,7 +37,8 @@ class Trials:
         self._study = study
         self._protection = protection
         rows = _OVERHEAD_ROWS + len(study.buses) + len(study.elements) + len(study.items)
-        self.left = BUDGET_ROWS // (rows * len(study.scenario_names))
+        budget_rows = BUDGET_ROWS * (_WITH_AUTOMATIC_STATES if study.has_automatic_states else 1)
+        self.left = int(budget_rows) // (rows * len(study.scenario_names))
 
     def require_one(self) -> None:
         if self.left <= 0:
