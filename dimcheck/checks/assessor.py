@@ -8,7 +8,17 @@ from dimcheck.checks.computed_times import doubt_of_clearing, doubt_of_length, w
 from dimcheck.checks.duties import duties_in
 from dimcheck.checks.limiting import NO_CREDIT, Credit, DeviceVerdicts, credit, limiting_notes, weak_fault
 from dimcheck.checks.notes import notes_on_times
-from dimcheck.checks.rule import Conditions, Duties, Judgement, Note, Rule, UnknownEarthFaults, Verdict, judge
+from dimcheck.checks.rule import (
+    Conditions,
+    Duties,
+    Judgement,
+    Note,
+    Rule,
+    UnknownEarthFaults,
+    Verdict,
+    judge,
+    unknown_earth_faults,
+)
 from dimcheck.checks.tripping import TRIP
 from dimcheck.currents.carried import ItemFaults
 from dimcheck.currents.carried_fault import FaultCase
@@ -131,6 +141,8 @@ class Assessor:
         if any(carried.unsolved for carried in scenarios):
             return Text("Its currents could not be computed in some scenario; see the warnings.")
         if not any(carried.faults for carried in scenarios):
+            if any(carried.earth_unknown for carried in scenarios):  # a single-phase bus has no other faults
+                return unknown_earth_faults([cell for carried in scenarios for cell in carried.missing])
             return Text("It is not energised in any scenario.")
         if self._survey.is_never_in_service(item):
             return Text("Its element is in service in no scenario. Add a scenario in which it is.")

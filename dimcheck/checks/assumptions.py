@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from dimcheck.checks.low_voltage_assumptions import low_voltage_assumptions
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, fields_of
 from dimcheck.model.network import Transformer
@@ -19,6 +20,7 @@ def assumptions(
     for record, rows in study.tables.items():
         if record is not Project and rows:
             found += _blanks(study, record, rows)
+    found += low_voltage_assumptions(study)
     if never_closed:
         text = Text(
             "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(never_closed)

@@ -35,7 +35,9 @@ def _loadings(item: Busbar, conditions: Conditions) -> Iterator[BarLoading]:
     bar = _bar(item, conditions)
     within_phase: dict[str, SubBarLoading] = {}
     for duty in conditions.duties:
-        if duty.fault not in ("3ph", "2ph"):
+        if (
+            duty.fault not in ("3ph", "2ph") and not conditions.bus.is_single_phase
+        ):  # there, the neutral is the other bar
             continue
         if bar.stack is not None and duty.scenario not in within_phase:
             in_scenario = (other for other in conditions.duties if other.scenario == duty.scenario)

@@ -143,7 +143,9 @@ def _earth_duty(duty: Duty, conditions: Conditions) -> Duty | None:
         return duty
     if duty.fault == "3ph":
         bus = conditions.all_buses[duty.bus]
-        may_be_double = duty.scenario in conditions.loosely_earthed and bus.un_kv == conditions.bus.un_kv
+        may_be_double = duty.scenario in conditions.loosely_earthed and bus.un_kv in (
+            own.un_kv for own in conditions.buses
+        )
         return (
             duty.undecayed(SQRT3 / 2 * duty.ikss_ka)._replace(fault=DOUBLE_EARTH)
             if may_be_double and bus.double_earth_faults

@@ -15,7 +15,7 @@ from dimcheck.currents.placement import Placement
 from dimcheck.currents.routes import NEAR_ROUTES, Bays, Route
 from dimcheck.currents.sequences import in_ohms, sequence_admittances
 from dimcheck.currents.through import ThroughCurrents
-from dimcheck.iec60909.faults import EARTH_FAULTS, Fault
+from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, Fault
 from dimcheck.iec60909.thermal import thermal_current
 from dimcheck.network.sequence_networks import Network
 from dimcheck.numerics import SQRT2, Bools, Floats, Ints, any_by, objects
@@ -97,7 +97,8 @@ class FaultTable:
         self.unsolved |= live & ~known[~to_earth].all(axis=0)
         self.earth_unknown |= live & ~known[to_earth].all(axis=0)
 
-        counts = known[:, None] & through.applies & live & ~self.unsolved
+        occurs = network.arrays.has_fault[[FAULTS.index(fault) for fault in faults]][:, bays.bus]
+        counts = (known & occurs)[:, None] & through.applies & live & ~self.unsolved
         highest = np.where(counts, _rising_demands(current, effects), 0).max(axis=2)  # by demand, fault and bay
         self._envelope += list(highest.reshape(-1, len(live)))
         dc_share = effects.idc_ka / np.maximum(SQRT2 * current.ib_ka, _ROUNDING)
@@ -131,10 +132,12 @@ class FaultTable:
         undecayed = np.sqrt(effects.m + 1)
         ith_ka = thermal_current(current.ikss_ka, effects.m, effects.n)
         measures = np.nan_to_num([current.ikss_ka * undecayed, current.ie_ka * undecayed, ith_ka, current.ikss_ka])
+        occurs = network.arrays.has_fault[FAULTS.index(fault), further.fault_bus]
+        measures *= occurs
         for highest, measure in zip(self._hottest, measures, strict=False):
             np.maximum.at(highest, further.bay, measure * np.sqrt(tk_s))
         kept = np.unique([further.highest_of_each(measure) for measure in measures])
-        kept = kept[known[kept] & (current.ikss_ka[kept] > 0)]
+        kept = kept[known[kept] & occurs[kept] & (current.ikss_ka[kept] > 0)]
         values = _table(
             network,
             fault=fault,

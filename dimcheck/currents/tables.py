@@ -47,6 +47,9 @@ def current_columns(network: Network, fault: Fault, current: FaultCurrent | None
     current = current or bus_current(network, fault, FaultPoints.every_bus(arrays))
     y1 = sequence_admittances(network, fault).positive[network.topology.node_of_bus]
     z1_ohm = np.where(y1 == 0, np.inf, quotient(arrays.un_kv**2 + 0j, y1))
+    occurs = arrays.has_fault[FAULTS.index(fault)]
+    current = FaultCurrent._make(np.where(occurs, values, np.nan) for values in current)
+    z1_ohm = np.where(occurs, z1_ohm, np.nan)
     return {
         "scenario": _repeated(network.topology.scenario, count),
         "bus": arrays.bus_name_array,
@@ -67,10 +70,11 @@ def current_columns(network: Network, fault: Fault, current: FaultCurrent | None
 
 
 def contribution_columns(network: Network) -> Columns:
-    """Each element's three-phase current into each live bus that it is connected to."""
+    """Each element's three-phase current into each live three-phase bus that it is connected to."""
     arrays, topology = network.arrays, network.topology
     bus_at = arrays.bus_of.ravel()
     terminals = np.flatnonzero(topology.is_live(np.arange(len(topology.connected))))
+    terminals = terminals[~arrays.is_single_phase[bus_at[terminals]]]
     terminals = terminals[np.argsort(bus_at[terminals], kind="stable")]
     current_ka = Contributions(network).phasors_ka("3ph", terminals).positive
     current_ka[np.abs(current_ka) < 1e-9] = 0  # rounding has no meaningful angle

@@ -155,7 +155,7 @@ class WeakestFaults:
             currents_ka[:, parallel] = np.minimum(currents_ka[:, parallel], [along.least_ka(fault) for fault in FAULTS])
         currents_ka /= np.where(per_circuit, arrays.circuits[element], 1)
         _record(network, probes, currents_ka, is_reversed=(is_incomer & has_feeder)[pairs])
-        _record_generators(network, probes, currents_ka[_THREE_PHASE], np.flatnonzero(~has_feeder[pairs]), element)
+        _record_generators(network, probes, currents_ka, np.flatnonzero(~has_feeder[pairs]), element)
 
     def _add_protected_items(self, network: Network) -> None:
         """The device carries the whole current of these faults, or it is not credited anyway."""
@@ -181,7 +181,7 @@ class WeakestFaults:
         )
         _record(network, probes, currents_ka, is_reversed=np.zeros(len(node), dtype=bool))
         without_feeder = np.flatnonzero(~topology.in_island_of(arrays.elements[Feeder])[node])
-        _record_generators(network, probes, currents_ka[_THREE_PHASE], without_feeder, through=None)
+        _record_generators(network, probes, currents_ka, without_feeder, through=None)
 
     def _add_converter_islands(self, network: Network) -> None:
         arrays = network.arrays
@@ -208,11 +208,11 @@ def _record(network: Network, probes: _Probes, currents_ka: Floats, is_reversed:
     """`currents_ka` is by type of fault and probe."""
     arrays, scenario = network.arrays, network.topology.scenario
     node = network.topology.node_of_bus[probes.bus]
-    may_stand = ~solidity(network).maybe[node]
+    may_stand = ~solidity(network).maybe[node] & ~arrays.is_single_phase[probes.bus]
     is_worth_telling = may_stand & network.earthing.has_path[node] & (arrays.un_kv[probes.bus] <= LOW_VOLTAGE_KV)
     counted_ka = np.where(_TO_EARTH[:, None] & may_stand, np.inf, currents_ka)
     unknown = np.isnan(counted_ka)
-    counted_ka[unknown] = np.inf
+    counted_ka[unknown | ~arrays.has_fault[:, probes.bus]] = np.inf
     # Of two that differ only by rounding, as across a delta, the plainer type of fault is named.
     weakest = np.argmax(counted_ka <= counted_ka.min(axis=0) * (1 + 1e-12), axis=0)
     along_one_cable = (probes.along != GROUND) & (arrays.circuits[probes.along] > 1)
@@ -236,11 +236,12 @@ def _record(network: Network, probes: _Probes, currents_ka: Floats, is_reversed:
 
 
 def _record_generators(
-    network: Network, probes: _Probes, initial_ka: Floats, chosen: Ints, through: Ints | None
+    network: Network, probes: _Probes, currents_ka: Floats, chosen: Ints, through: Ints | None
 ) -> None:
     """The steady three-phase current of the `chosen` probes, which generators alone feed, `through` these elements.
 
     The current through the device is taken to fall as far as that of the generator whose current falls most.
+    So is that of a single-phase bus.
     """
     if not len(chosen):
         return
@@ -267,7 +268,8 @@ def _record_generators(
         probes.records[place].without_sustained_current[arrays.study.generators[blank].name] = None
     for place in chosen.tolist():
         record, bus = probes.records[place], probes.bus[place]
-        case = FaultCase(scenario=topology.scenario, fault="3ph", bus=arrays.bus_names[bus])
+        fault = FAULTS.index("1ph") if arrays.is_single_phase[bus] else _THREE_PHASE
+        case = FaultCase(scenario=topology.scenario, fault=FAULTS[fault], bus=arrays.bus_names[bus])
         record.generators_only = True
         record.longest_tk_s = max(record.longest_tk_s, float(arrays.tk_s[bus]))
-        record.steady = record.steady.or_lower(Least(float(initial_ka[place] * left[place]), case))
+        record.steady = record.steady.or_lower(Least(float(currents_ka[fault, place] * left[place]), case))

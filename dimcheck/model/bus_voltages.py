@@ -7,7 +7,8 @@ from typing import NamedTuple
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record
 from dimcheck.model.draft import Row, values_of
-from dimcheck.model.network import SIDES, Bus, Link, Reactor, Transformer, Transformer3W
+from dimcheck.model.network import LOW_VOLTAGE_KV, SIDES, Bus, Link, Reactor, Transformer, Transformer3W
+from dimcheck.model.single_phase import is_phase_of
 from dimcheck.model.sources import Generator, Motor
 
 
@@ -59,6 +60,7 @@ class BusVoltages:
             for index, values in enumerate(map(values_of, tables.get(Bus, ())))
             if values.get("name") and values.get("un_kv")
         }
+        self._single_phase = {bus.get("name") for bus in map(values_of, tables.get(Bus, ())) if bus.get("phases") == 1}
         self._connections: dict[str, list[_Connection]] = defaultdict(list)
         self._mismatched: set[str] = set()
         self._wrong: set[str] = set()
@@ -76,8 +78,16 @@ class BusVoltages:
             if is_link:
                 ends = values.get("from_bus", ""), values.get("to_bus", "")
                 for bus, neighbour in (ends, reversed(ends)):
-                    if neighbour in self._buses:
+                    if neighbour in self._buses and not self._is_phase_of_other(bus, neighbour):
                         self._connect(bus, _Connection(name, self._buses[neighbour].un_kv, neighbour))
+
+    def _is_phase_of_other(self, bus: str, neighbour: str) -> bool:
+        """A link between one phase and three has messages of its own, also where Phases was forgotten."""
+        if bus not in self._buses:
+            return False
+        low_kv, high_kv = sorted(self._buses[name].un_kv for name in (bus, neighbour))
+        differ = (bus in self._single_phase) != (neighbour in self._single_phase)
+        return differ or (high_kv <= LOW_VOLTAGE_KV and is_phase_of(low_kv, high_kv))
 
     def _connect(self, bus: str, connection: _Connection) -> None:
         if bus in self._buses:

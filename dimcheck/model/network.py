@@ -1,6 +1,7 @@
 """The network sheets: buses, the branches between them, and switching scenarios."""
 
 from dataclasses import dataclass
+from math import sqrt
 from typing import Annotated, Any, ClassVar, Literal
 
 from dimcheck.language import Term
@@ -79,7 +80,21 @@ def _is_high_voltage(bus: Any) -> bool:
 class Bus(InNetwork):
     sheet = Sheet("Buses", "Uzly", "buses", "network")
 
-    un_kv: Annotated[float, Column("Un", "kV", "Nominal voltage, line to line.", KILOVOLTS)]
+    un_kv: Annotated[
+        float, Column("Un", "kV", "Nominal voltage: line to line, or with one phase line to neutral.", KILOVOLTS)
+    ]
+    phases: Annotated[
+        int | None,
+        Column(
+            "Phases",
+            help="Enter 1 for a single-phase bus. A line may join it to a three-phase bus of √3·Un.",
+            bounds=Bounds(1, 3),
+            czech="Počet fází",
+            blank="3",
+            affects_result=False,
+            newer=True,
+        ),
+    ] = None
     um_kv: Annotated[
         float | None,
         Column(
@@ -119,6 +134,15 @@ class Bus(InNetwork):
     @property
     def is_low_voltage(self) -> bool:
         return self.un_kv <= LOW_VOLTAGE_KV
+
+    @property
+    def is_single_phase(self) -> bool:
+        return self.phases == 1
+
+    @property
+    def line_to_earth_kv(self) -> float:
+        """U0."""
+        return self.un_kv if self.is_single_phase else self.un_kv / sqrt(3)
 
     @property
     def highest_voltage_kv(self) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 from dimcheck.language import Text
 from dimcheck.model.bus_voltages import RATED_VOLTAGES, fits
 from dimcheck.model.columns import Record, column_of
-from dimcheck.model.draft import AlreadyReported
+from dimcheck.model.draft import AlreadyReported, values_of
 from dimcheck.model.network import (
     LOW_VOLTAGE_KV,
     NORMAL,
@@ -23,6 +23,7 @@ from dimcheck.model.network import (
     resistive_percent,
 )
 from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.single_phase import is_phase_of, may_be_joined
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.validators import (
     Complaints,
@@ -53,7 +54,28 @@ def _distinct_buses(row: Any, _: Lookup) -> Complaints:
 
 def _one_voltage(row: Any, lookup: Lookup) -> Complaints:
     start, end = lookup.stated_kv(row.from_bus), lookup.stated_kv(row.to_bus)
-    if start != end:
+    first, second = (lookup.named(bus, Bus) for bus in (row.from_bus, row.to_bus))
+    if (first.phases == 1) != (second.phases == 1):
+        if not may_be_joined(values_of(first), values_of(second)):
+            single, three = (first, second) if first.phases == 1 else (second, first)
+            text = Text(
+                "The single-phase bus '{single}' has {un} kV, but a phase of '{three}' has {phase:.3f} kV to neutral. "
+                "Correct Un or Phases.",
+                single=single.name,
+                three=three.name,
+                un=single.un_kv,
+                phase=three.un_kv / sqrt(3),
+            )
+            yield error("to_bus", text)
+    elif start != end and is_phase_of(min(start, end), max(start, end)) and first.phases != 1 and max(start, end) <= 1:
+        text = Text(
+            "It joins {high} kV to {low} kV. If '{bus}' is a single-phase bus, enter 1 in its Phases.",
+            high=max(start, end),
+            low=min(start, end),
+            bus=row.from_bus if start < end else row.to_bus,
+        )
+        yield error("to_bus", text)
+    elif start != end:
         text = Text(
             "It joins two voltage levels: '{first}' has {start} kV and '{second}' has {end} kV. "
             "Correct the bus or its Un, or enter a transformer instead.",

@@ -9,6 +9,7 @@ from dimcheck.model import item_validators, network_validators, study_validators
 from dimcheck.model.bus_voltages import BusVoltages
 from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of, listed_names
 from dimcheck.model.draft import AlreadyReported, Row, faulty_keys, marked_faulty, values_of
+from dimcheck.model.low_voltage_validators import low_voltage_findings
 from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Switchgear
@@ -91,6 +92,7 @@ class _Validation:
         for index, text in voltages.wrong():
             yield self._fail(Bus, index, "un_kv", text)
         yield from self._validators(Lookup(self.tables, voltages.doubtful(), self.unread))
+        yield from low_voltage_findings(self.tables)
         yield from self._missing_network()
         yield from self._too_many_scenarios()
         if not self.unread:

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dimcheck.iec60909.faults import FAULTS
 from dimcheck.iec60909.impedances import transformer_reactive_voltage, transformer_resistive_voltage
 from dimcheck.iec60909.voltage_factor import maximum_voltage_factor, minimum_voltage_factor
 from dimcheck.model.columns import Record
 from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transformer, Transformer3W
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.single_phase import system_voltages_kv
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.study import Study
 from dimcheck.network.terminals import ENDS, terminal_of
@@ -49,7 +51,11 @@ class StudyArrays:
         project = study.project
         self.bus_names: list[str] = self.values(Bus, "name")
         self.bus_index = {name: index for index, name in enumerate(self.bus_names)}
-        self.un_kv = self.column(Bus, "un_kv")
+        self.un_kv = floats(system_voltages_kv(self._cells[Bus], study.tables))
+        """Line to line, also at a single-phase bus."""
+        self.is_single_phase = self.flags(Bus, "phases", 1)
+        self.has_fault: Bools = np.array([~self.is_single_phase | (fault == "1ph") for fault in FAULTS])
+        """By type of fault and bus: whether it can occur there."""
         cmax = maximum_voltage_factor(self.un_kv, project.lv_tolerance_percent)
         cmin = minimum_voltage_factor(self.un_kv, project.lv_tolerance_percent)
         self.cmax = filled(self.column(Bus, "cmax"), cmax)

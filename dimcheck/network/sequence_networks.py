@@ -104,7 +104,11 @@ class Network:
         y0 = np.zeros(len(has_path), dtype=complex)
         if has_path.any():
             y0 = np.where(has_path, self.solution(sequence=0, through=through).admittance, 0)
-        return np.where(self.earthing.unknown | ~self.computed, np.nan, y0)
+        # With no earthed neutral, the zero sequence says nothing of the loop of a single-phase circuit.
+        lacks_neutral = np.zeros(len(has_path), dtype=bool)
+        lacks_neutral[self.topology.node_of_bus[self.arrays.is_single_phase]] = True
+        lacks_neutral &= ~(y0.imag < 0) & ~(y0.real > np.abs(y0.imag))
+        return np.where(self.earthing.unknown | ~self.computed | lacks_neutral, np.nan, y0)
 
     @cached_property
     def earthing(self) -> Earthing:

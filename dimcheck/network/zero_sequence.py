@@ -90,6 +90,9 @@ def _feeders(arrays: StudyArrays, case: Case, scale: Floats, blanks: BlankFigure
     # The maximum stands in for an unknown minimum, which voids its whole island anyway.
     x1 = z1_max.imag if case == "max" else filled(positive_sequence.feeders(arrays, case).imag, z1_max.imag)
     z0 = (r0_over_x0 + 1j) * x0_over_x * x1 * scale
+    if arrays.is_single_phase[bus].any():  # its currents are those of the loop, which Z0 = Z1 gives back
+        z1 = positive_sequence.feeders(arrays, case)
+        z0 = np.where(arrays.is_single_phase[bus], np.where(np.isnan(z1), z1_max, z1) * scale, z0)
     return shunt(arrays.terminals(Feeder), z0).where(~arrays.flags(Feeder, "neutral", "isolated"))
 
 

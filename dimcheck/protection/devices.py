@@ -13,7 +13,7 @@ from dimcheck.model.network import Bus
 from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.study import Study
-from dimcheck.numerics import SQRT3, Bools, Floats, Ints, flags, floats
+from dimcheck.numerics import Bools, Floats, Ints, flags, floats
 from dimcheck.protection.curves import FAST_S, Characteristic, Curve, CurveTable, Piece
 from dimcheck.protection.fuses import gg_fuse
 from dimcheck.protection.makers import makers_curve
@@ -125,7 +125,7 @@ class _Device:
         if not self.bus.is_low_voltage:
             return DISCONNECTION_TIME_S
         circuit = "final" if self._circuit_current_a() <= FINAL_CIRCUIT_UP_TO_A else "distribution"
-        u0_v = 1000 * self.bus.un_kv / SQRT3 / U0_ROUNDING
+        u0_v = 1000 * self.bus.line_to_earth_kv / U0_ROUNDING
         for row in table("disconnection"):
             if row["circuit"] == circuit and float(row["u0_above_V"]) < u0_v <= float(row["u0_up_to_V"] or "inf"):
                 return float(row["time_max_s"])

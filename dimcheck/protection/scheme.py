@@ -49,9 +49,9 @@ class Scheme:
 
         self._for_phase_faults = self.zones.responsible(places, to_earth=False)
         self._for_earth_faults = self.zones.responsible(places, to_earth=True)
-        self.must_clear: Bools = np.ones((len(FAULTS), len(places.bus)), dtype=bool)
+        self.must_clear: Bools = arrays.has_fault[:, places.bus]
         """By type of fault and place."""
-        self.must_clear[LINE_TO_EARTH] = ~may_leave_earth_fault(maximum)[self.node]
+        self.must_clear[LINE_TO_EARTH] = ~may_leave_earth_fault(maximum)[self.node] | arrays.is_single_phase[places.bus]
         self.is_timed: Bools = self.must_clear & np.array(
             [flags(own.is_timed for own in self.responsible(fault)) for fault in range(len(FAULTS))]
         )
@@ -87,7 +87,7 @@ class Scheme:
         place, device = self.duties_of_devices(LINE_TO_EARTH)
         needs_phases = any_by(place, any_by(stages.device, is_blind, len(rows))[device], len(self.node))
         other.is_timed = self.is_timed.copy()
-        other.is_timed[LINE_TO_EARTH] &= self.is_timed[FAULTS.index("3ph")] | ~needs_phases
+        other.is_timed[LINE_TO_EARTH] &= flags(own.is_timed for own in self._for_phase_faults) | ~needs_phases
         return other
 
     def duties_of_devices(self, fault: int) -> tuple[Ints, Ints]:

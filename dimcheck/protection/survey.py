@@ -209,9 +209,9 @@ class ClearingSurvey(FaultSurvey):
         for case, extremes in zip(("max", "min"), simulated.for_heat, strict=True):
             time_s = np.full((len(FAULTS), len(arrays.un_kv)), np.nan)
             time_s[:, live] = extremes.time_s[:, scheme.place_of_bus[live]]
-            protection.at_buses.append(
-                BusClearing(topology.scenario, case, np.where(np.isinf(time_s), np.nan, time_s), extremes.opening)
-            )
+            time_s[np.isinf(time_s) | ~arrays.has_fault] = np.nan
+            opening = {key: devices for key, devices in extremes.opening.items() if arrays.has_fault[key]}
+            protection.at_buses.append(BusClearing(topology.scenario, case, time_s, opening))
         longest_s = np.array(protection.longest_at_buses_s or np.zeros(len(arrays.un_kv)))
         computed_s = np.where(simulated.is_timed & np.isfinite(simulated.slowest_s), simulated.slowest_s, 0).max(axis=0)
         longest_s[live] = np.maximum(longest_s[live], computed_s[scheme.place_of_bus[live]])

@@ -166,7 +166,8 @@ class _Tables:
         for row in self._result.clearing_rows():
             scenario, bus = scenario_of[row["scenario"]], bus_of[row["bus"]]
             own_ka = float(ikss_ka[scenario, CASES.index(row["case"]), FAULTS.index(row["fault"]), bus])
-            if is_live[scenario, bus] and own_ka != 0:
+            occurs = row["fault"] == "1ph" or not study.buses[bus].is_single_phase
+            if is_live[scenario, bus] and occurs and own_ka != 0:
                 yield row | {"ikss_ka": own_ka}
 
     def _clearing_row(self, row: Row) -> list[str]:

@@ -168,7 +168,7 @@ def _solve_scenarios(
     study = survey.study
     currents, contributions = [], []
     impedances: list[ElementImpedance] = []
-    envelope = Envelope(topologies[0].arrays.bus_names)
+    envelope = Envelope(topologies[0].arrays.bus_names, topologies[0].arrays.has_fault)
     for number, topology in enumerate(topologies, 1):
         progress(
             Text("Scenario {number} of {count}: {name}", number=number, count=len(topologies), name=topology.scenario)
@@ -180,7 +180,7 @@ def _solve_scenarios(
         max_ka, min_ka = np.split(np.array([columns["ikss_ka"] for columns in currents[-2 * len(FAULTS) :]]), 2)
         is_live = topology.energised[topology.node_of_bus]
         envelope.add(
-            max_ka=max_ka, min_ka=min_ka, peak_ka=at_buses["3ph"].ip_ka, is_live=is_live, state=topology.scenario
+            max_ka=max_ka, min_ka=min_ka, peak_ka=envelope.peak_of(at_buses), is_live=is_live, state=topology.scenario
         )
         contributions.append(contribution_columns(maximum))
         impedances = impedances or element_impedances(maximum)

@@ -216,17 +216,20 @@ class Result:
 
     @cached_property
     def highest_three_phase(self) -> Mapping[str, HighestCurrents]:
-        """The maximum currents of a three-phase fault over all scenarios and automatic states, by bus."""
+        """The maximum currents of a three-phase fault over all scenarios and automatic states, by bus.
+
+        A single-phase bus has those of its only fault.
+        """
+        fault = [FAULTS.index("1ph" if bus.is_single_phase else "3ph") for bus in self.study.buses]
+        at_buses = np.array(fault), np.arange(len(fault))
         if self.study.has_automatic_states:
             envelope = self.current_envelope
-            ikss_ka, ip_ka = envelope.highest.ikss_ka[FAULTS.index("3ph")], envelope.highest_peak_ka
+            ikss_ka, ip_ka = envelope.highest.ikss_ka[at_buses], envelope.highest_peak_ka
             return dict(zip(envelope.bus_names, map(HighestCurrents, ikss_ka.tolist(), ip_ka.tolist()), strict=True))
-        columns = self.current_columns
-        rows = (columns["fault"] == "3ph") & (columns["case"] == "max")
 
         def highest(column: str) -> list[float]:
-            by_scenario = columns[column][rows].reshape(-1, len(self.study.buses))  # [scenario, bus]
-            return list(map(float, np.fmax.reduce(by_scenario, axis=0, initial=nan)))
+            by_scenario = self.grid(column)[:, CASES.index("max")]  # [scenario, fault, bus]
+            return list(map(float, np.fmax.reduce(by_scenario, axis=0, initial=nan)[at_buses]))
 
         return {
             bus.name: HighestCurrents(ikss_ka=ikss_ka, ip_ka=ip_ka)

@@ -1,11 +1,13 @@
 """The highest and the lowest Ik″ at each bus over all states, and where each is found."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dimcheck.iec60909.faults import FAULTS
+from dimcheck.currents.fault_current import FaultCurrent
+from dimcheck.iec60909.faults import FAULTS, Fault
 from dimcheck.numerics import Bools, Floats, objects
 
 ROUNDING = 1e-9
@@ -32,20 +34,26 @@ class Extreme:
 
 
 class Envelope:
-    def __init__(self, bus_names: list[str]) -> None:
+    def __init__(self, bus_names: list[str], has_fault: Bools) -> None:
+        """`has_fault` is by type of fault and bus."""
+        self._has_fault = has_fault
         self.bus_names = bus_names
         self.highest = Extreme(len(bus_names), sign=1)
         self.lowest = Extreme(len(bus_names), sign=-1)
         self.highest_peak_ka: Floats = np.zeros(len(bus_names))
-        """ip of a three-phase fault, by bus. It need not come from the state with the highest Ik″."""
+        """By bus. It need not come from the state with the highest Ik″."""
+
+    def peak_of(self, at_buses: Mapping[Fault, FaultCurrent]) -> Floats:
+        """ip of a three-phase fault, or at a single-phase bus of its only one."""
+        return np.where(self._has_fault[FAULTS.index("3ph")], at_buses["3ph"].ip_ka, at_buses["1ph"].ip_ka)
 
     def add(
         self, *, max_ka: Floats, min_ka: Floats, peak_ka: Floats, is_live: Bools, state: str | NDArray[Any]
     ) -> None:
         """One state, with one name or with a name for each bus."""
         names = objects([state]) if isinstance(state, str) else state
-        self.highest.add(max_ka, is_live, names)
-        self.lowest.add(min_ka, is_live, names)
+        self.highest.add(max_ka, is_live & self._has_fault, names)
+        self.lowest.add(min_ka, is_live & self._has_fault, names)
         np.maximum(self.highest_peak_ka, peak_ka, out=self.highest_peak_ka, where=is_live)
 
     @property

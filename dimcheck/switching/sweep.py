@@ -346,7 +346,7 @@ class Sweep:
         gathering.envelope.add(
             max_ka=np.array([solved.at_buses[fault].ikss_ka for fault in FAULTS]),
             min_ka=np.array([initial_current_ka(solved.minimum, fault) for fault in FAULTS]),
-            peak_ka=solved.at_buses["3ph"].ip_ka,
+            peak_ka=gathering.envelope.peak_of(solved.at_buses),
             is_live=topology.energised[topology.node_of_bus],
             state=names,
         )

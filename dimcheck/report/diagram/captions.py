@@ -35,7 +35,8 @@ class Captions:
             lines = wrapped(_marked(node.bus.name, node.changed), "bold", _NAME_MM, _NAME_LINES)
             if node.parts > 1:
                 lines.append(self._run(Text("part {part} of {parts}", part=node.part, parts=node.parts)))
-            lines.append(Run(f"{number(node.bus.un_kv, self.language)} kV"))
+            phases = " 1~" if node.bus.is_single_phase else ""
+            lines.append(Run(f"{number(node.bus.un_kv, self.language)} kV{phases}"))
             if not node.idle or node.ikss_ka > 0:
                 lines += [Run(f"Ik″ {self._current(node.ikss_ka)}"), Run(f"ip {self._current(node.ip_ka)}")]
             self._buses[key] = label(lines, self._failing(node.failing))

@@ -77,6 +77,10 @@ def _notes(nodes: Sequence[Node], has_stubs: bool, lacks_parts: bool) -> list[Te
         Text("Ik″ and ip: maximum three-phase currents at the bus, each the highest of all states checked."),
         Text("The normal switching state is drawn."),
     ]
+    if any(node.bus.is_single_phase for node in nodes):
+        notes.append(
+            Text("1~ marks a single-phase bus, with its voltage to neutral and the currents of its 1ph fault.")
+        )
     if any(not node.idle and not isfinite(node.ikss_ka + node.ip_ka) for node in nodes):
         notes.append(Text("A dash stands for a current that is not computed."))
     if has_stubs:

@@ -1,0 +1,124 @@
+"""What is impossible or doubtful about single-phase circuits. Most of it takes more than one row to see."""
+
+from collections.abc import Iterator
+from math import sqrt
+
+from dimcheck.language import Listing, Text
+from dimcheck.model.columns import Record, column_of, fields_of
+from dimcheck.model.draft import faulty_keys, values_of
+from dimcheck.model.network import LOW_VOLTAGE_KV, Bus, Line, Switch
+from dimcheck.model.problems import Finding
+from dimcheck.model.ratings import Span
+from dimcheck.model.sheets import ELEMENT_SHEETS
+from dimcheck.model.single_phase import Tables, Values, neighbours_of, parts_among
+from dimcheck.model.sources import Feeder
+from dimcheck.model.studies import FaultStudy
+
+_USUAL_PHASE_VOLTAGES_V = (100, 110, 115, 120, 127, 220, 230, 231, 240, 254, 277, 347)
+_NOT_FOR_ONE_PHASE = ("sk_max_mva", "sk_min_mva", "ik1_max_ka", "x0_over_x", "r0_over_x0", "neutral")
+"""Of a feeder."""
+
+
+def low_voltage_findings(tables: Tables) -> Iterator[Finding]:
+    buses = [values_of(row) for row in tables.get(Bus, ())]
+    for row, bus in enumerate(buses):
+        if bus.get("un_kv") and "phases" not in faulty_keys(tables[Bus][row]):
+            yield from _phases_of_bus(row, bus)
+    single = {bus["name"]: row for row, bus in enumerate(buses) if bus.get("phases") == 1 and bus.get("name")}
+    if single:
+        yield from _three_phase_equipment(tables, single)
+        yield from _supplies_of_one_phase(tables, single)
+        yield from _thin_protective_conductors(tables, single)
+
+
+def _rows(tables: Tables, record: type[Record]) -> Iterator[tuple[int, Values]]:
+    return enumerate(map(values_of, tables.get(record, ())))
+
+
+def _phases_of_bus(row: int, bus: Values) -> Iterator[Finding]:
+    phases, un_kv = bus.get("phases"), bus["un_kv"]
+    if phases == 2:
+        yield Finding("error", Bus, row, "phases", Text("Phases is 2, which is not modelled. Enter 1 or 3."))
+    elif phases == 1 and sqrt(3) * un_kv > LOW_VOLTAGE_KV:
+        text = Text("With one phase, Un is line to neutral, in a system of up to 1 kV. Correct Un or Phases.")
+        yield Finding("error", Bus, row, "phases", text)
+    elif phases is None and round(1000 * un_kv) in _USUAL_PHASE_VOLTAGES_V:
+        text = Text(
+            "{un} V looks like a voltage from line to neutral. With a blank Phases it is taken as line to line, "
+            "and the currents of a single-phase circuit come out 40 % too low. Enter 1 or 3 in Phases.",
+            un=round(1000 * un_kv),
+        )
+        yield Finding("warning", Bus, row, "un_kv", text)
+    elif phases == 1 and 380 <= round(1000 * un_kv) <= 480:
+        text = Text(
+            "With one phase, Un is line to neutral, but {un} V looks like a voltage from line to line. Check it.",
+            un=round(1000 * un_kv),
+        )
+        yield Finding("warning", Bus, row, "un_kv", text)
+
+
+def _three_phase_equipment(tables: Tables, single: dict[str, int]) -> Iterator[Finding]:
+    records: list[type[Record]] = [record for record in ELEMENT_SHEETS if record not in (Line, Switch, Feeder)]
+    records.append(Span)
+    for record in records:
+        for row, values in _rows(tables, record):
+            for key in getattr(record, "bus_keys", ("bus",)):
+                if values.get(key) in single:
+                    text = Text(
+                        "'{bus}' has one phase, but the sheet {sheet} is for three-phase equipment. "
+                        "Correct the bus, or delete the row.",
+                        bus=values[key],
+                        sheet=record.sheet,
+                    )
+                    yield Finding("error", record, row, key, text)
+                    break
+    for row, study in _rows(tables, FaultStudy):
+        if study.get("bus") in single and study.get("fault") not in ("1ph", None):
+            yield Finding(
+                "error", FaultStudy, row, "fault", Text("'{bus}' has one phase. Enter 1ph.", bus=study["bus"])
+            )
+    for row, feeder in _rows(tables, Feeder):
+        for key in _NOT_FOR_ONE_PHASE if feeder.get("bus") in single else ():
+            if feeder.get(key) is not None and (key, feeder[key]) != ("x0_over_x", 1):
+                text = Text(
+                    "{column} does not apply on a single-phase bus. "
+                    "Clear it, and enter the currents from line to neutral as Ik max and Ik min.",
+                    column=column_of(Feeder, key),
+                )
+                yield Finding("error", Feeder, row, key, text)
+
+
+def _supplies_of_one_phase(tables: Tables, single: dict[str, int]) -> Iterator[Finding]:
+    """Through a single-phase part, no three-phase bus may be fed."""
+    known = {bus.get("name") for _, bus in _rows(tables, Bus)}
+    with_feeder = {feeder.get("bus") for _, feeder in _rows(tables, Feeder)}
+    for part, touched in parts_among(single, neighbours_of(tables)):
+        around = [bus for bus in touched if bus in known]
+        if len(around) > 1 or (around and not with_feeder.isdisjoint(part)):
+            text = Text(
+                "Through this single-phase bus, three phases could be fed: {names}. "
+                "Let it hang on one three-phase bus alone, or on feeders alone.",
+                names=Listing(around, most=5),
+            )
+            yield Finding("error", Bus, single[part[0]], "phases", text)
+
+
+def _thin_protective_conductors(tables: Tables, single: dict[str, int]) -> Iterator[Finding]:
+    """R0 = 4·R is a return conductor as thick as the phase. It matters only to what stands on the bus."""
+    with_items = {
+        values.get("bus")
+        for record in tables
+        if record.sheet.group == "ratings" and "bus" in fields_of(record)
+        for _, values in _rows(tables, record)
+    }
+    for row, line in _rows(tables, Line):
+        r, r0 = line.get("r_ohm_per_km"), line.get("r0_ohm_per_km")
+        ends = {line.get("from_bus"), line.get("to_bus")}
+        feeds_items = ends & single.keys() & with_items
+        if feeds_items and isinstance(r, float) and isinstance(r0, float) and r0 > 4.2 * r > 0:
+            text = Text(
+                "Its return conductor is thinner than its phase. A fault to a full-size neutral draws up to "
+                "{percent:.0f} % more than the 1ph fault that is computed. Keep that margin at its single-phase end.",
+                percent=100 * ((2 * r + r0) / (6 * r) - 1),
+            )
+            yield Finding("warning", Line, row, "r0_ohm_per_km", text)

@@ -1,0 +1,94 @@
+"""Single-phase buses. Every expected current is c·U0 over a loop that is added up by hand."""
+
+from math import isnan
+
+import pytest
+
+from tests.expectations import assert_case_is_met
+from tests.low_voltage.board import amperes, board, check_of, checked, line, loop_a, miniature, only_error
+from tests.support import edited, load, one_row
+
+ONE = {"Un [kV]": 0.23, "Phases": 1}
+
+
+def circuit(**sheets):
+    return board(a=ONE, b=ONE, **sheets)
+
+
+def test_the_sample(tmp_path):
+    assert_case_is_met("input/a-230-volt-circuit", tmp_path)
+
+
+def test_only_the_loop_is_computed():
+    result = checked(edited(circuit(), "Project", None, {"Outages": "single"}))
+    for case in ("max", "min"):
+        assert amperes(result, "B", "1ph", case) == pytest.approx(loop_a(case, 40))
+        assert all(isnan(amperes(result, "B", fault, case)) for fault in ("3ph", "2ph", "2ph-e"))
+    assert set(result.contributions["bus"]) == {"Main"}
+    assert result.highest_three_phase["B"].ikss_ka == pytest.approx(loop_a("max", 40) / 1000)
+    assert isnan(one_row(result.envelope, bus="B", fault="3ph")["max_ka"])
+
+
+def test_a_single_phase_supply_gives_back_its_currents():
+    sheets = board(ONE, ONE, ONE, Feeders=[{"Name": "Grid", "Bus": "Main", "Ik max [kA]": 10, "Ik min [kA]": 6}])
+    result = checked(sheets)
+    assert [amperes(result, "Main", "1ph", case) for case in ("max", "min")] == pytest.approx([10_000, 6_000])
+    assert amperes(result, "B", "1ph", "max") == pytest.approx(loop_a("max", 40), rel=0.005)  # 230 V for 230.9 V
+
+
+def test_items_carry_only_that_fault():
+    device = {"Name": "Q", "Kind": "circuit breaker", "Bus": "A", "Element": "L2", "Ur [kV]": 0.23, "Isc [kA]": 1}
+    result = checked(circuit(Switchgear=[device | {"Trip current [kA]": 0.16}]))
+    assert check_of(result, "Q", "breaking")["demand"] == pytest.approx(loop_a("max", 20) / 1000)
+    assert check_of(result, "Q", "trip")["limit"] == pytest.approx(loop_a("min", 40) / 1000)
+    assert set(result.checks["verdict"]) == {"pass"}
+
+
+@pytest.mark.parametrize(("rating_a", "verdict"), [(50, "pass"), (63, "fail")])
+def test_a_breaker_opens_in_time_only_above_its_instant_pickup(rating_a, verdict):
+    assert 5 * 50 < loop_a("min", 40) < 5 * 63
+    result = checked(circuit(Switchgear=[miniature("Q", "A", "L2", rating_a)]))
+    check = check_of(result, "Q", "disconnection")
+    assert (check["verdict"], check["limit"], check["fault"]) == (verdict, 0.4, "1ph")
+    assert {row["fault"] for row in result.clearing_rows() if row["bus"] == "B" and row["devices"]} == {"1ph"}
+
+
+@pytest.mark.parametrize("cells", [{"X0/X": None}, {"X0/X": None, "Neutral": "isolated"}])
+def test_nothing_passes_without_a_known_neutral(cells):
+    sheets = circuit(Switchgear=[miniature("Q", "A", "L2", **{"Isc [kA]": 0.1})])
+    result = checked(edited(sheets, "Feeders", "Grid", cells))
+    assert isnan(amperes(result, "B", "1ph", "max"))
+    assert set(result.checks["verdict"]) == {"not checked"}
+
+
+def test_a_blank_phases_is_warned_of_where_un_looks_like_one_phase():
+    def warnings(cells):
+        return [problem.message for problem in load(board(cells, cells, cells)).problems("en")]
+
+    assert "40 % too low" in warnings({"Un [kV]": 0.23})[0]
+    assert warnings({"Un [kV]": 0.23, "Phases": 3}) == warnings({}) == []
+
+
+@pytest.mark.parametrize(
+    ("sheets", "sheet", "words"),
+    [
+        (board(b={"Un [kV]": 0.23}), "Lines", "enter 1 in its Phases"),
+        (board(b={"Un [kV]": 0.12, "Phases": 1}), "Lines", "0.231 kV to neutral"),
+        (board(b={"Phases": 2}), "Buses", "Enter 1 or 3"),
+        (board(a=ONE), "Buses", "three phases could be fed"),
+        (
+            circuit(Converters=[{"Name": "D", "Bus": "B", "Kind": "reversible drive", "Sr [MVA]": 0.01}]),
+            "Converters",
+            "one phase",
+        ),
+    ],
+)
+def test_a_mistake_is_one_error(sheets, sheet, words):
+    problem = only_error(sheets)
+    assert (problem.sheet, words in problem.message) == (sheet, True)
+
+
+def test_a_thin_protective_conductor_is_warned_of():
+    lines = [line("L1", "Main", "A", **{"R0 [Ω/km]": 7.41 + 3 * 12.1}), line("L2", "A", "B")]
+    (problem,) = load(circuit(Lines=lines, Switchgear=[miniature("Q", "A", "L2")])).problems("en")
+    assert f"{100 * ((7.41 + 12.1) / (2 * 7.41) - 1):.0f} %" in problem.message
