@@ -39,6 +39,8 @@ class Reach(NamedTuple):
     def find(self, place: Ints, probe: Ints) -> Ints:
         """The numbers of these pairs; -1 for one that is not there."""
         wanted = _key(place, probe)
+        if not len(self.keys):  # every probe is dead
+            return np.full(wanted.shape, -1)
         position = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
         return np.where(self.keys[position] == wanted, self.order[position], -1)
 
