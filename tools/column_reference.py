@@ -60,6 +60,8 @@ def _blank(record: type[Record], field: Field) -> str:
         if pair.required and field.key in (pair.first, pair.second):
             other = pair.second if field.key == pair.first else pair.first
             return f"**required**, or `{column_of(record, other).name}`"
+    if field.column.unless:
+        return "**required**, or " + " or ".join(f"`{column_of(record, key).name}`" for key in field.column.unless)
     if field.required:
         return "**required**"
     return "–" if field.default_text is None else worded(field.default_text, "en")

@@ -26,6 +26,7 @@ from dimcheck.currents.limiting import protector
 from dimcheck.currents.placement import element_of
 from dimcheck.language import Text
 from dimcheck.model.columns import LEFT_OUT
+from dimcheck.model.own_conductors import OwnConductor
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
 from dimcheck.protection.disconnection import Trouble
 from dimcheck.protection.survey import ClearingSurvey
@@ -33,6 +34,7 @@ from dimcheck.protection.survey import ClearingSurvey
 RULES: Mapping[type, Sequence[Rule]] = {
     Switchgear: switchgear.RULES,
     Conductor: conductors.RULES,
+    OwnConductor: conductors.RULES,
     Busbar: busbars.RULES,
     Span: spans.RULES,
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from dimcheck.checks.cable_assumptions import cable_assumptions
 from dimcheck.checks.low_voltage_assumptions import low_voltage_assumptions
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, fields_of
@@ -21,6 +22,7 @@ def assumptions(
         if record is not Project and rows:
             found += _blanks(study, record, rows)
     found += low_voltage_assumptions(study)
+    found += cable_assumptions(study)
     if never_closed:
         text = Text(
             "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(never_closed)

@@ -13,6 +13,7 @@ from dimcheck.checks.steps import Working
 from dimcheck.iec60865.heating import METALS, TABULATED_K, bare_k, insulated_k, least_section_mm2
 from dimcheck.language import Text
 from dimcheck.model.columns import Rating, fields_of
+from dimcheck.model.own_conductors import OwnConductor
 from dimcheck.model.ratings import Conductor, Item, core_temperatures_c
 from dimcheck.numerics import SQRT3
 
@@ -20,6 +21,8 @@ CROSS_SECTION_TITLE = Text("Cross-section")
 BARE_CLAUSE = Text("IEC 60865-1, clause 8")
 _SHORTEST_WITHOUT_LET_THROUGH_S = 0.1
 _LONGEST_ADIABATIC_S = 5.0
+_HOTTEST_ARMOUR_C = 200.0
+"""Armour and a lead sheath lie against the oversheath, which bears less than XLPE (IEC 60364-5-54, annex A)."""
 DOUBLE_EARTH = "double earth"
 
 
@@ -43,6 +46,8 @@ def _factor(item: Conductor, material: str, section_mm2: Rating, entered: float 
     if entered is not None:
         return Factor(entered, Text("as entered"))
     initial_c, final_c = core_temperatures_c(item, section_mm2)
+    if isinstance(item, OwnConductor) and material in ("steel", "lead"):
+        final_c = min(final_c, _HOTTEST_ARMOUR_C)
     if item.insulation == "bare":
         return bare_factor(material, initial_c, final_c)
     value = TABULATED_K.get((material, initial_c, final_c)) or insulated_k(METALS[material], initial_c, final_c)
@@ -113,6 +118,8 @@ def _doubt_of_limiting(item: Item, conditions: Conditions, duties: Sequence[Duty
 
 def _cable_heating(item: Conductor, conditions: Conditions, duties: Sequence[Duty], core: Core) -> Outcome:
     doubt = Text("It does not bear the built-in Tk of 1 s. Enter the real Tk, or a device in Protected by.")
+    if isinstance(item, OwnConductor):
+        doubt = Text("It does not bear the built-in Tk of 1 s. Give its device a Curve, or enter Tk of its buses.")
     outcome = heating(item, conditions, duties, core, on_built_in_tk=doubt)
     assert isinstance(outcome.case, Duty)
     if outcome.case.computed_s is not None:

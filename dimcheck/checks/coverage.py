@@ -36,7 +36,7 @@ def coverage(study: Study, left_out: Mapping[Rule, Sequence[str]]) -> list[Text]
         ),
         (
             Text("Conductors with no PE cross-section, whose protective conductor is not checked: {names}."),
-            [row.name for row in study.conductors if row.pe_cross_section_mm2 is None],
+            [row.name for row in study.all_conductors if row.pe_cross_section_mm2 is None],
         ),
         *(
             (Text("{check} ({code}) is left out with n/a: {names}.", check=rule.title, code=rule.name), names)

@@ -30,7 +30,10 @@ def missing_zero_sequence(network: Network, nodes: Ints) -> list[Sequence[Missin
     of_island: dict[int, list[MissingCell]] = {}
     for element in network.elements_without_zero_sequence.tolist():
         row = network.arrays.rows[element]
-        cell = MissingCell(sheet=row.sheet, name=row.name, column=column_of(type(row), missing_figure(row)))
+        cable = network.arrays.cables.get(row.name)
+        is_low_voltage = network.arrays.bus_named[row.buses[0]].is_low_voltage
+        key = missing_figure(row, lacks_pe=cable is not None and cable.pe_section_mm2 is None and is_low_voltage)
+        cell = MissingCell(sheet=row.sheet, name=row.name, column=column_of(type(row), key))
         for node in set(topology.nodes_of_element[element].tolist()) - {GROUND}:
             for cells in (of_zone.setdefault(zone[node], []), of_island.setdefault(island[node], [])):
                 if len(cells) < _MOST_KEPT and cell not in cells:

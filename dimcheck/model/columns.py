@@ -1,6 +1,6 @@
 """How a column is declared. The reader, the empty workbook, the report and the docs all come from this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
@@ -71,6 +71,8 @@ class Column:
     """Whether it stands after the sheet's other columns, though it is declared before them."""
     newer: bool = False
     """Whether it was added after the first release, so that a workbook may have a like column of the user's own."""
+    unless: tuple[str, ...] = ()
+    """A required cell may be blank where one of these fields is filled."""
 
     def render(self, language: Language) -> str:
         """The header."""
@@ -150,6 +152,11 @@ def _required_without_type(value: Any, check: Callable[[Any], Any], info: Valida
     if value is FROM_TYPE:
         raise PydanticKnownError("missing")
     return check(value)
+
+
+def is_waived(field: Field, filled: Container[str]) -> bool:
+    """Whether a row with these fields filled may leave this required one blank."""
+    return any(key in filled for key in field.column.unless)
 
 
 T = TypeVar("T")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dimcheck.model.columns import Record, fields_of, required_keys
+from dimcheck.model.columns import Record, fields_of, is_waived, required_keys
 
 
 class AlreadyReported(Exception):
@@ -33,7 +33,8 @@ class Draft:
 
     def finished(self) -> "Row":
         """The `Record`, or this draft if a cell is faulty or missing."""
-        if self.faulty or not required_keys(self.record) <= self.values.keys():
+        blank = required_keys(self.record) - self.values.keys()
+        if self.faulty or not all(is_waived(fields_of(self.record)[key], self.values) for key in blank):
             return self
         if self.values.get("type"):
             return self.record.with_type_values(self.values, self.from_type)
@@ -61,6 +62,11 @@ def values_of(row: Row) -> dict[str, Any]:
 
 def faulty_keys(row: Row) -> set[str]:
     return row.faulty if isinstance(row, Draft) else set()
+
+
+def entered_keys(row: Row) -> set[str]:
+    """The cells that are not blank, be they sound or faulty."""
+    return {key for key, value in values_of(row).items() if value is not None} | faulty_keys(row)
 
 
 def marked_faulty(record: type[Record], row: Row, *keys: str) -> Draft:

@@ -1,8 +1,12 @@
 """The network sheets: buses, the branches between them, and switching scenarios."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import sqrt
 from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field, ValidationInfo, WrapValidator
+from pydantic_core import PydanticKnownError
 
 from dimcheck.language import Term
 from dimcheck.model.columns import (
@@ -14,9 +18,12 @@ from dimcheck.model.columns import (
     Either,
     Named,
     OrFromType,
+    Rating,
     Record,
     Sheet,
+    column_of,
 )
+from dimcheck.model.designations import Insulation, Metal, designation_or_none
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
 from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
 
@@ -331,25 +338,93 @@ def resistive_percent(ur_percent: float | None, pk_kw: float | None, sr_mva: flo
     return ur_percent if ur_percent is not None else (pk_kw or 0.0) / sr_mva / 10
 
 
+SECTION_BOUNDS = Bounds(0.01, 1e5)
+_NAMES_A_CABLE = ("cable", "cross_section_mm2")
+
+
+def _required_of_line(value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
+    """R and X may be left to the row's type or cable, and X to L."""
+    others = ("type", *column_of(Line, info.field_name or "").unless)
+    if (value is FROM_TYPE or value is None) and any(info.data.get(key) is not None for key in others):
+        return None
+    if value is FROM_TYPE or value is None:
+        raise PydanticKnownError("missing")
+    return check(value)
+
+
+_OrFromCable = Annotated[float | None, WrapValidator(_required_of_line), Field(validate_default=True)]
+
+
+def _is_one_circuit(line: Any) -> bool:
+    return bool(line.circuits == 1)
+
+
+def _of_cable(name: str, czech: str, help_text: str, unit: str = "", *, rare: bool = False) -> Column:
+    return Column(name, unit, help_text, SECTION_BOUNDS, czech=czech, rare=rare, newer=True)
+
+
 class Line(Link):
     sheet = Sheet("Lines", "Vedení", "lines", "network")
+    alternatives = (Either("x_ohm_per_km", "l_mh_per_km", required=False),)
 
     length_km: Annotated[float, Column("Length", "km", "Length of the route.", Bounds(1e-6, 5000), czech="Délka")]
     parallel: Annotated[
-        int, Column("Parallel", "", "Number of equal circuits side by side.", Bounds(1, 100), czech="Paralelně")
+        int,
+        Column(
+            "Parallel",
+            "",
+            "Number of equal circuits side by side.",
+            Bounds(1, 100),
+            czech="Paralelně",
+            affects_result=_is_one_circuit,
+        ),
     ] = 1
     type: TypeName = None
+    cable: Annotated[
+        str | None,
+        _of_cable(
+            "Cable", "Kabel", "Such as NYY-J 4x35 or 4C 95 mm² Cu XLPE. It gives R, X, R0 and X0, and is checked."
+        ),
+    ] = None
+    material: Annotated[
+        Metal | None, _of_cable("Material", "Materiál", "The conducting metal, if Cable does not tell it.")
+    ] = None
+    insulation: Annotated[Insulation | None, _of_cable("Insulation", "Izolace", "If Cable does not tell it.")] = None
+    cross_section_mm2: Annotated[
+        float | None,
+        _of_cable("Cross-section", "Průřez", "Of one phase of one cable, if Cable does not tell it.", "mm²"),
+    ] = None
+    pe_cross_section_mm2: Annotated[
+        Rating | None,
+        _of_cable(
+            "PE cross-section",
+            "Průřez PE",
+            "Of the PE, screen or armour of one cable, if Cable does not tell it.",
+            "mm²",
+        ),
+    ] = None
+    pe_material: Annotated[
+        Metal | None,
+        _of_cable("PE material", "Materiál PE", "Blank: that of the phases, or Cu for a screen.", rare=True),
+    ] = None
+    l_mh_per_km: Annotated[
+        float | None,
+        Column(
+            "L", "mH/km", "Inductance of one circuit, in place of X.", Bounds(0, 100), rare=True, last=True, newer=True
+        ),
+    ] = None
     r_ohm_per_km: Annotated[
-        OrFromType[float], Column("R", "Ω/km", "Resistance of one circuit at 20 °C.", NOT_NEGATIVE)
+        _OrFromCable, Column("R", "Ω/km", "Resistance of one circuit at 20 °C.", NOT_NEGATIVE, unless=_NAMES_A_CABLE)
     ] = FROM_TYPE
-    x_ohm_per_km: Annotated[OrFromType[float], Column("X", "Ω/km", "Reactance of one circuit.", NOT_NEGATIVE)] = (
-        FROM_TYPE
-    )
+    x_ohm_per_km: Annotated[
+        _OrFromCable,
+        Column("X", "Ω/km", "Reactance of one circuit.", NOT_NEGATIVE, unless=(*_NAMES_A_CABLE, "l_mh_per_km")),
+    ] = FROM_TYPE
     r0_ohm_per_km: Annotated[
-        float | None, Column("R0", "Ω/km", "Zero-sequence resistance. Blank is unknown.", NOT_NEGATIVE)
+        float | None, Column("R0", "Ω/km", "Zero-sequence resistance. Blank: from the PE, else unknown.", NOT_NEGATIVE)
     ] = None
     x0_ohm_per_km: Annotated[
-        float | None, Column("X0", "Ω/km", "Zero-sequence reactance. Blank is unknown.", NOT_NEGATIVE)
+        float | None, Column("X0", "Ω/km", "Zero-sequence reactance. Blank: from the PE, else unknown.", NOT_NEGATIVE)
     ] = None
     c0_uf_per_km: Annotated[float, Column("C0", "µF/km", "Capacitance of one phase to earth.", Bounds(0, 100))] = 0.0
     end_temperature_c: Annotated[
@@ -360,10 +435,16 @@ class Line(Link):
             "Temperature at the end of a fault, for minimum currents.",
             Bounds(20, 1000),
             czech="Teplota na konci zkratu",
-            blank="the final temperature of its Conductors row, else 80",
+            blank="the final temperature of its cable or Conductors row, else 80",
             rare=True,
         ),
     ] = None
+
+    @property
+    def circuits(self) -> int:
+        """Parallel, or the cables side by side in a designation such as 2x(4x185)."""
+        told = designation_or_none(self.cable)
+        return self.parallel if self.parallel > 1 or told is None else told.runs
 
 
 class Reactor(Link):

@@ -6,6 +6,7 @@ from typing import Any
 
 from dimcheck.language import Text
 from dimcheck.model.bus_voltages import RATED_VOLTAGES, fits
+from dimcheck.model.cable_validators import cable_complaints
 from dimcheck.model.columns import Record, column_of
 from dimcheck.model.draft import AlreadyReported, values_of
 from dimcheck.model.network import (
@@ -199,6 +200,8 @@ def _possible_pairs(row: Any, _: Lookup) -> Complaints:
 
 def _line_impedance(row: Any, _: Lookup) -> Complaints:
     for r_key, x_key in (("r_ohm_per_km", "x_ohm_per_km"), ("r0_ohm_per_km", "x0_ohm_per_km")):
+        if x_key == "x_ohm_per_km" and row.l_mh_per_km is not None:
+            x_key = "l_mh_per_km"
         r, x = getattr(row, r_key), getattr(row, x_key)
         if r is not None and x is not None and r + x < 1e-9:
             text = Text("The line has no impedance. Enter its values, or enter it in the sheet Switches instead.")
@@ -343,7 +346,7 @@ VALIDATORS: Validators = {
         _vector_group(*SIDES),
         _possible_pairs,
     ),
-    Line: (_distinct_buses, _one_voltage, _line_impedance, _line_length, _earth_faults_agree),
+    Line: (_distinct_buses, _one_voltage, _line_impedance, _line_length, cable_complaints, _earth_faults_agree),
     Reactor: (_distinct_buses, _one_voltage, *_fit_buses(Reactor)),
     Switch: (_distinct_buses, _one_voltage),
     Generator: (

@@ -15,13 +15,12 @@ from dimcheck.model.columns import (
     Rating,
     Sheet,
 )
+from dimcheck.model.designations import Insulation, Metal
 from dimcheck.model.network import BusName, TypeName, bus_column
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
 from dimcheck.model.standard_curves import standard_curve
 
 DeviceKind = Literal["circuit breaker", "fuse", "switch", "disconnector", "current transformer", "switchboard", "other"]
-Metal = Literal["Cu", "Al", "steel", "lead"]
-Insulation = Literal["PVC", "XLPE", "EPR", "rubber", "bare"]
 Supports = Literal["simple", "fixed-simple", "fixed", "two spans", "continuous"]
 
 BARE_TEMPERATURES_C = (65.0, 200.0)

@@ -8,15 +8,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from dimcheck.language import Language
+from dimcheck.model.cable_figures import LineFigures, line_figures
+from dimcheck.model.cables import CABLE_KEYS, Cable, cables_of
 from dimcheck.model.columns import Record, fields_of
 from dimcheck.model.draft import Row
 from dimcheck.model.equipment_types import TYPE_SHEETS, LineType, SwitchgearType, TransformerType
 from dimcheck.model.network import NORMAL, Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
+from dimcheck.model.own_conductors import OwnConductor, own_conductors
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, grouped
 from dimcheck.model.project import Project
 from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
-from dimcheck.model.sheets import ELEMENT_SHEETS, PROTECTION_KEYS, ROW_SHEETS
+from dimcheck.model.sheets import ELEMENT_SHEETS, ITEM_SHEETS, PROTECTION_KEYS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
 from dimcheck.model.switching import InterlockMember, Switching
@@ -104,7 +107,35 @@ class Study:
 
     @property
     def items(self) -> list[Item]:
-        return [*self.switchgear, *self.conductors, *self.busbars, *self.spans]
+        return [*self.switchgear, *self.all_conductors, *self.busbars, *self.spans]
+
+    @property
+    def cables(self) -> dict[str, Cable]:
+        """By line: the metal, insulation, sections and cores of those that name their cable."""
+        return cables_of(self.lines, self.buses)
+
+    @property
+    def line_figures(self) -> list[LineFigures]:
+        """For each line: R, X, R0 and X0, as entered or from its cable."""
+        cables, frequency_hz = self.cables, self.project.frequency_hz
+        un_kv = {bus.name: bus.un_kv for bus in self.buses}
+        return [
+            line_figures(line, cables.get(line.name), un_kv=un_kv[line.from_bus], frequency_hz=frequency_hz)
+            for line in self.lines
+        ]
+
+    @property
+    def own_conductors(self) -> list[OwnConductor]:
+        cables = self.cables
+        if not cables:
+            return []
+        names = {row.name for record in ITEM_SHEETS for row in self.rows(record)}
+        return own_conductors(cables, self.conductors, names)
+
+    @property
+    def all_conductors(self) -> list[Conductor]:
+        """The rows of Conductors, and then the lines that are their own conductor."""
+        return [*self.conductors, *self.own_conductors]
 
     @property
     def described_devices(self) -> list[Switchgear]:
@@ -133,6 +164,8 @@ class Study:
     def fingerprint(self) -> str:
         """SHA-256 of the values. Blanks and defaults are left out, so a new optional column does not change it."""
         tables = self.tables
+        cables = self.cables  # what makes no cable is not used, and may be the user's own remark
+        tables[Line] = [row if row.name in cables else _without_cable(row) for row in self.lines]
         if not self.described_devices:
             # Then protection decides nothing, and is not read from a workbook.
             tables[Project] = [_without_protection(self.project)]
@@ -174,6 +207,11 @@ class Study:
 def _without_protection(row: Record) -> Record:
     defaults = {key: fields_of(type(row))[key].default for key in row.filled_keys & PROTECTION_KEYS}
     return row.model_copy(update=defaults) if defaults else row
+
+
+def _without_cable(row: Line) -> Line:
+    keys = row.filled_keys.intersection(CABLE_KEYS)
+    return row.model_copy(update=dict.fromkeys(keys)) if keys else row
 
 
 def _with_own_values(row: Record) -> Any:

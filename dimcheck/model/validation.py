@@ -7,8 +7,19 @@ from typing import Any, NamedTuple
 from dimcheck.language import Text
 from dimcheck.model import item_validators, network_validators, study_validators, switching_validators
 from dimcheck.model.bus_voltages import BusVoltages
-from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, Target, column_of, fields_of, listed_names
-from dimcheck.model.draft import AlreadyReported, Row, faulty_keys, marked_faulty, values_of
+from dimcheck.model.columns import (
+    LARGEST,
+    SMALLEST,
+    Bounds,
+    Field,
+    Record,
+    Target,
+    column_of,
+    fields_of,
+    is_waived,
+    listed_names,
+)
+from dimcheck.model.draft import AlreadyReported, Row, entered_keys, faulty_keys, marked_faulty, values_of
 from dimcheck.model.low_voltage_validators import low_voltage_findings
 from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
 from dimcheck.model.problems import Finding
@@ -50,6 +61,13 @@ _REFERENCES: dict[Target, _Reference] = {
 def validate(tables: Mapping[type[Record], Sequence[Row]], unread: Iterable[type[Record]] = ()) -> list[Finding]:
     """All findings. `unread` sheets could not be read whole, so a name missing from them proves nothing."""
     return list(_Validation(tables, set(unread)).findings())
+
+
+def with_other_way(problem: Text, record: type[Record], key: str) -> Text:
+    """The message about a required cell, with the column that may stand in for it."""
+    if others := column_of(record, key).unless:
+        return Text("{problem} Or fill in {column}.", problem=problem, column=column_of(record, others[0]))
+    return problem
 
 
 def out_of_bounds(field: Field, value: float) -> Text:
@@ -126,10 +144,10 @@ class _Validation:
             bounds = field.column.bounds
             for index, value in enumerate(self._column(record, key)):
                 if value is None or value == "":
-                    if field.required and key not in faulty_keys(self.tables[record][index]):
-                        yield self._fail(
-                            record, index, key, Text("{column} is blank. Fill it in.", column=field.column)
-                        )
+                    row = self.tables[record][index]
+                    if field.required and key not in faulty_keys(row) and not is_waived(field, entered_keys(row)):
+                        text = Text("{column} is blank. Fill it in.", column=field.column)
+                        yield self._fail(record, index, key, with_other_way(text, record, key))
                 elif field.kind in ("number", "whole") and not isinstance(value, str) and value not in bounds:
                     yield self._fail(record, index, key, out_of_bounds(field, value))
 

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.iec60909.impedances import transformer_reactive_voltage, transformer_resistive_voltage
 from dimcheck.iec60909.voltage_factor import maximum_voltage_factor, minimum_voltage_factor
+from dimcheck.model.cable_figures import LineFigures
+from dimcheck.model.cables import Cable
 from dimcheck.model.columns import Record
 from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transformer, Transformer3W
 from dimcheck.model.ratings import Switchgear
@@ -48,6 +50,8 @@ class StudyArrays:
         # A row's own dictionary is read twice as fast as its attributes.
         records: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS)
         self._cells = {record: list(map(vars, study.rows(record))) for record in records}
+        if any(self.values(Line, "cable")):
+            self._columns[Line, "parallel"] = floats(row.circuits for row in study.lines)
         project = study.project
         self.bus_names: list[str] = self.values(Bus, "name")
         self.bus_index = {name: index for index, name in enumerate(self.bus_names)}
@@ -86,6 +90,25 @@ class StudyArrays:
         if (record, key) not in self._columns:
             self._columns[record, key] = floats(map(itemgetter(key), self._cells[record]))
         return self._columns[record, key]
+
+    def line_figure(self, key: str, case: str) -> Floats:
+        """R, X, R0 or X0 of each line: as entered, or else its cable's for this case. NaN if unknown."""
+        if self._line_figures is None:
+            return self.column(Line, key)
+        if (Line, f"{key} {case}") not in self._columns:
+            ranges = (getattr(figures, key) for figures in self._line_figures)
+            self._columns[Line, f"{key} {case}"] = floats(found and found.for_case(case) for found in ranges)
+        return self._columns[Line, f"{key} {case}"]
+
+    @cached_property
+    def _line_figures(self) -> list[LineFigures] | None:
+        """None where the columns hold them all."""
+        has_inductance = not np.isnan(self.column(Line, "l_mh_per_km")).all()
+        return self.study.line_figures if self.cables or has_inductance else None
+
+    @cached_property
+    def cables(self) -> dict[str, Cable]:
+        return self.study.cables
 
     def transformer_ratings(self, pair: str = "") -> TransformerRatings:
         """Of the two-winding transformers, or of one pair of the three-winding ones. A blank uR follows from Pk."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from dimcheck.iec60909 import impedances
 from dimcheck.model.network import PAIRS, Element, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.own_conductors import end_temperature_c
 from dimcheck.model.ratings import core_temperatures_c
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.network.arrays import StudyArrays
@@ -52,8 +53,8 @@ def transformers(arrays: StudyArrays, pair: str = "") -> Complexes:
 
 
 def line_end_temperatures_c(arrays: StudyArrays) -> Floats:
-    """The line's own figure; else the highest that one of its conductors may reach; else the default."""
-    hottest_c: dict[str | None, float] = {}
+    """The line's own figure; else the highest that its cable or one of its conductors may reach; else the default."""
+    hottest_c: dict[str | None, float] = {name: end_temperature_c(cable) for name, cable in arrays.cables.items()}
     for row in arrays.study.conductors:
         _, final_c = core_temperatures_c(row, row.cross_section_mm2)
         hottest_c[row.line] = max(hottest_c.get(row.line, 20.0), final_c)
@@ -63,12 +64,12 @@ def line_end_temperatures_c(arrays: StudyArrays) -> Floats:
 
 def lines(arrays: StudyArrays, case: str, sequence: str = "") -> Complexes:
     """ZL of all circuits together; `sequence` is "0" for the zero sequence."""
-    r_ohm_per_km = arrays.column(Line, f"r{sequence}_ohm_per_km")
+    r_ohm_per_km = arrays.line_figure(f"r{sequence}_ohm_per_km", case)
     if case == "min":
         r_ohm_per_km = r_ohm_per_km * impedances.hot_resistance_factor(line_end_temperatures_c(arrays))
     z_ohm = impedances.line_impedance(
         r_ohm_per_km=r_ohm_per_km,
-        x_ohm_per_km=arrays.column(Line, f"x{sequence}_ohm_per_km"),
+        x_ohm_per_km=arrays.line_figure(f"x{sequence}_ohm_per_km", case),
         length_km=arrays.column(Line, "length_km"),
         circuits=arrays.column(Line, "parallel"),
     )

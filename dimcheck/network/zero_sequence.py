@@ -48,9 +48,11 @@ def zero_sequence_branches(
     )
 
 
-def missing_figure(row: Element) -> str:
-    """The field whose blank makes an element's zero sequence unknown."""
+def missing_figure(row: Element, *, lacks_pe: bool = False) -> str:
+    """The field whose blank makes an element's zero sequence unknown. `lacks_pe` is for a low-voltage cable."""
     if isinstance(row, Line):
+        if lacks_pe and row.r0_ohm_per_km is None and row.pe_cross_section_mm2 is None:
+            return "pe_cross_section_mm2"
         return "r0_ohm_per_km" if row.r0_ohm_per_km is None else "x0_ohm_per_km"
     if isinstance(row, Generator):
         return "neutral" if row.neutral is None else "x0_pu"

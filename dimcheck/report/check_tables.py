@@ -161,7 +161,7 @@ class Verdicts:
         kept = {id(check) for check in first_that_fit(self.ranked, self._limits.checks, self._lines)}
         found = []
         for record in ITEM_SHEETS:
-            checks = [check for check in self._result.records if type(check.item) is record]
+            checks = [check for check in self._result.records if isinstance(check.item, record)]
             if checks:
                 left_out: Counter[str] = Counter(check.verdict for check in checks if id(check) not in kept)
                 found.append(

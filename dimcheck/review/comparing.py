@@ -170,6 +170,8 @@ def _count_untouched(study: Study, edits: Sequence[Edit], history: Sequence[Chec
     touched |= {edit.label for edit in edits if edit.name.space in ("item", "stages")}
     curves = {edit.label for edit in edits if edit.name.space == "curve"}
     touched |= {device.name for device in study.switchgear if device.curve in curves}
+    lines = {edit.label for edit in edits if edit.name.space == "element"}
+    touched |= {item.name for item in study.own_conductors if item.line in lines}
     return sum(item.name not in touched for item in study.items)
 
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from dimcheck.checks.assessor import RULES, Assessor, is_left_out, judgements
 from dimcheck.checks.rule import CheckKey, Conditions, Judgement, Note, Rule
 from dimcheck.language import Text
+from dimcheck.model.network import Line
+from dimcheck.model.own_conductors import OwnConductor
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Item
 from dimcheck.model.sheets import ITEM_SHEETS
@@ -44,11 +46,13 @@ class CheckedItems:
     def finish(self, sweep: Sweep | None, *, with_remedies: bool) -> None:
         worst = sweep.worst if sweep else Worst(self.typed)
         failures: dict[int, Failure] = {}  # by place in `records`
-        for record in ITEM_SHEETS:
-            for row, item in enumerate(self._survey.study.rows(record)):
-                assert isinstance(item, Item)
-                failures |= self._add_records(item, worst)
-                self._add_notes(item, row, worst.notes.get(item.name, {}).values())
+        study = self._survey.study
+        row_of = {item.name: row for record in ITEM_SHEETS for row, item in enumerate(study.rows(record))}
+        row_of_line = {line.name: row for row, line in enumerate(study.lines)}
+        for item in study.items:
+            row = row_of_line[item.line or ""] if isinstance(item, OwnConductor) else row_of[item.name]
+            failures |= self._add_records(item, worst)
+            self._add_notes(item, row, worst.notes.get(item.name, {}).values())
         if with_remedies:
             self._add_remedies(failures)
         if sweep is not None:
@@ -97,16 +101,19 @@ class CheckedItems:
         for note in (*notes, *(note for note in of_states if kind_of(note) not in kinds)):
             if note.key is None:
                 self.assumed.setdefault(note.text, []).append(item.name)
+            elif isinstance(item, OwnConductor):
+                key = "cable" if self._survey.study.lines[row].cable else "cross_section_mm2"
+                self.findings.append(Finding("warning", Line, row, key, note.text))
             else:
                 self.findings.append(Finding("warning", type(item), row, note.key, note.text))
 
     def _add_remedies(self, failures: dict[int, Failure]) -> None:
-        awaiting_trials = [place for place, failure in failures.items() if failure.rests_on_clearing]
+        awaiting_trials = [place for place, failure in failures.items() if failure.needs_trials]
         for place, failure in failures.items():
-            if not failure.rests_on_clearing:
+            if not failure.needs_trials:
                 found = find_remedies(failure.rule, failure.item, failure.conditions, self._lookup, failure.elsewhere)
                 self._give_remedies(place, *found)
-        if self._survey.protection is not None:
+        if awaiting_trials:
             search = SettingSearch(self._survey.study, self._survey.protection, self._lookup)
             # The worst failures first, as the search may not reach them all.
             for place in sorted(awaiting_trials, key=lambda place: self.records[place].severity, reverse=True):

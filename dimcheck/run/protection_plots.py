@@ -86,7 +86,7 @@ class ProtectionPlots:
         for rank, check in enumerate(result.ranked):
             self._rank.setdefault(check.item.name, rank)
         self._conductors_behind: dict[str, list[Conductor]] = defaultdict(list)
-        for conductor in study.conductors:
+        for conductor in study.all_conductors:
             for device in self._protection.path_of(conductor.name)[:1]:
                 self._conductors_behind[device].append(conductor)
 

@@ -25,7 +25,7 @@ class Remedy(NamedTuple):
     name: str
     column: Column
     value: float | str
-    """Text only for a Curve."""
+    """Text only for a Curve or a Cable."""
     relation: Literal["≤", "≥", "="]
     label: Text | None = None
     """Names a cell outside the item's own row."""

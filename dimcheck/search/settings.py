@@ -1,4 +1,4 @@
-"""Remedies that change how faults are cleared. Each is estimated from the curves, and confirmed by a new run."""
+"""Remedies that change the faults, or how they are cleared. Each is estimated, and confirmed by a new run."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +13,7 @@ from dimcheck.iec60909.faults import EARTH_FAULTS
 from dimcheck.language import Text
 from dimcheck.model.columns import column_of
 from dimcheck.model.network import Line
+from dimcheck.model.own_conductors import OwnConductor
 from dimcheck.model.protection import Stage
 from dimcheck.model.ratings import Conductor, Item, Switchgear, core_temperatures_c
 from dimcheck.model.study import Study
@@ -20,6 +21,7 @@ from dimcheck.model.validation import is_valid
 from dimcheck.model.validators import Lookup
 from dimcheck.protection.disconnection import Slowest
 from dimcheck.protection.survey import Protection
+from dimcheck.search.cable_sizes import thicker
 from dimcheck.search.cells import Cell, cells_of_device, length_of
 from dimcheck.search.estimates import fast_enough, graded
 from dimcheck.search.remedies import SHORTEST_TK_S, Remedy, in_words, joined, remedies_of_row, three_digits_between
@@ -31,6 +33,7 @@ _MOST_LINES = 3
 
 _FASTER = Text("A lower In or setting must still carry the load and starting currents.")
 _SLOWER = Text("A slower backup must still disconnect in time and protect its conductors.")
+_THICKER = Text("A thicker cable raises the currents behind it.")
 _RUN_AGAIN = Text("Run the study again, as other checks change with it.")
 _NONE_FOUND = Text("No single change of a rating or setting was found that makes it pass.")
 _NOT_SEARCHED = Text(
@@ -48,6 +51,11 @@ class Failure(NamedTuple):
     """Those of other states, in which a remedy must hold too."""
     states: Sequence[State] = ()
     """The automatic states in which it fails most."""
+
+    @property
+    def needs_trials(self) -> bool:
+        """A thicker cable in Lines changes the currents that it must bear."""
+        return isinstance(self.item, OwnConductor) or self.rests_on_clearing
 
     @property
     def rests_on_clearing(self) -> bool:
@@ -74,7 +82,7 @@ class _Candidate(NamedTuple):
 class SettingSearch:
     """All failures share one budget, so ask for the worst first."""
 
-    def __init__(self, study: Study, protection: Protection, lookup: Lookup) -> None:
+    def __init__(self, study: Study, protection: Protection | None, lookup: Lookup) -> None:
         self._study = study
         self._protection = protection
         self._lookup = lookup
@@ -132,6 +140,8 @@ class SettingSearch:
     def _of_own_row(self, failure: Failure) -> tuple[list[Remedy], list[_Candidate]]:
         """The remedies that hold as they are, and the cells that change the item's duties as well."""
         item, rule, conditions, outcome, *_ = failure
+        if isinstance(item, OwnConductor):
+            return [], list(self._of_cable(item, rule, outcome))
         sure, candidates = [], []
         tk_s = None
         for remedy in remedies_of_row(rule, item, conditions, self._lookup, failure.elsewhere):
@@ -148,6 +158,13 @@ class SettingSearch:
             candidates.append(_Candidate(Cell(item, "tk_s", times_s, "≤"), estimate))
         return sure, candidates
 
+    def _of_cable(self, item: OwnConductor, rule: Rule, outcome: Outcome) -> Iterator[_Candidate]:
+        line = next(line for line in self._study.lines if line.name == item.line)
+        key = rule.rating_key or ""
+        sizes = thicker(line, key, getattr(item, key))
+        if sizes and sizes.cell.values:
+            yield _Candidate(sizes.cell, bisect_left(sizes.sections_mm2, outcome.demand or 0), _THICKER)
+
     def _of_clearing(self, failure: Failure) -> Iterator[_Candidate]:
         if failure.rule in (DISCONNECTION, SELECTIVITY) or failure.cleared:
             self._trials.require_one()  # before the estimates, which take time too
@@ -158,6 +175,7 @@ class SettingSearch:
         return self._of_heat(failure)
 
     def _of_disconnection(self, device: Switchgear) -> Iterator[_Candidate]:
+        assert self._protection is not None
         slowest = self._protection.disconnection[self._protection.devices.index[device.name]].slowest
         assert slowest is not None  # or it could not have failed
         yield from self._faster(device, slowest.current_ka, to_earth=slowest.case.fault in EARTH_FAULTS)
@@ -193,6 +211,7 @@ class SettingSearch:
         return sorted(lines.values(), key=lambda line: line.to_bus != bus)[:_MOST_LINES]
 
     def _of_selectivity(self, device: Switchgear) -> Iterator[_Candidate]:
+        assert self._protection is not None
         devices = self._protection.devices
         pairs = self._protection.backups_of(devices.index[device.name])
         failing = {number: pair for number, pair in pairs.items() if not pair.is_total}

@@ -33,7 +33,7 @@ class BudgetSpent(Exception):
 
 
 class Trials:
-    def __init__(self, study: Study, protection: Protection) -> None:
+    def __init__(self, study: Study, protection: Protection | None) -> None:
         self._study = study
         self._protection = protection
         rows = _OVERHEAD_ROWS + len(study.buses) + len(study.elements) + len(study.items)
@@ -65,7 +65,9 @@ class Trials:
         for scenario in study.scenario_names:
             topology = Topology(arrays, scenario)
             survey.add(Network(topology, "max"), Network(topology, "min"))
-        item = next(item for item in survey.items if item.name == item_name)
+        item = next((item for item in survey.items if item.name == item_name), None)
+        if item is None:  # a row of Conductors now stands for the line's cable
+            return None
         surveys = [survey]
         if study.has_automatic_states:
             automatic = States(arrays)
@@ -77,7 +79,7 @@ class Trials:
 
     def _deciding_buses(self, rule: Rule, item_name: str, arrays: StudyArrays) -> Bools | None:
         """A device is judged on the faults that it must clear, and no setting or length changes which those are."""
-        if rule not in (DISCONNECTION, SELECTIVITY):
+        if self._protection is None or rule not in (DISCONNECTION, SELECTIVITY):
             return None
         devices = self._protection.devices
         device = devices.index[item_name]

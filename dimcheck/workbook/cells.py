@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from dimcheck.language import Listing, Refusal, Text
 from dimcheck.model.columns import CZECH_CHOICES, LEFT_OUT, Field
 from dimcheck.model.texts import canonical, holds_names, tidy, without_zero_decimals
+from dimcheck.workbook.gauges import american_section_mm2
 from dimcheck.workbook.grid import Cell, DateCell, ErrorCell, NumberWithUnit
 from dimcheck.workbook.headers import Header
 from dimcheck.workbook.spelling import conversion, folded, is_unit
@@ -235,6 +236,8 @@ def _quantity(cell: _Readable, header_unit: str, marks: DecimalMarks) -> _Quanti
 def _number(cell: _Readable, header: Header, marks: DecimalMarks) -> float:
     """The number in a cell, in the unit of its column."""
     wanted = header.field.column.unit
+    if wanted == "mm²" and (section_mm2 := american_section_mm2(_shown(cell), header.unit)) is not None:
+        return section_mm2
     figure, unit = _quantity(cell, wanted if header.unit is None else header.unit, marks)
     if figure is None or not abs(float(figure)) < 1e100:  # NaN, or so large that a conversion might overflow
         raise Refusal(

@@ -34,7 +34,9 @@ _ELEMENTS = "ElementNames"
 
 def help_text(field: Field, language: Language) -> str:
     parts = [Text(field.column.help).render(language)]
-    if field.required:
+    if field.column.unless:
+        parts.append(Text("Required, unless the cable is named.").render(language))
+    elif field.required:
         parts.append(Text("Required.").render(language))
     elif field.default_text is not None:
         parts.append(Text("Blank: {default}.", default=field.default_text).render(language))

@@ -17,7 +17,7 @@ from dimcheck.model.project import Project
 from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.model.type_resolution import Types
-from dimcheck.model.validation import validate
+from dimcheck.model.validation import validate, with_other_way
 from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
 from dimcheck.workbook.formulas import StoredZeros
@@ -178,9 +178,12 @@ class _Reading:
         """One message for a required column that the sheet lacks, and not one for each row."""
         present = table.places.keys() | found_elsewhere
         for keys in required_cells(table.record):
-            if drafts and present.isdisjoint(keys) and all(draft.entered_keys.isdisjoint(keys) for draft in drafts):
+            ways = {*keys, *column_of(table.record, keys[0]).unless}
+            if drafts and present.isdisjoint(keys) and all(draft.entered_keys.isdisjoint(ways) for draft in drafts):
                 names = Listing((column_of(table.record, key) for key in keys), " / ")
-                text = Text("The column {column} is missing. Add it.", column=names)
+                text = with_other_way(
+                    Text("The column {column} is missing. Add it.", column=names), table.record, keys[0]
+                )
                 first_header = f"{next(iter(table.places.values()))}{table.header_row}"
                 self.problems.append(Problem("error", table.title, first_header, text))
                 for draft in drafts:

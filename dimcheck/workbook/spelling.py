@@ -7,6 +7,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from dimcheck.model.wire_gauges import MM2_PER_KCMIL
+
 _GREEK = {"φ": "phi", "κ": "kappa", "τ": "tau", "ω": "ohm", "μ": "u"}
 _PRIMES = {"′": "'", "’": "'", "‘": "'", "`": "'", "ʹ": "'", '"': "''", "“": "''", "”": "''", "„": "''", "ʺ": "''"}
 _SAME = str.maketrans({**_GREEK, **_PRIMES})
@@ -30,6 +32,16 @@ def _scaled(quantity: str, units: dict[str, str]) -> dict[str, _Unit]:
     return {folded(name): _Unit(quantity, Decimal(factor)) for names, factor in units.items() for name in names.split()}
 
 
+def _per_foot_and_mile(quantity: str, units: dict[str, str]) -> dict[str, _Unit]:
+    """Beside units per kilometre."""
+    lengths_km = {"ft": "0.0003048", "kft": "0.3048", "1000ft": "0.3048", "mi": "1.609344", "mile": "1.609344"}
+    return {
+        f"{name}/{length}": _Unit(quantity, unit.factor / Decimal(km))
+        for name, unit in _scaled(quantity, units).items()
+        for length, km in lengths_km.items()
+    }
+
+
 # Case is ignored, so each prefix is the one that makes sense here: MW but mΩ.
 _UNITS = {
     **_scaled("voltage", {"V": "1", "kV": "1e3"}),
@@ -38,7 +50,14 @@ _UNITS = {
     **_scaled("power", {"W": "1", "kW": "1e3", "MW": "1e6", "GW": "1e9"}),
     **_scaled("reactive power", {"var": "1", "kvar": "1e3", "Mvar": "1e6"}),
     **_scaled("length", {"mm": "1e-3", "cm": "1e-2", "m": "1", "km": "1e3"}),
+    **_scaled("length", {"ft feet foot": "0.3048", "kft": "304.8", "mi mile miles": "1609.344"}),
     **_scaled("area", {"mm2 mm^2 sqmm": "1", "cm2 cm^2": "100", "m2 m^2": "1e6"}),
+    # A number under AWG is a gauge, which `gauges` reads before any factor applies.
+    **_scaled("area", {"kcmil MCM AWG AWG/kcmil AWG/MCM kcmil/AWG": repr(MM2_PER_KCMIL)}),
+    **_scaled("inductance per length", {"µH/km": "1e-3", "mH/km µH/m": "1", "H/km mH/m": "1e3"}),
+    **_per_foot_and_mile("inductance per length", {"µH": "1e-3", "mH": "1"}),
+    **_per_foot_and_mile("resistance per length", {"mΩ": "1e-3", "Ω Ohms": "1"}),
+    **_per_foot_and_mile("capacitance per length", {"pF": "1e-6", "nF": "1e-3", "µF": "1"}),
     **_scaled("time", {"ms": "1e-3", "s sec": "1"}),
     **_scaled("frequency", {"Hz": "1"}),
     **_scaled("resistance", {"mΩ mOhms": "1e-3", "Ω Ohms": "1", "kΩ": "1e3"}),

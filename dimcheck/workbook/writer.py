@@ -154,7 +154,7 @@ def _write_table(sheet: Any, record: type[Record], rows: Sequence[Mapping[str, A
     last_row = max(guidance.LAST_ROW, len(rows) + 1)
     for column, (key, field) in enumerate(fields_of(record).items(), 1):
         letter = get_column_letter(column)
-        is_required = field.required or key in one_of_two
+        is_required = (field.required and not field.column.unless) or key in one_of_two
         header = field.column.render(language)
         _header(sheet.cell(1, column), header, record, dark=is_required, centred=field.kind != "text")
         values = {row: _cell_value(field, found[key], language) for row, found in enumerate(rows, 2) if key in found}

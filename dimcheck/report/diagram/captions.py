@@ -82,7 +82,9 @@ class Captions:
             sr_mva = element.sr_mva if isinstance(element, Transformer) else element.sr_hv_mv_mva
             return [self._quantity(sr_mva, "MVA", "kVA"), *filter(None, [spelled(element.vector_group or "")])]
         if isinstance(element, Line):
-            return [self._quantity(element.length_km, "km", "m", element.parallel)]
+            size = element.cross_section_mm2 and f"{number(element.cross_section_mm2, self.language)} mm²"
+            cable = element.cable or (size and f"{size} {element.material or ''}".strip())
+            return [self._quantity(element.length_km, "km", "m", element.parallel), *([cable] if cable else [])]
         if isinstance(element, Motor):
             return [self._quantity(element.pr_mw, "MW", "kW", element.count)]
         if isinstance(element, Generator | Converter):
