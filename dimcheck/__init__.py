@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from dimcheck.model.equipment_types import SwitchgearType as SwitchgearType
     from dimcheck.model.equipment_types import TransformerType as TransformerType
     from dimcheck.model.network import Bus as Bus
+    from dimcheck.model.network import EarthingTransformer as EarthingTransformer
     from dimcheck.model.network import Line as Line
     from dimcheck.model.network import Reactor as Reactor
     from dimcheck.model.network import ScenarioStep as ScenarioStep
@@ -62,7 +63,16 @@ _MODULES = {
     "currents.tables": ("currents",),
     "language": ("Refusal",),
     "model.equipment_types": ("LineType", "SwitchgearType", "TransformerType"),
-    "model.network": ("Bus", "Line", "Reactor", "ScenarioStep", "Switch", "Transformer", "Transformer3W"),
+    "model.network": (
+        "Bus",
+        "EarthingTransformer",
+        "Line",
+        "Reactor",
+        "ScenarioStep",
+        "Switch",
+        "Transformer",
+        "Transformer3W",
+    ),
     "model.problems": ("InvalidWorkbook", "Problem"),
     "model.project": ("Project",),
     "model.protection": ("CurvePoint", "Stage"),

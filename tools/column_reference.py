@@ -52,14 +52,21 @@ def _values(field: Field) -> str:
         target = field.column.refers_to
         return "text" if target is None else _TARGETS.get(target, f"{target} name")
     bounds = _OPEN_RANGES.get(field.column.bounds) or range_text(field.column.bounds)
-    return "whole, " * (field.kind == "whole") + str(bounds) + ", or `n/a`" * field.may_be_left_out
+    return (
+        "whole, " * (field.kind == "whole")
+        + str(bounds)
+        + ", or `n/a`" * field.may_be_left_out
+        + ", or `infinite`" * field.may_be_infinite
+    )
 
 
 def _blank(record: type[Record], field: Field) -> str:
     for pair in record.alternatives:
         if pair.required and field.key in (pair.first, pair.second):
             other = pair.second if field.key == pair.first else pair.first
-            return f"**required**, or `{column_of(record, other).name}`"
+            return "**required**" + "".join(
+                f", or `{column_of(record, key).name}`" for key in (other, *pair.instead[:1])
+            )
     if field.column.unless:
         return "**required**, or " + " or ".join(f"`{column_of(record, key).name}`" for key in field.column.unless)
     if field.required:

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dimcheck.checks.cable_assumptions import cable_assumptions
 from dimcheck.checks.low_voltage_assumptions import low_voltage_assumptions
+from dimcheck.checks.plate_assumptions import plate_assumptions
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, fields_of
-from dimcheck.model.network import Transformer
+from dimcheck.model.network import Transformer, Transformer3W
 from dimcheck.model.project import Project
 from dimcheck.model.protection import Stage
 from dimcheck.model.ratings import Switchgear
@@ -23,6 +24,7 @@ def assumptions(
             found += _blanks(study, record, rows)
     found += low_voltage_assumptions(study)
     found += cable_assumptions(study)
+    found += plate_assumptions(study)
     if never_closed:
         text = Text(
             "No scenario closes these switches, so they are taken to stay open: {names}.", names=Listing(never_closed)
@@ -72,7 +74,7 @@ def _settings(study: Study) -> Iterator[Text]:
 
 def _users(study: Study, record: type[Record], key: str) -> set[str | None] | None:
     """The names of the rows that use a column, where other sheets decide that; None if all rows do."""
-    if record is Transformer and key in ("on_load_tap_changer", "pt_percent"):
+    if record in (Transformer, Transformer3W) and key in ("on_load_tap_changer", "pt_percent"):
         return {row.unit_transformer for row in study.generators}
     if record is Switchgear and key == "break_time_s":
         return {stage.device for stage in study.stages}

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.model.network import PAIRS, Element, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.network import PAIRS, EarthingTransformer, Element, Line, Reactor, Transformer, Transformer3W
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
-from dimcheck.network import positive_sequence
+from dimcheck.network import feeders, positive_sequence, zero_sequence
 from dimcheck.network.branches import NetworkModel
 from dimcheck.network.power_stations import OUTSIDE
 from dimcheck.network.sequence_networks import Network
@@ -20,7 +20,7 @@ class ElementImpedance(NamedTuple):
     element: str
     record: type[Element]
     pair: str
-    """Of a three-winding transformer, such as HV-MV."""
+    """Of a three-winding transformer, such as HV-MV. An earthing transformer says here that it gives its zero sequence."""
     at_kv: float
     """The voltage to which the ohms refer."""
     r_ohm: float
@@ -37,9 +37,10 @@ def element_impedances(network: Network) -> list[ElementImpedance]:
     zt = positive_sequence.transformers(arrays)
     zg = positive_sequence.generators(arrays, arrays.column(Generator, "xdss_pu"))
     found = [
-        *_rows(network, Feeder, positive_sequence.feeders(arrays, "max")),
+        *_rows(network, Feeder, feeders.positive_sequence(arrays, "max")),
         *_rows(network, Transformer, zt, factors=outside.transformers, symbol="KT"),
         *_rows(network, Transformer, zt, factors=inside.transformers, symbol="KT", inside_unit=True),
+        *_rows(network, EarthingTransformer, zero_sequence.earthing_transformers(arrays, "max"), pair="Z0 + 3·ZN"),
         *_rows(network, Line, positive_sequence.lines(arrays, "max")),
         *_rows(network, Reactor, positive_sequence.reactors(arrays)),
         *_rows(network, Generator, zg, factors=outside.generators, symbol="KG"),
@@ -88,6 +89,7 @@ def _rows(
 
 def _unit_symbol(network: Network, unit: int, own_symbol: str, *, inside: bool) -> str:
     """KS or KSO; for a fault inside the unit, KG,S and KT,S or KG,SO and KT,SO."""
-    transformer = network.arrays.study.transformers[network.units.transformers[unit]]
+    transformer = network.arrays.rows[network.units.transformers[unit]]
+    assert isinstance(transformer, Transformer | Transformer3W)
     index = "S" if transformer.on_load_tap_changer else "SO"
     return f"{own_symbol},{index}" if inside else f"K{index}"

@@ -35,8 +35,9 @@ class Machines(NamedTuple):
 
         is_motor = arrays.is_one_of(Motor)
         of_motors = rated_pu(Motor, positive_sequence.motor_power_mva(arrays))
+        of_generators = rated_pu(Generator, arrays.column(Generator, "count") * arrays.column(Generator, "sr_mva"))
         return Machines(
-            rated_pu=np.where(is_motor, of_motors, rated_pu(Generator, arrays.column(Generator, "sr_mva"))),
+            rated_pu=np.where(is_motor, of_motors, of_generators),
             is_motor=is_motor,
             mw_per_pole_pair=by_element(Motor, [row.mw_per_pole_pair for row in arrays.study.motors]),
             xd_sat_pu=by_element(Generator, arrays.column(Generator, "xd_sat_pu")),

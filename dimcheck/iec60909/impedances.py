@@ -24,24 +24,17 @@ def feeder_impedance(*, c: Floats, un_kv: Floats | float, skss_mva: Floats, r_ov
     return _with_angle(c * un_kv**2 / skss_mva, r_over_x)
 
 
-def feeder_zero_sequence_reactance(
-    *, c: Floats, un_kv: Floats, ik1ss_ka: Floats, z1_ohm: Complexes, r0_over_x0: Floats
-) -> Floats:
-    """X0 of a network feeder, from its Ik1″ = √3·c·Un/|2·Z1 + Z0| (IEC 60909-0, 7.5).
+def feeder_zero_sequence_reactance(*, loop: Floats, z1: Complexes, r0_over_x0: Floats) -> Floats:
+    """X0 of a network feeder, from its earth loop c·Un/(√3·Ik1″) = |2·Z1 + Z0|/3 (IEC 60909-0, 7.5).
 
-    With Z0 = X0·(R0/X0 + j) that is a quadratic in X0, whose root is taken in the form that does not cancel.
+    All are in one unit. With Z0 = X0·(R0/X0 + j) that is a quadratic in X0, whose root is taken in the form that
+    does not cancel.
     """
-    loop_ohm = SQRT3 * c * un_kv / ik1ss_ka
     # square·X0² + 2·half_linear·X0 = remainder
     square = 1 + r0_over_x0**2
-    half_linear = 2 * (z1_ohm.real * r0_over_x0 + z1_ohm.imag)
-    remainder = loop_ohm**2 - np.abs(2 * z1_ohm) ** 2
+    half_linear = 2 * (z1.real * r0_over_x0 + z1.imag)
+    remainder = (3 * loop) ** 2 - np.abs(2 * z1) ** 2
     return np.asarray(remainder / (half_linear + np.sqrt(half_linear**2 + square * remainder)))
-
-
-def transformer_resistive_voltage(*, pk_kw: Floats, sr_mva: Floats) -> Floats:
-    """uR = PkrT/SrT of a transformer, in per cent (IEC 60909-0, 6.3.1)."""
-    return pk_kw / sr_mva / 10
 
 
 def transformer_reactive_voltage(*, uk_percent: Floats, ur_percent: Floats) -> Floats:
@@ -64,6 +57,15 @@ def three_winding_star(*, hv_mv: Complexes, hv_lv: Complexes, mv_lv: Complexes) 
         mv=(hv_mv + mv_lv - hv_lv) / 2,
         lv=(hv_lv + mv_lv - hv_mv) / 2,
     )
+
+
+def autotransformer_neutral(*, zn_ohm: Complexes, ur_hv_kv: Floats, ur_mv_kv: Floats) -> StarLegs:
+    """What the common neutral of an autotransformer adds to each leg of its zero-sequence star, referred to 1 kV.
+
+    The neutral carries the sum of the actual currents of both sides.
+    """
+    hv, mv = 1 / ur_hv_kv, 1 / ur_mv_kv
+    return StarLegs(hv=3 * zn_ohm * hv * (hv - mv), mv=3 * zn_ohm * mv * (mv - hv), lv=3 * zn_ohm * hv * mv)
 
 
 def line_impedance(*, r_ohm_per_km: Floats, x_ohm_per_km: Floats, length_km: Floats, circuits: Floats) -> Complexes:
@@ -96,11 +98,6 @@ def fictitious_resistance(*, xdss_pu: Floats, ur_kv: Floats, sr_mva: Floats) -> 
 def doubly_fed_impedance(*, kappa_wd: Floats, iwd_max_ka: Floats, ur_kv: Floats, r_over_x: Floats) -> Complexes:
     """ZWD = √2·κWD·UrTHV/(√3·iWDmax) of a unit with a doubly fed generator (IEC 60909-0, 6.8)."""
     return _with_angle(SQRT2 * kappa_wd * ur_kv / (SQRT3 * iwd_max_ka), r_over_x)
-
-
-def motor_apparent_power(*, pr_mw: Floats, efficiency_percent: Floats, cos_phi: Floats) -> Floats:
-    """SrM = PrM/(η·cos φ) of an asynchronous motor, in MVA (IEC 60909-0, 6.10)."""
-    return pr_mw / (efficiency_percent / 100 * cos_phi)
 
 
 def motor_impedance(

@@ -18,6 +18,9 @@ LEFT_OUT: Final = "n/a"
 Rating = float | Literal["n/a"]
 """A rated value, or `n/a` to leave its check out on purpose."""
 
+INFINITE: Final = "infinite"
+"""In place of a feeder's fault level."""
+
 Target = Literal[
     "bus", "element", "element or bus", "line", "transformer", "generator", "device", "scenario", "buses", "type"
 ]
@@ -73,6 +76,10 @@ class Column:
     """Whether it was added after the first release, so that a workbook may have a like column of the user's own."""
     unless: tuple[str, ...] = ()
     """A required cell may be blank where one of these fields is filled."""
+    with_phase_voltage: bool = False
+    """Whether a cell may add the voltage to the neutral, as in 400/231 V."""
+    or_fraction: bool = False
+    """Whether a cell may give its percentage as a fraction of one."""
 
     def render(self, language: Language) -> str:
         """The header."""
@@ -91,6 +98,7 @@ class Field:
     default: Any
     choices: tuple[Any, ...]
     may_be_left_out: bool
+    may_be_infinite: bool = False
 
     @property
     def header(self) -> str:
@@ -107,7 +115,7 @@ class Field:
         """A value of this column, ready to be worded."""
         if isinstance(value, bool):
             return YES if value else NO
-        if self.kind == "choice" and isinstance(value, str):
+        if isinstance(value, str) and (self.kind == "choice" or self.may_be_infinite):
             return Term(value, CZECH_CHOICES.get(value, value))
         return value
 
@@ -133,6 +141,10 @@ class Either:
     first: str
     second: str
     required: bool = True
+    exclusive: bool = True
+    """If not, both may be filled, and a validator sees that they agree."""
+    instead: tuple[str, ...] = ()
+    """Further columns, any of which meets the requirement."""
 
     @property
     def keys(self) -> tuple[str, str]:
@@ -225,6 +237,7 @@ def _field(key: str, declared: FieldInfo) -> Field:
         default=None if required else declared.default,
         choices=literals if kind == "choice" else (),
         may_be_left_out=LEFT_OUT in literals,
+        may_be_infinite=INFINITE in literals,
     )
 
 
@@ -236,7 +249,7 @@ def required_keys(record: type[Record]) -> frozenset[str]:
 def required_cells(record: type[Record]) -> list[tuple[str, ...]]:
     """What a row must fill: of each entry, one field."""
     single: list[tuple[str, ...]] = [(key,) for key, field in fields_of(record).items() if field.required]
-    return single + [pair.keys for pair in record.alternatives if pair.required]
+    return single + [pair.keys + pair.instead for pair in record.alternatives if pair.required]
 
 
 def column_of(record: type[Record], key: str) -> Column:
@@ -253,6 +266,7 @@ YES, NO = Term("yes", "ano"), Term("no", "ne")
 CZECH_CHOICES = {
     "double earth": "dvojité zemní spojení",
     "fictitious": "fiktivní",
+    "infinite": "nekonečný",
     "actual": "skutečný",
     "isolated": "izolovaný",
     "earthed": "uzemněný",

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import sqrt
-from typing import Annotated, Any, ClassVar, Literal
+from math import hypot, sqrt
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import Field, ValidationInfo, WrapValidator
 from pydantic_core import PydanticKnownError
@@ -25,6 +25,7 @@ from dimcheck.model.columns import (
 )
 from dimcheck.model.designations import Insulation, Metal, designation_or_none
 from dimcheck.model.project import TK_BOUNDS, TMIN_BOUNDS
+from dimcheck.model.typical import resistive_voltage_percent
 from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
 
 LOW_VOLTAGE_KV = 1.0
@@ -59,7 +60,9 @@ TypeName = Annotated[
 ]
 VectorGroup = Annotated[
     str | None,
-    Column("Vector group", help="Such as Dyn5 or YNyn0d5. Without it earth faults are unknown.", czech="Zapojení"),
+    Column(
+        "Vector group", help="Such as Dyn5, YNyn0d5 or YNa0d5. Without it earth faults are unknown.", czech="Zapojení"
+    ),
 ]
 
 
@@ -195,7 +198,9 @@ def _sided(symbol: str, side: str, unit: str, help_text: str, bounds: Bounds = P
 
 
 def _ur(side: str) -> Column:
-    return _sided("Ur", side, "kV", "Rated voltage of the winding.", KILOVOLTS)
+    return _sided(
+        "Ur", side, "kV", "Rated voltage of the winding. 400/231 V is read too.", KILOVOLTS, with_phase_voltage=True
+    )
 
 
 def _sr(pair: str = "") -> Column:
@@ -207,11 +212,53 @@ def _uk(pair: str = "") -> Column:
 
 
 def _resistive(pair: str = "") -> Column:
-    return _sided("uR", pair, "%", "Resistive part of uk. Enter this or Pk.", NOT_NEGATIVE)
+    return _sided(
+        "uR",
+        pair,
+        "%",
+        "Resistive part of uk. Enter this, Pk or X/R; with none, typical losses are taken.",
+        NOT_NEGATIVE,
+    )
 
 
 def _losses(pair: str = "") -> Column:
-    return _sided("Pk", pair, "kW", "Load losses. Enter this or uR.", NOT_NEGATIVE)
+    return _sided("Pk", pair, "kW", "Load losses, in place of uR.", NOT_NEGATIVE)
+
+
+def _x_over_r(pair: str = "") -> Column:
+    return _sided(
+        "X/R", pair, "", "Reactance over resistance, in place of uR.", Bounds(0.1, 1000), rare=True, newer=True
+    )
+
+
+def _ways_to_give_losses(pair: str = "") -> tuple[Either, ...]:
+    ur, pk, ratio = f"ur{pair}_percent", f"pk{pair}_kw", f"x_over_r{pair}"
+    return Either(ur, pk, required=False), *(Either(key, ratio, required=False, exclusive=False) for key in (ur, pk))
+
+
+UkTolerance = Annotated[
+    float,
+    Column(
+        "uk tolerance",
+        "%",
+        "Lowers uk by this share of it for maximum currents, and raises it for minimum ones.",
+        Bounds(0, 30),
+        czech="Tolerance uk",
+        affects_result=False,
+        rare=True,
+        newer=True,
+    ),
+]
+
+
+def _tap_changer(*, newer: bool = False) -> Column:
+    help_text = "Matters only for the transformer of a power station unit."
+    return Column("On-load tap changer", help=help_text, czech="Přepínač odboček pod zatížením", rare=True, newer=newer)
+
+
+def _fixed_tap(*, newer: bool = False) -> Column:
+    help_text = "The off-load tap that a unit transformer stays on."
+    return Column("pT", "%", help_text, Bounds(-30, 30), rare=True, newer=newer)
 
 
 def _x0(pair: str = "") -> Column:
@@ -233,7 +280,7 @@ class _IsEarthed:
 
     def __call__(self, transformer: Any) -> bool:
         group = windings(transformer.vector_group)
-        return bool(group) and group[self.position].earthed
+        return bool(group) and group[self.position].earthed and not group[self.position].auto
 
 
 def _neutral(symbol: str, side: str, *, position: int) -> Column:
@@ -244,7 +291,7 @@ def _neutral(symbol: str, side: str, *, position: int) -> Column:
 class Transformer(Element):
     sheet = Sheet("Transformers", "Transformátory", "transformers", "network")
     bus_keys = ("hv_bus", "lv_bus")
-    alternatives = (Either("ur_percent", "pk_kw"),)
+    alternatives = _ways_to_give_losses()
 
     hv_bus: HvBus
     lv_bus: Annotated[str, bus_column("LV bus", "Uzel NN")]
@@ -255,6 +302,8 @@ class Transformer(Element):
     uk_percent: Annotated[OrFromType[float], _uk()] = FROM_TYPE
     ur_percent: Annotated[float | None, _resistive()] = None
     pk_kw: Annotated[float | None, _losses()] = None
+    x_over_r: Annotated[float | None, _x_over_r()] = None
+    uk_tolerance_percent: UkTolerance = 0.0
     vector_group: VectorGroup = None
     x0_over_x: Annotated[float | None, _x0()] = None
     r0_over_r: Annotated[float, _r0()] = 1.0
@@ -262,18 +311,8 @@ class Transformer(Element):
     xn_hv_ohm: Annotated[float, _neutral("XN", "HV", position=0)] = 0.0
     rn_lv_ohm: Annotated[float, _neutral("RN", "LV", position=1)] = 0.0
     xn_lv_ohm: Annotated[float, _neutral("XN", "LV", position=1)] = 0.0
-    on_load_tap_changer: Annotated[
-        bool,
-        Column(
-            "On-load tap changer",
-            help="Matters only for the transformer of a power station unit.",
-            czech="Přepínač odboček pod zatížením",
-            rare=True,
-        ),
-    ] = False
-    pt_percent: Annotated[
-        float, Column("pT", "%", "The off-load tap that a unit transformer stays on.", Bounds(-30, 30), rare=True)
-    ] = 0.0
+    on_load_tap_changer: Annotated[bool, _tap_changer()] = False
+    pt_percent: Annotated[float, _fixed_tap()] = 0.0
     kt: Annotated[float | None, Column("KT", "", "Overrides the correction factor.", Bounds(0.5, 1.5), rare=True)] = (
         None
     )
@@ -298,7 +337,7 @@ SIDES = ("hv", "mv", "lv")
 class Transformer3W(Element):
     sheet = Sheet("Transformers 3W", "Transformátory 3V", "transformers_3w", "network")
     bus_keys = ("hv_bus", "mv_bus", "lv_bus")
-    alternatives = tuple(Either(f"ur_{pair}_percent", f"pk_{pair}_kw") for pair in PAIRS)
+    alternatives = tuple(either for pair in PAIRS for either in _ways_to_give_losses(f"_{pair}"))
 
     hv_bus: HvBus
     mv_bus: Annotated[str, bus_column("MV bus", "Uzel SN")]
@@ -319,6 +358,10 @@ class Transformer3W(Element):
     uk_mv_lv_percent: Annotated[float, _uk("MV-LV")]
     ur_mv_lv_percent: Annotated[float | None, _resistive("MV-LV")] = None
     pk_mv_lv_kw: Annotated[float | None, _losses("MV-LV")] = None
+    x_over_r_hv_mv: Annotated[float | None, _x_over_r("HV-MV")] = None
+    x_over_r_hv_lv: Annotated[float | None, _x_over_r("HV-LV")] = None
+    x_over_r_mv_lv: Annotated[float | None, _x_over_r("MV-LV")] = None
+    uk_tolerance_percent: UkTolerance = 0.0
     x0_over_x_hv_mv: Annotated[float | None, _x0("HV-MV")] = None
     r0_over_r_hv_mv: Annotated[float, _r0("HV-MV")] = 1.0
     x0_over_x_hv_lv: Annotated[float | None, _x0("HV-LV")] = None
@@ -331,11 +374,56 @@ class Transformer3W(Element):
     xn_mv_ohm: Annotated[float, _neutral("XN", "MV", position=1)] = 0.0
     rn_lv_ohm: Annotated[float, _neutral("RN", "LV", position=2)] = 0.0
     xn_lv_ohm: Annotated[float, _neutral("XN", "LV", position=2)] = 0.0
+    on_load_tap_changer: Annotated[bool, _tap_changer(newer=True)] = False
+    pt_percent: Annotated[float, _fixed_tap(newer=True)] = 0.0
+
+
+class EarthingTransformer(Element):
+    """It gives a zone a star point, and carries nothing but zero-sequence current."""
+
+    sheet = Sheet("Earthing transformers", "Zemnicí transformátory", "earthing_transformers", "network", newer=True)
+    bus_keys = ("bus",)
+
+    bus: BusName
+    x0_ohm: Annotated[float, Column("X0", "Ω", "Zero-sequence reactance of one phase.", Bounds(1e-4, 1e6))]
+    r0_ohm: Annotated[
+        float | None,
+        Column(
+            "R0",
+            "Ω",
+            "Zero-sequence resistance of one phase.",
+            NOT_NEGATIVE,
+            blank="0 for maximum currents, and a third of X0 for minimum ones",
+        ),
+    ] = None
+    rn_ohm: Annotated[float, Column("RN", "Ω", "Impedance between the neutral and earth.", NOT_NEGATIVE)] = 0.0
+    xn_ohm: Annotated[float, Column("XN", "Ω", "Impedance between the neutral and earth.", NOT_NEGATIVE)] = 0.0
 
 
 def resistive_percent(ur_percent: float | None, pk_kw: float | None, sr_mva: float) -> float:
     """uR as entered, or from the load losses."""
     return ur_percent if ur_percent is not None else (pk_kw or 0.0) / sr_mva / 10
+
+
+class ShortCircuitVoltages(NamedTuple):
+    uk_percent: float
+    ur_percent: float
+    is_typical: bool = False
+    """Whether uR is a typical figure, as the row gives no losses."""
+
+
+def short_circuit_voltages(row: Transformer | Transformer3W, pair: str = "", *, case: str) -> ShortCircuitVoltages:
+    """Of a transformer, or of one pair of three windings, for the case `max` or `min`."""
+    suffix = f"_{pair}" if pair else ""
+    sr_mva, rated_uk_percent = getattr(row, f"sr{suffix}_mva"), getattr(row, f"uk{suffix}_percent")
+    uk_percent = rated_uk_percent * (1 + (-1 if case == "max" else 1) * row.uk_tolerance_percent / 100)
+    ur_percent, pk_kw = getattr(row, f"ur{suffix}_percent"), getattr(row, f"pk{suffix}_kw")
+    if ur_percent is not None or pk_kw is not None:
+        return ShortCircuitVoltages(uk_percent, resistive_percent(ur_percent, pk_kw, sr_mva))
+    if (x_over_r := getattr(row, f"x_over_r{suffix}")) is not None:
+        return ShortCircuitVoltages(uk_percent, uk_percent / hypot(1, x_over_r))
+    typical = resistive_voltage_percent(sr_mva=sr_mva, uk_percent=rated_uk_percent)
+    return ShortCircuitVoltages(uk_percent, typical.lowest if case == "max" else typical.highest, is_typical=True)
 
 
 SECTION_BOUNDS = Bounds(0.01, 1e5)

@@ -5,6 +5,7 @@ from math import sqrt
 from typing import Any
 
 from dimcheck.language import Text
+from dimcheck.model import plate_validators as plates
 from dimcheck.model.bus_voltages import RATED_VOLTAGES, fits
 from dimcheck.model.cable_validators import cable_complaints
 from dimcheck.model.columns import Record, column_of
@@ -134,7 +135,7 @@ def _plausible_power(key: str, bus_key: str) -> Validator:
         bus = getattr(row, bus_key)
         value = getattr(row, key)
         require_placed(row)
-        if bus is not None and value / (sqrt(3) * lookup.un_kv(bus)) > _PLAUSIBLE_RATED_KA:
+        if bus is not None and value is not None and value / (sqrt(3) * lookup.un_kv(bus)) > _PLAUSIBLE_RATED_KA:
             text = Text(
                 "{column} is {value}, which is implausibly large at {un} kV. Check its unit.",
                 column=column_of(record_of(row), key),
@@ -150,7 +151,7 @@ def _resistive_part(pair: str = "") -> Validator:
     ur_key, pk_key = f"ur{pair}_percent", f"pk{pair}_kw"
 
     def validator(row: Any, _: Lookup) -> Complaints:
-        uk = getattr(row, f"uk{pair}_percent")
+        uk = getattr(row, f"uk{pair}_percent") * (1 - row.uk_tolerance_percent / 100)
         ur = resistive_percent(getattr(row, ur_key), getattr(row, pk_key), getattr(row, f"sr{pair}_mva"))
         if ur >= uk:
             text = Text(
@@ -231,10 +232,12 @@ def _line_length(row: Any, lookup: Lookup) -> Complaints:
 
 def _feeder_levels(row: Any, lookup: Lookup) -> Complaints:
     un_kv = lookup.un_kv(row.bus)
-    maximum, minimum = row.maximum_ka(un_kv), row.minimum_ka(un_kv)
-    if maximum > 1000:
+    # The lowest usual cmax, so that a feeder given in ohms is not taken for stronger than it is.
+    c = lookup.named(row.bus, Bus).cmax or (1.05 if un_kv <= LOW_VOLTAGE_KV else 1.1)
+    maximum, minimum = row.maximum_ka(un_kv, c), row.minimum_ka(un_kv)
+    if maximum > 1000 and not row.is_infinite:
         text = Text("This comes to {ik:.0f} kA, which is above 1000 kA. Check its unit.", ik=maximum)
-        yield error("sk_max_mva", text)
+        yield error("sk_max_mva" if row.x_ohm is None else "x_ohm", text)
     elif minimum is not None and minimum > maximum * (1 + 1e-9):
         key = "sk_min_mva" if row.ik_min_ka is None else "ik_min_ka"
         yield error(key, Text("The minimum is above the maximum. Correct one of them."))
@@ -260,7 +263,7 @@ def _feeder_ratio(row: Any, _: Lookup) -> Complaints:
 
 def _feeder_neutral(row: Any, _: Lookup) -> Complaints:
     if row.neutral == "isolated":
-        yield from unused(row, ("x0_over_x", "ik1_max_ka"), choice(row, "neutral"), "error")
+        yield from unused(row, ("x0_over_x", "ik1_max_ka", "ze_ohm"), choice(row, "neutral"), "error")
 
 
 def _generator_neutral(row: Any, _: Lookup) -> Complaints:
@@ -273,12 +276,22 @@ def _power_station_unit(row: Any, lookup: Lookup) -> Complaints:
     if row.unit_transformer is None:
         return
     name = row.unit_transformer
-    if lookup.is_repeat(row, "unit", name):
+    transformer = lookup.named(name, Transformer, Transformer3W)
+    has_three_windings = record_of(transformer) is Transformer3W
+    if has_three_windings and not lookup.is_repeat(row, "unit", name, row.bus):
+        lower_buses = filter(None, (require_placed(transformer).mv_bus, transformer.lv_bus))
+        if lookup.un_kv(require_placed(row).bus) not in map(lookup.un_kv, lower_buses):
+            text = Text(
+                "The generator is on neither the MV nor the LV side of '{name}'. Correct the transformer or the bus.",
+                name=name,
+            )
+            yield error("unit_transformer", text)
+    elif has_three_windings or lookup.is_repeat(row, "unit", name):
         text = Text(
             "Another generator already names '{name}'. A unit has one generator: clear this column for both.", name=name
         )
         yield error("unit_transformer", text)
-    elif lookup.un_kv(require_placed(lookup.named(name, Transformer)).lv_bus) != lookup.un_kv(require_placed(row).bus):
+    elif lookup.un_kv(require_placed(transformer).lv_bus) != lookup.un_kv(require_placed(row).bus):
         text = Text("The generator is not on the LV side of '{name}'. Correct the transformer or the bus.", name=name)
         yield error("unit_transformer", text)
 
@@ -330,20 +343,34 @@ _WINDING_VALIDATORS = _fit_buses(Transformer)
 
 VALIDATORS: Validators = {
     Bus: (ordered("un_kv", "um_kv", blame="um_kv"), ordered("cmin", "cmax")),
-    Feeder: (_feeder_levels, _feeder_ratio, _operating_voltage, _feeder_neutral),
+    Feeder: (
+        plates.feeder_impedance,
+        plates.infinite_feeder,
+        _feeder_levels,
+        _feeder_ratio,
+        _operating_voltage,
+        _feeder_neutral,
+        plates.earth_loop,
+    ),
     Transformer: (
         _distinct_buses,
         _windings_fit,
         ordered("ur_lv_kv", "ur_hv_kv"),
         _resistive_part(),
+        plates.transformer_ratio(),
+        plates.uk_tolerance,
         _vector_group("hv", "lv"),
+        plates.autotransformer("lv"),
         _plausible_power("sr_mva", "lv_bus"),
     ),
     Transformer3W: (
         _distinct_buses,
         *_fit_buses(Transformer3W),
         *(_resistive_part(f"_{pair}") for pair in PAIRS),
+        *(plates.transformer_ratio(f"_{pair}") for pair in PAIRS),
+        plates.uk_tolerance,
         _vector_group(*SIDES),
+        plates.autotransformer("mv"),
         _possible_pairs,
     ),
     Line: (_distinct_buses, _one_voltage, _line_impedance, _line_length, cable_complaints, _earth_faults_agree),
@@ -354,9 +381,15 @@ VALIDATORS: Validators = {
         ordered("xdss_pu", "xd_sat_pu", strictly=True, blame="xd_sat_pu"),
         _generator_neutral,
         _power_station_unit,
+        plates.generator_count,
         _plausible_power("sr_mva", "bus"),
     ),
-    Motor: (*_fit_buses(Motor), _plausible_power("pr_mw", "bus")),
+    Motor: (
+        *_fit_buses(Motor),
+        _plausible_power("pr_mw", "bus"),
+        _plausible_power("sr_mva", "bus"),
+        plates.motor_ratings,
+    ),
     Converter: (_converter_columns, _plausible_power("sr_mva", "bus")),
     ScenarioStep: (_scenario_step, _scenario_spelling, _element_or_bus),
 }

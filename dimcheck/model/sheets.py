@@ -1,7 +1,17 @@
 """The sheets of a study, in the order of the workbook."""
 
 from dimcheck.model.columns import Named, Record
-from dimcheck.model.network import Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
+from dimcheck.model.network import (
+    Bus,
+    EarthingTransformer,
+    Element,
+    Line,
+    Reactor,
+    ScenarioStep,
+    Switch,
+    Transformer,
+    Transformer3W,
+)
 from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Span, Switchgear
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
@@ -9,7 +19,7 @@ from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics,
 from dimcheck.model.switching import InterlockMember
 
 ELEMENT_SHEETS: tuple[type[Element], ...] = (
-    Feeder, Transformer, Transformer3W, Line, Reactor, Switch, Generator, Motor, Converter,
+    Feeder, Transformer, Transformer3W, EarthingTransformer, Line, Reactor, Switch, Generator, Motor, Converter,
 )  # fmt: skip
 ITEM_SHEETS: tuple[type[Named], ...] = (Switchgear, Conductor, Busbar, Span)
 PROTECTION_SHEETS: tuple[type[Record], ...] = (Stage, CurvePoint)

@@ -1,13 +1,14 @@
 """The network sheets of everything that feeds a fault."""
 
+from math import hypot
 from typing import Annotated, Any, Literal
 
-from dimcheck.model.columns import ANY_SIGN, KILOAMPS, NOT_NEGATIVE, Bounds, Column, Either, Sheet
+from dimcheck.model import typical
+from dimcheck.model.columns import ANY_SIGN, INFINITE, KILOAMPS, NOT_NEGATIVE, Bounds, Column, Either, Sheet
 from dimcheck.model.network import KILOVOLTS, LOW_VOLTAGE_KV, BusName, Element
 
 RatedVoltage = Annotated[float, Column("Ur", "kV", "Rated voltage.", KILOVOLTS)]
 RatedPower = Annotated[float, Column("Sr", "MVA", "Rated apparent power.")]
-PowerFactor = Annotated[float, Column("cos φ", "", "Rated power factor.", Bounds(0.05, 1))]
 ActivePower = Annotated[
     float,
     Column(
@@ -31,6 +32,12 @@ ReactivePower = Annotated[
     ),
 ]
 SUBTRANSIENT = Bounds(0.03, 1)
+INFINITE_KA = 1e6
+"""What an infinite feeder is computed as."""
+
+
+def _power_factor(**options: Any) -> Column:
+    return Column("cos φ", "", "Rated power factor.", Bounds(0.05, 1), **options)
 
 
 class Source(Element):
@@ -40,22 +47,32 @@ class Source(Element):
 
 
 def _has_earth_path(feeder: Any) -> bool:
-    return feeder.x0_over_x is not None or feeder.ik1_max_ka is not None
+    return feeder.x0_over_x is not None or feeder.ik1_max_ka is not None or feeder.ze_ohm is not None
+
+
+def _has_no_other_ratio(feeder: Any) -> bool:
+    return feeder.x_over_r is None and feeder.x_ohm is None
+
+
+def _feeder_ohms(symbol: str, help_text: str, bounds: Bounds) -> Column:
+    return Column(symbol, "Ω", help_text, bounds, rare=True, newer=True)
 
 
 class Feeder(Source):
     sheet = Sheet("Feeders", "Napáječe", "feeders", "network")
     alternatives = (
-        Either("ik_max_ka", "sk_max_mva"),
+        Either("ik_max_ka", "sk_max_mva", instead=("x_ohm", "r_ohm")),
         Either("ik_min_ka", "sk_min_mva", required=False),
         Either("x0_over_x", "ik1_max_ka", required=False),
     )
 
     ik_max_ka: Annotated[
-        float | None, Column("Ik max", "kA", "Highest three-phase current. Enter this or Sk max.", KILOAMPS)
+        float | Literal["infinite"] | None,
+        Column("Ik max", "kA", "Highest three-phase current, or infinite. Enter this or Sk max.", KILOAMPS),
     ] = None
     sk_max_mva: Annotated[
-        float | None, Column("Sk max", "MVA", "Highest short-circuit power. Enter this or Ik max.")
+        float | Literal["infinite"] | None,
+        Column("Sk max", "MVA", "Highest short-circuit power. Enter this or Ik max."),
     ] = None
     ik_min_ka: Annotated[
         float | None,
@@ -64,7 +81,30 @@ class Feeder(Source):
         ),
     ] = None
     sk_min_mva: Annotated[float | None, Column("Sk min", "MVA", "Lowest short-circuit power.")] = None
-    r_over_x: Annotated[float, Column("R/X", "", "Resistance over reactance.", NOT_NEGATIVE)] = 0.1
+    r_over_x: Annotated[
+        float, Column("R/X", "", "Resistance over reactance.", NOT_NEGATIVE, affects_result=_has_no_other_ratio)
+    ] = 0.1
+    x_over_r: Annotated[
+        float | None,
+        Column("X/R", "", "Reactance over resistance, in place of R/X.", Bounds(0.01, 1000), rare=True, newer=True),
+    ] = None
+    r_ohm: Annotated[
+        float | None, _feeder_ohms("R", "Lowest resistance of one phase. It goes with X.", NOT_NEGATIVE)
+    ] = None
+    x_ohm: Annotated[
+        float | None,
+        _feeder_ohms("X", "Lowest reactance of one phase. With R, it takes the place of Ik max.", Bounds(1e-6, 1e6)),
+    ] = None
+    ze_ohm: Annotated[
+        float | None,
+        Column(
+            "Ze",
+            "Ω",
+            "Up to 1 kV: the highest earth loop impedance. It gives the minimum currents.",
+            Bounds(1e-4, 1000),
+            newer=True,
+        ),
+    ] = None
     x0_over_x: Annotated[
         float | None, Column("X0/X", "", "Zero-sequence over positive-sequence reactance. Enter this or Ik1 max.")
     ] = None
@@ -100,7 +140,22 @@ class Feeder(Source):
         ),
     ] = None
 
-    def maximum_ka(self, un_kv: float) -> float:
+    @property
+    def is_infinite(self) -> bool:
+        return INFINITE in (self.ik_max_ka, self.sk_max_mva)
+
+    @property
+    def resistance_over_reactance(self) -> float:
+        if self.x_ohm is not None:
+            return (self.r_ohm or 0.0) / self.x_ohm
+        return 1 / self.x_over_r if self.x_over_r and self.is_blank("r_over_x") else self.r_over_x
+
+    def maximum_ka(self, un_kv: float, c: float = 1.1) -> float:
+        """`c` matters only where the feeder is given by its impedance."""
+        if isinstance(self.ik_max_ka, str) or isinstance(self.sk_max_mva, str):
+            return INFINITE_KA
+        if self.r_ohm is not None and self.x_ohm is not None:
+            return float(c * un_kv / (3**0.5 * hypot(self.r_ohm, self.x_ohm)))
         return self.ik_max_ka or (self.sk_max_mva or 0.0) / (3**0.5 * un_kv)
 
     def minimum_ka(self, un_kv: float) -> float | None:
@@ -123,10 +178,22 @@ def _has_xd_sat(generator: Any) -> bool:
 class Generator(Source):
     sheet = Sheet("Generators", "Generátory", "generators", "network")
 
+    count: Annotated[
+        int,
+        Column(
+            "Count",
+            "",
+            "Number of equal generators, each with the figures of this row.",
+            Bounds(1, 1000),
+            czech="Počet",
+            affects_result=False,
+            newer=True,
+        ),
+    ] = 1
     sr_mva: RatedPower
     ur_kv: RatedVoltage
     xdss_pu: Annotated[float, Column("xd''", "pu", "Saturated subtransient reactance.", SUBTRANSIENT)]
-    cos_phi: PowerFactor
+    cos_phi: Annotated[float | None, _power_factor(blank="0.8")] = None
     rg_ohm: Annotated[
         float | None, Column("RG", "Ω", "Stator resistance.", NOT_NEGATIVE, blank="the standard's fictitious value")
     ] = None
@@ -194,18 +261,51 @@ class Generator(Source):
     p_mw: ActivePower = 0.0
     q_mvar: ReactivePower = 0.0
 
+    @property
+    def rated_cos_phi(self) -> float:
+        return self.cos_phi or typical.GENERATOR_COS_PHI
+
+
+def _is_rated_by_power_alone(motor: Any) -> bool:
+    return motor.sr_mva is None and motor.ir_a is None
+
 
 class Motor(Source):
     sheet = Sheet("Motors", "Motory", "motors", "network")
+    alternatives = (Either("pr_mw", "sr_mva", exclusive=False, instead=("ir_a",)),)
 
     count: Annotated[int, Column("Count", "", "Number of equal motors.", Bounds(1, 100_000), czech="Počet")] = 1
-    pr_mw: Annotated[float, Column("Pr", "MW", "Rated shaft power of one motor.")]
+    pr_mw: Annotated[float | None, Column("Pr", "MW", "Rated shaft power of one motor. Enter this, Sr or Ir.")] = None
+    sr_mva: Annotated[
+        float | None, Column("Sr", "MVA", "Rated apparent power of one motor.", rare=True, newer=True)
+    ] = None
+    ir_a: Annotated[
+        float | None, Column("Ir", "A", "Rated current of one motor.", Bounds(0.01, 50_000), newer=True)
+    ] = None
     ur_kv: RatedVoltage
-    cos_phi: PowerFactor
+    cos_phi: Annotated[
+        float | None,
+        _power_factor(blank="0.75; below 10 kW 0.7, below 1 kW 0.6", affects_result=_is_rated_by_power_alone),
+    ] = None
     efficiency_percent: Annotated[
-        float, Column("Efficiency", "%", "Rated efficiency.", Bounds(30, 100), czech="Účinnost")
-    ]
-    ilr_over_ir: Annotated[float, Column("ILR/Ir", "", "Locked-rotor current over rated current.", Bounds(1, 30))]
+        float | None,
+        Column(
+            "Efficiency",
+            "%",
+            "Rated efficiency. 0.95 is read as 95 %.",
+            Bounds(30, 100),
+            czech="Účinnost",
+            blank="85; below 10 kW 70, below 1 kW 50",
+            affects_result=_is_rated_by_power_alone,
+            or_fraction=True,
+        ),
+    ] = None
+    ilr_over_ir: Annotated[
+        float | None,
+        Column(
+            "ILR/Ir", "", "Locked-rotor current over rated current.", Bounds(1, 30), blank="9 up to 1 kV, and 7 above"
+        ),
+    ] = None
     pole_pairs: Annotated[
         int | None,
         Column(
@@ -228,7 +328,23 @@ class Motor(Source):
     def mw_per_pole_pair(self) -> float:
         if self.pole_pairs is None and self.ur_kv <= LOW_VOLTAGE_KV:
             return 0.05
-        return self.pr_mw / (self.pole_pairs or 1)
+        # The more power, the slower the decay, so a blank counts as 1 here.
+        pr_mw = self.pr_mw or self.apparent_power_mva * (self.cos_phi or 1) * (self.efficiency_percent or 100) / 100
+        return pr_mw / (self.pole_pairs or 1)
+
+    @property
+    def apparent_power_mva(self) -> float:
+        """SrM = PrM/(η·cos φ) of one motor (IEC 60909-0, 6.10). Sr or Ir goes before a typical η or cos φ."""
+        entered_mva = self.sr_mva or 3**0.5 * self.ur_kv * (self.ir_a or 0.0) / 1000
+        if self.pr_mw is None or (entered_mva and None in (self.cos_phi, self.efficiency_percent)):
+            return float(entered_mva)
+        usual = typical.motor_figures(self.pr_mw)
+        efficiency_percent = self.efficiency_percent or usual.efficiency_percent
+        return self.pr_mw / (efficiency_percent / 100 * (self.cos_phi or usual.cos_phi))
+
+    @property
+    def locked_rotor_ratio(self) -> float:
+        return self.ilr_over_ir or typical.locked_rotor_ratio(is_low_voltage=self.ur_kv <= LOW_VOLTAGE_KV)
 
 
 def _is_full(converter: Any) -> bool:

@@ -13,7 +13,18 @@ from dimcheck.model.cables import CABLE_KEYS, Cable, cables_of
 from dimcheck.model.columns import Record, fields_of
 from dimcheck.model.draft import Row
 from dimcheck.model.equipment_types import TYPE_SHEETS, LineType, SwitchgearType, TransformerType
-from dimcheck.model.network import NORMAL, Bus, Element, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
+from dimcheck.model.network import (
+    NORMAL,
+    Bus,
+    EarthingTransformer,
+    Element,
+    Line,
+    Reactor,
+    ScenarioStep,
+    Switch,
+    Transformer,
+    Transformer3W,
+)
 from dimcheck.model.own_conductors import OwnConductor, own_conductors
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, grouped
 from dimcheck.model.project import Project
@@ -61,6 +72,7 @@ class Study:
     stages: Sequence[Stage] = ()
     curve_points: Sequence[CurvePoint] = ()
     interlocks: Sequence[InterlockMember] = ()
+    earthing_transformers: Sequence[EarthingTransformer] = ()
     origin: Origin = field(default_factory=Origin, init=False, compare=False, repr=False)
     """The workbook that it was read from. A changed copy has none, as that file no longer describes it."""
     findings: tuple[Finding, ...] = field(default=(), init=False, compare=False, repr=False)

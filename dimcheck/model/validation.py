@@ -21,7 +21,7 @@ from dimcheck.model.columns import (
 )
 from dimcheck.model.draft import AlreadyReported, Row, entered_keys, faulty_keys, marked_faulty, values_of
 from dimcheck.model.low_voltage_validators import low_voltage_findings
-from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
+from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer, Transformer3W
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS, NAME_SPACES
@@ -52,7 +52,7 @@ _REFERENCES: dict[Target, _Reference] = {
     "element": _Reference(ELEMENT_SHEETS, Text("There is no network element '{name}'.")),
     "element or bus": _Reference((Bus, *ELEMENT_SHEETS), Text("There is no network element '{name}'.")),
     "line": _Reference((Line,), Text("There is no line '{name}'.")),
-    "transformer": _Reference((Transformer,), Text("There is no two-winding transformer '{name}'.")),
+    "transformer": _Reference((Transformer, Transformer3W), Text("There is no transformer '{name}'.")),
     "generator": _Reference((Generator,), Text("There is no generator '{name}'.")),
     "device": _Reference((Switchgear,), Text("There is no switchgear '{name}'.")),
 }
@@ -157,10 +157,12 @@ class _Validation:
             first, second = (column_of(record, key) for key in keys)
             for index, row in enumerate(self.tables[record]):
                 given = sum(values_of(row).get(key) is not None for key in keys)
-                if given == 2:
+                if given == 2 and either.exclusive:
                     text = Text("Both {first} and {second} are filled. Keep one of them.", first=first, second=second)
                     yield self._fail(record, index, either.second, text, either.first)
-                elif not given and either.required and not faulty_keys(row) & set(keys):
+                elif not given and either.required and not faulty_keys(row) & {*keys, *either.instead}:
+                    if any(values_of(row).get(key) is not None for key in either.instead):
+                        continue
                     text = Text(
                         "Neither {first} nor {second} is filled. Enter one of them.", first=first, second=second
                     )

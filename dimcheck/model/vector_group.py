@@ -1,10 +1,10 @@
-"""A transformer's vector group, such as Dyn5 or YNyn0d5."""
+"""A transformer's vector group, such as Dyn5, YNyn0d5 or YNa0d5."""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-_WINDING = re.compile(r"(d|yn|y|zn|z)(1[01]|0?\d)?")
+_WINDING = re.compile(r"(d|yn|y|zn|z|a)(1[01]|0?\d)?")
 
 
 class Winding(NamedTuple):
@@ -13,16 +13,18 @@ class Winding(NamedTuple):
     earthed: bool
     clock: int | None
     """How far it lags the HV winding, in steps of 30°."""
+    auto: bool = False
+    """Whether it is a tapping of the HV winding, and so shares that one's star and neutral."""
 
     @property
     def letters(self) -> str:
-        return self.connection + ("n" if self.earthed else "")
+        return "a" if self.auto else self.connection + ("n" if self.earthed else "")
 
 
 @lru_cache(maxsize=256)
 def windings(group: str | None) -> tuple[Winding, ...]:
     """The windings from HV down; empty if the group is blank or is not one."""
-    text = re.sub(r"[\s,/+()-]", "", (group or "").lower())
+    text = re.sub(r"[\s,/+()-]", "", (group or "").lower()).replace("auto", "a")
     parts = _WINDING.findall(text)
     if not parts or "".join(letters + clock for letters, clock in parts) != text:
         return ()
@@ -32,6 +34,10 @@ def windings(group: str | None) -> tuple[Winding, ...]:
         )
         for letters, clock in parts
     )
+    if hv.connection == "y" and others and others[0].letters == "a" and not others[0].clock:
+        others[0] = Winding(connection="y", earthed=hv.earthed, clock=0, auto=True)
+    if any(winding.connection == "a" for winding in (hv, *others)):
+        return ()
     return (hv._replace(clock=0), *others) if hv.clock is None else ()
 
 

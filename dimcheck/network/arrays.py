@@ -7,19 +7,28 @@ import copy
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import repeat
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dimcheck.iec60909.faults import FAULTS
-from dimcheck.iec60909.impedances import transformer_reactive_voltage, transformer_resistive_voltage
+from dimcheck.iec60909.impedances import transformer_reactive_voltage
 from dimcheck.iec60909.voltage_factor import maximum_voltage_factor, minimum_voltage_factor
 from dimcheck.model.cable_figures import LineFigures
 from dimcheck.model.cables import Cable
 from dimcheck.model.columns import Record
-from dimcheck.model.network import SIDES, Bus, Element, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.network import (
+    SIDES,
+    Bus,
+    Element,
+    Line,
+    Reactor,
+    Transformer,
+    Transformer3W,
+    short_circuit_voltages,
+)
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS
 from dimcheck.model.single_phase import system_voltages_kv
@@ -46,7 +55,7 @@ class StudyArrays:
         self.study = study
         self._columns: dict[tuple[type[Record], str], Floats] = {}
         self._terminals: dict[tuple[str, str], int] = {}
-        self._transformer_ratings: dict[str, TransformerRatings] = {}
+        self._transformer_ratings: dict[tuple[str, str], TransformerRatings] = {}
         # A row's own dictionary is read twice as fast as its attributes.
         records: tuple[type[Record], ...] = (Bus, *ELEMENT_SHEETS)
         self._cells = {record: list(map(vars, study.rows(record))) for record in records}
@@ -110,19 +119,23 @@ class StudyArrays:
     def cables(self) -> dict[str, Cable]:
         return self.study.cables
 
-    def transformer_ratings(self, pair: str = "") -> TransformerRatings:
-        """Of the two-winding transformers, or of one pair of the three-winding ones. A blank uR follows from Pk."""
-        if pair not in self._transformer_ratings:
-            record = Transformer3W if pair else Transformer
-            suffix = f"_{pair}" if pair else ""
-            sr_mva = self.column(record, f"sr{suffix}_mva")
-            from_losses = transformer_resistive_voltage(pk_kw=self.column(record, f"pk{suffix}_kw"), sr_mva=sr_mva)
-            self._transformer_ratings[pair] = TransformerRatings(
-                sr_mva=sr_mva,
-                uk_percent=self.column(record, f"uk{suffix}_percent"),
-                ur_percent=filled(self.column(record, f"ur{suffix}_percent"), from_losses),
+    def derived(self, record: type[Record], name: str) -> Floats:
+        """Like `column`, for a property that each row works out from its cells."""
+        if (record, name) not in self._columns:
+            self._columns[record, name] = floats(map(attrgetter(name), self.study.rows(record)))
+        return self._columns[record, name]
+
+    def transformer_ratings(self, pair: str = "", case: str = "max") -> TransformerRatings:
+        """Of the two-winding transformers, or of one pair of the three-winding ones."""
+        if (pair, case) not in self._transformer_ratings:
+            rows = self.study.transformers_3w if pair else self.study.transformers
+            voltages = [short_circuit_voltages(row, pair, case=case) for row in rows]
+            self._transformer_ratings[pair, case] = TransformerRatings(
+                sr_mva=self.column(Transformer3W, f"sr_{pair}_mva") if pair else self.column(Transformer, "sr_mva"),
+                uk_percent=floats(own.uk_percent for own in voltages),
+                ur_percent=floats(own.ur_percent for own in voltages),
             )
-        return self._transformer_ratings[pair]
+        return self._transformer_ratings[pair, case]
 
     def flags(self, record: type[Record], key: str, value: object = True) -> Bools:
         return np.array([found == value for found in self.values(record, key)], dtype=bool)
@@ -209,6 +222,12 @@ class StudyArrays:
         found = np.ones(self.count)
         found[self.elements[Line]] = self.column(Line, "parallel")
         return found
+
+    def with_one_machine_out(self, generators: Sequence[str]) -> "StudyArrays":
+        is_out = np.isin(self.elements[Generator], [self.element_index[name] for name in generators])
+        changed = copy.copy(self)
+        changed._columns = self._columns | {(Generator, "count"): self.column(Generator, "count") - is_out}
+        return changed
 
     def with_one_circuit_out(self, lines: Sequence[str]) -> "StudyArrays":
         circuits = self.circuits.copy()

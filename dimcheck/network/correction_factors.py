@@ -1,15 +1,16 @@
 """Which correction factor of `iec60909.corrections` each generator and transformer takes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dimcheck.iec60909 import corrections
+from dimcheck.iec60909.impedances import transformer_reactive_voltage
 from dimcheck.iec60909.voltage_factor import maximum_voltage_factor
-from dimcheck.model.network import PAIRS, Transformer, Transformer3W
+from dimcheck.model.network import PAIRS, Transformer, Transformer3W, short_circuit_voltages
 from dimcheck.model.sources import Generator
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.numerics import GROUND, Floats, Ints, filled
+from dimcheck.numerics import GROUND, Floats, Ints, filled, floats
 
 _MV, _LV = 1, 2
 """The lower ends of a three-winding transformer."""
@@ -44,8 +45,10 @@ class FactorsByPlace(NamedTuple):
     """For the currents that meet at its terminals: the same on the generator, and none on the transformer."""
 
 
-def correction_factors(arrays: StudyArrays, unit_generators: Ints, unit_transformers: Ints) -> FactorsByPlace:
-    """For a network whose power station units are these rows of Generators and of Transformers, pair by pair."""
+def correction_factors(
+    arrays: StudyArrays, unit_generators: Ints, unit_transformers: Ints, unit_ends: Ints
+) -> FactorsByPlace:
+    """Each power station unit is a row of Generators, a transformer as an element, and its end at that generator."""
     kg = _generator_factors(arrays)
     kt = _transformer_factors(arrays)
     entered_kt = arrays.column(Transformer, "kt")
@@ -53,20 +56,26 @@ def correction_factors(arrays: StudyArrays, unit_generators: Ints, unit_transfor
     if not len(unit_generators):
         return FactorsByPlace(outside=no_units, inside=no_units, at_terminals=no_units)
 
-    def with_units(*, on_generator: Floats, on_transformer: Floats | float) -> CorrectionFactors:
+    units = _UnitRatings(arrays, unit_generators, unit_transformers, unit_ends)
+    ks = units.whole_unit_factor()
+    of_two = np.isin(unit_transformers, arrays.elements[Transformer])
+    rows_of_two = np.searchsorted(arrays.elements[Transformer], unit_transformers[of_two])
+    # The standard has no unit with three windings. The pair from HV to the generator takes the lower factor.
+    rows_of_three = np.searchsorted(arrays.elements[Transformer3W], unit_transformers[~of_two])
+    np.minimum.at(no_units.pairs, (unit_ends[~of_two] - 1, rows_of_three), ks[~of_two])
+
+    def with_units(*, on_generator: Floats, on_transformer: Floats) -> CorrectionFactors:
         generators = kg.copy()
         generators[unit_generators] = on_generator
         transformers = kt.copy()
-        transformers[unit_transformers] = on_transformer
+        transformers[rows_of_two] = on_transformer[of_two]
         return no_units._replace(generators=generators, transformers=filled(entered_kt, transformers))
 
-    units = _UnitRatings(arrays, unit_generators, unit_transformers)
-    ks = units.whole_unit_factor()
     kg_s = units.generator_factor()
     return FactorsByPlace(
         outside=with_units(on_generator=ks, on_transformer=ks),
         inside=with_units(on_generator=kg_s, on_transformer=units.transformer_factor()),
-        at_terminals=with_units(on_generator=kg_s, on_transformer=1.0),
+        at_terminals=with_units(on_generator=kg_s, on_transformer=np.ones(len(ks))),
     )
 
 
@@ -79,7 +88,7 @@ def _generator_factors(arrays: StudyArrays) -> Floats:
         pg_pu=arrays.column(Generator, "pg_percent") / 100,
         c_max=arrays.cmax[bus],
         xdss_pu=arrays.column(Generator, "xdss_pu"),
-        cos_phi=arrays.column(Generator, "cos_phi"),
+        cos_phi=arrays.derived(Generator, "rated_cos_phi"),
     )
 
 
@@ -107,20 +116,28 @@ def _pair_factors(arrays: StudyArrays) -> Floats:
 class _UnitRatings:
     """The figures of the power station units, each with an entry for each unit, and the factors that they give."""
 
-    def __init__(self, arrays: StudyArrays, generators: Ints, transformers: Ints) -> None:
+    def __init__(self, arrays: StudyArrays, generators: Ints, transformers: Ints, ends: Ints) -> None:
         self.urg_kv = arrays.column(Generator, "ur_kv")[generators]
         self.xdss_pu = arrays.column(Generator, "xdss_pu")[generators]
-        self.cos_phi = arrays.column(Generator, "cos_phi")[generators]
+        self.cos_phi = arrays.derived(Generator, "rated_cos_phi")[generators]
         self.pg_pu = arrays.column(Generator, "pg_percent")[generators] / 100
         self.terminal_c_max = arrays.cmax[arrays.bus(Generator)[generators]]
 
-        self.urt_hv_kv = arrays.column(Transformer, "ur_hv_kv")[transformers]
-        self.urt_lv_kv = arrays.column(Transformer, "ur_lv_kv")[transformers]
-        self.xt_pu = arrays.transformer_ratings().xt_pu[transformers]
-        self.pt_pu = arrays.column(Transformer, "pt_percent")[transformers] / 100
-        self.has_tap_changer = arrays.column(Transformer, "on_load_tap_changer")[transformers] > 0
+        rows: list[Any] = [arrays.rows[element] for element in transformers.tolist()]
+        pairs = ["" if isinstance(row, Transformer) else PAIRS[end - 1] for row, end in zip(rows, ends, strict=True)]
+        voltages = [short_circuit_voltages(row, pair, case="max") for row, pair in zip(rows, pairs, strict=True)]
+        ux_percent = transformer_reactive_voltage(
+            uk_percent=floats(own.uk_percent for own in voltages), ur_percent=floats(own.ur_percent for own in voltages)
+        )
+        self.urt_hv_kv = floats(row.ur_hv_kv for row in rows)
+        self.urt_lv_kv = floats(
+            row.ur_mv_kv if pair == "hv_mv" else row.ur_lv_kv for row, pair in zip(rows, pairs, strict=True)
+        )
+        self.xt_pu = ux_percent / 100
+        self.pt_pu = floats(row.pt_percent for row in rows) / 100
+        self.has_tap_changer = floats(row.on_load_tap_changer for row in rows) > 0
 
-        hv_bus = arrays.bus(Transformer)[transformers]
+        hv_bus = arrays.bus_of[transformers, 0]
         self.unq_kv = arrays.un_kv[hv_bus]
         self.hv_c_max = arrays.cmax[hv_bus]
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.model.network import LOW_VOLTAGE_KV, SIDES, Line, Reactor, Transformer, Transformer3W
+from dimcheck.model.network import LOW_VOLTAGE_KV, SIDES, EarthingTransformer, Line, Reactor, Transformer, Transformer3W
 from dimcheck.model.sources import Generator
 from dimcheck.network.graph import components
 from dimcheck.network.sequence_networks import Network
@@ -52,7 +52,12 @@ def neutral_impedances_ohm(network: Network) -> Complexes:
     """ZN at each terminal; NaN for those that have no such column."""
     arrays = network.arrays
     found = np.full(len(network.topology.connected), np.nan, dtype=complex)
-    for record, sides in ((Generator, ("",)), (Transformer, ("hv", "lv")), (Transformer3W, SIDES)):
+    for record, sides in (
+        (Generator, ("",)),
+        (EarthingTransformer, ("",)),
+        (Transformer, ("hv", "lv")),
+        (Transformer3W, SIDES),
+    ):
         for end, side in enumerate(sides):
             found[arrays.terminals(record, end)] = neutral_impedance_ohm(arrays, record, side)
     return found

@@ -10,12 +10,13 @@ from dimcheck.model.network import PAIRS, Element, Line, Reactor, Transformer, T
 from dimcheck.model.own_conductors import end_temperature_c
 from dimcheck.model.ratings import core_temperatures_c
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
+from dimcheck.network import feeders
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.branches import Branches, NetworkModel, joined, series, shunt, star
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.terminals import terminals_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import SQRT3, Complexes, Floats, filled, floats
+from dimcheck.numerics import Complexes, Floats, filled, floats
 
 DEFAULT_END_TEMPERATURE_C = 80.0
 
@@ -25,28 +26,12 @@ def base_ohm(arrays: StudyArrays, record: type[Element]) -> Floats:
     return arrays.un_kv[arrays.bus(record)] ** 2
 
 
-def feeder_power_mva(arrays: StudyArrays, case: str) -> Floats:
-    """SkQ'', which is NaN for a minimum that is not given."""
-    from_current = SQRT3 * arrays.un_kv[arrays.bus(Feeder)] * arrays.column(Feeder, f"ik_{case}_ka")
-    return filled(from_current, arrays.column(Feeder, f"sk_{case}_mva"))
-
-
-def feeders(arrays: StudyArrays, case: str) -> Complexes:
-    """ZQ, with the c of the feeder's own bus, so that this bus gives back the entered current."""
-    return impedances.feeder_impedance(
-        c=(arrays.cmax if case == "max" else arrays.cmin)[arrays.bus(Feeder)],
-        un_kv=1.0,  # UnQ is the base of the per unit
-        skss_mva=feeder_power_mva(arrays, case),
-        r_over_x=arrays.column(Feeder, "r_over_x"),
-    )
-
-
-def transformers(arrays: StudyArrays, pair: str = "") -> Complexes:
+def transformers(arrays: StudyArrays, pair: str = "", case: str = "max") -> Complexes:
     """ZT of the two-winding transformers, or of one pair of the three-winding ones.
 
     It is referred to a winding of 1 kV. `StudyArrays.ratio` leads from there to the bus on each side.
     """
-    rated = arrays.transformer_ratings(pair)
+    rated = arrays.transformer_ratings(pair, case)
     return impedances.transformer_impedance(
         uk_percent=rated.uk_percent, ur_percent=rated.ur_percent, ur_kv=1.0, sr_mva=rated.sr_mva
     )
@@ -98,23 +83,19 @@ def generator_resistance_ohm(arrays: StudyArrays, *, fictitious: bool = False) -
 
 
 def generators(arrays: StudyArrays, x_pu: Floats, *, fictitious: bool = False) -> Complexes:
-    """ZG, for a reactance in the machine's own per unit."""
+    """ZG of all the generators of a row together, for a reactance in the machine's own per unit."""
     z_ohm = impedances.generator_impedance(
         rg_ohm=generator_resistance_ohm(arrays, fictitious=fictitious),
         x_pu=x_pu,
         ur_kv=arrays.column(Generator, "ur_kv"),
         sr_mva=arrays.column(Generator, "sr_mva"),
     )
-    return _per_unit(z_ohm, arrays, Generator)
+    return _per_unit(z_ohm / arrays.column(Generator, "count"), arrays, Generator)
 
 
 def motor_power_mva(arrays: StudyArrays) -> Floats:
     """SrM of all the motors of a row together."""
-    return impedances.motor_apparent_power(
-        pr_mw=arrays.column(Motor, "count") * arrays.column(Motor, "pr_mw"),
-        efficiency_percent=arrays.column(Motor, "efficiency_percent"),
-        cos_phi=arrays.column(Motor, "cos_phi"),
-    )
+    return arrays.column(Motor, "count") * arrays.derived(Motor, "apparent_power_mva")
 
 
 def motors(arrays: StudyArrays) -> Complexes:
@@ -124,7 +105,7 @@ def motors(arrays: StudyArrays) -> Complexes:
         ur_kv=ur_kv, mw_per_pole_pair=floats(row.mw_per_pole_pair for row in arrays.study.motors)
     )
     z_ohm = impedances.motor_impedance(
-        ilr_over_ir=arrays.column(Motor, "ilr_over_ir"),
+        ilr_over_ir=arrays.derived(Motor, "locked_rotor_ratio"),
         ur_kv=ur_kv,
         sr_mva=motor_power_mva(arrays),
         r_over_x=filled(arrays.column(Motor, "r_over_x"), usual_r_over_x),
@@ -172,8 +153,8 @@ def balanced_branches(
         return shunt(arrays.terminals(record), _at_frequency(z, model))
 
     parts = [
-        to_earth(Feeder, feeders(arrays, model.case) * feeder_scale),
-        between(Transformer, factors.transformers * transformers(arrays)),
+        to_earth(Feeder, feeders.positive_sequence(arrays, model.case) * feeder_scale),
+        between(Transformer, factors.transformers * transformers(arrays, case=model.case)),
         between(Line, lines(arrays, model.case)),
     ]
     if study.reactors:
@@ -197,7 +178,7 @@ def balanced_branches(
 def _three_windings(topology: Topology, model: NetworkModel, factors: CorrectionFactors) -> Branches:
     arrays = topology.arrays
     corrected = {
-        pair: _at_frequency(kt * transformers(arrays, pair), model)
+        pair: _at_frequency(kt * transformers(arrays, pair, model.case), model)
         for pair, kt in zip(PAIRS, factors.pairs, strict=True)
     }
     legs = np.array(impedances.three_winding_star(**corrected))

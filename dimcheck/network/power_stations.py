@@ -15,8 +15,9 @@ from dimcheck.model.network import Transformer
 from dimcheck.model.sources import Generator
 from dimcheck.network.correction_factors import correction_factors
 from dimcheck.network.graph import components
+from dimcheck.network.terminals import terminal_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import Bools, Ints, ints
+from dimcheck.numerics import GROUND, Bools, Ints, ints
 
 OUTSIDE = -1
 """In place of the number of a unit or a region."""
@@ -32,11 +33,11 @@ class PowerStationUnits:
         generator_rows = ints(row for row, name in enumerate(names) if name)
         generator_elements = arrays.elements[Generator][generator_rows]
         transformer_elements = ints(arrays.element_index[name] for name in names if name)
-        transformer_rows = np.searchsorted(arrays.elements[Transformer], transformer_elements)
         generator_node = topology.node_of[arrays.terminals(Generator)[generator_rows]]
-        hv_node = topology.node_of[arrays.terminals(Transformer, 0)[transformer_rows]]
-        lv_node = topology.node_of[arrays.terminals(Transformer, 1)[transformer_rows]]
-        working = topology.active[generator_elements] & topology.active[transformer_elements]
+        end = _generator_ends(topology, transformer_elements, generator_node)
+        hv_node = topology.node_of[terminal_of(transformer_elements)]
+        lv_node = topology.nodes_of_element[transformer_elements, end]
+        working = topology.active[generator_elements] & (hv_node != GROUND) & (lv_node != GROUND)
 
         self.region_of_node: Ints = np.full(topology.size, OUTSIDE)
         """A label that the terminals and auxiliaries of a unit share; `OUTSIDE` elsewhere."""
@@ -47,17 +48,21 @@ class PowerStationUnits:
 
         self.generators = generator_rows[working]
         """Each unit's row of Generators."""
-        self.transformers = transformer_rows[working]
-        """Each unit's row of Transformers."""
+        self.transformers = transformer_elements[working]
+        """Each unit's transformer, as an element."""
         self.generator_node = generator_node[working]
         self.lv_node = lv_node[working]
         self.region = self.region_of_node[self.lv_node]
 
         self.unit_of_element: Ints = np.full(arrays.count, OUTSIDE)
         self.unit_of_element[generator_elements[working]] = np.arange(len(self))
-        self.unit_of_element[transformer_elements[working]] = np.arange(len(self))
+        # Three windings keep their factors wherever the fault is, and may serve two units.
+        has_two_windings = np.isin(self.transformers, arrays.elements[Transformer])
+        self.unit_of_element[self.transformers[has_two_windings]] = np.flatnonzero(has_two_windings)
 
-        factors = correction_factors(arrays, unit_generators=self.generators, unit_transformers=self.transformers)
+        factors = correction_factors(
+            arrays, unit_generators=self.generators, unit_transformers=self.transformers, unit_ends=end[working]
+        )
         self.outside = factors.outside
         self.inside = factors.inside
         self.at_terminals = factors.at_terminals
@@ -67,6 +72,18 @@ class PowerStationUnits:
 
     def is_terminal(self, node: Ints, unit: Ints) -> Bools:
         return np.asarray((node == self.generator_node[unit]) | (node == self.lv_node[unit]))
+
+
+def _generator_ends(topology: Topology, transformers: Ints, generator_node: Ints) -> Ints:
+    """The end of each unit transformer that faces its generator: 1, or 2 for the LV of three windings."""
+    third_node = topology.nodes_of_element[transformers, 2]
+    if (third_node == GROUND).all():
+        return np.ones(len(transformers), dtype=np.intp)
+    links = topology.links
+    galvanic = topology.un_kv[links.start] == topology.un_kv[links.end]
+    galvanic &= ~np.isin(links.element, transformers)
+    zone = components(topology.size, links.start[galvanic], links.end[galvanic])
+    return np.where((third_node != GROUND) & (zone[third_node] == zone[generator_node]), 2, 1)
 
 
 def _parts_behind(topology: Topology, transformers: Ints, hv_node: Ints, lv_node: Ints) -> Ints:

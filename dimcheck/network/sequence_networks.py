@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 
 from dimcheck.model.sources import Converter, Feeder, Generator
-from dimcheck.network import positive_sequence
+from dimcheck.network import feeders, positive_sequence
 from dimcheck.network.branches import Branches, Case, NetworkModel
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.graph import Cuts
@@ -82,7 +82,7 @@ class Network:
 
     @cached_property
     def feeders_without_minimum(self) -> Ints:
-        lacking = np.isnan(positive_sequence.feeder_power_mva(self.arrays, self.case))
+        lacking = np.isnan(feeders.positive_sequence(self.arrays, self.case))
         return self.arrays.elements[Feeder][lacking & self.topology.is_live(self.arrays.terminals(Feeder))]
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from dimcheck.language import Language, Listing, Text
 from dimcheck.model.network import NORMAL_NAME
 
-Position = Literal["in", "out", "closed", "open", "one circuit out"]
+Position = Literal["in", "out", "closed", "open", "one circuit out", "one machine out"]
 
 
 class Change(NamedTuple):
@@ -27,6 +27,7 @@ class Change(NamedTuple):
             "closed": Text("{name} closed", name=self.name),
             "open": Text("{name} open", name=self.name),
             "one circuit out": Text("{name} one circuit out", name=self.name),
+            "one machine out": Text("{name} one machine out", name=self.name),
         }[self.position].render(language)
 
 

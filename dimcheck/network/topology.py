@@ -48,6 +48,8 @@ class Topology:
         """A typed scenario or, with `changes` to the normal state, an automatic one of that name."""
         if lines := [change.name for change in changes or () if change.position == "one circuit out"]:
             arrays = arrays.with_one_circuit_out(lines)
+        if generators := [change.name for change in changes or () if change.position == "one machine out"]:
+            arrays = arrays.with_one_machine_out(generators)
         self.arrays = arrays
         self.scenario = scenario
         states = _states(arrays, scenario) if changes is None else _changed(_states(arrays, NORMAL), changes, arrays)

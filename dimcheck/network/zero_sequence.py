@@ -5,11 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.iec60909.impedances import feeder_zero_sequence_reactance, three_winding_star
-from dimcheck.model.network import LOW_VOLTAGE_KV, PAIRS, SIDES, Element, Line, Reactor, Transformer, Transformer3W
+from dimcheck.iec60909.impedances import autotransformer_neutral, three_winding_star
+from dimcheck.model.network import (
+    LOW_VOLTAGE_KV,
+    PAIRS,
+    SIDES,
+    EarthingTransformer,
+    Element,
+    Line,
+    Reactor,
+    Transformer,
+    Transformer3W,
+)
 from dimcheck.model.sources import Feeder, Generator
+from dimcheck.model.typical import EARTHING_R0_OVER_X0
 from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
-from dimcheck.network import positive_sequence
+from dimcheck.network import feeders, positive_sequence
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.branches import Branches, Case, joined, series, shunt, star
 from dimcheck.network.correction_factors import CorrectionFactors
@@ -39,8 +50,9 @@ def zero_sequence_branches(
     return joined(
         [
             _feeders(arrays, case, feeder_scale, blanks),
-            *_two_windings(arrays, factors, blanks),
-            *_three_windings(topology, factors, blanks),
+            *_two_windings(arrays, case, factors, blanks),
+            *_three_windings(topology, case, factors, blanks),
+            shunt(arrays.terminals(EarthingTransformer), earthing_transformers(arrays, case)),
             *_lines(arrays, case, blanks),
             series(arrays.terminals(Reactor), arrays.terminals(Reactor, 1), positive_sequence.reactors(arrays)),
             _generators(arrays, factors, blanks),
@@ -71,30 +83,32 @@ def capacitance_uf(arrays: StudyArrays) -> Floats:
 def neutral_impedance_ohm(arrays: StudyArrays, record: type[Element], side: str = "") -> Complexes:
     """ZN between a star point and earth. It counts three times in Z0, and no correction factor applies to it."""
     suffix = f"_{side}" if side else ""
-    return arrays.column(record, f"rn{suffix}_ohm") + 1j * arrays.column(record, f"xn{suffix}_ohm")
+    zn_ohm = arrays.column(record, f"rn{suffix}_ohm") + 1j * arrays.column(record, f"xn{suffix}_ohm")
+    if record is Generator:
+        return zn_ohm / arrays.column(Generator, "count")
+    if (record, side) in ((Transformer, "lv"), (Transformer3W, "mv")):
+        return np.where(_is_auto(arrays, record), neutral_impedance_ohm(arrays, record, "hv"), zn_ohm)
+    return zn_ohm
+
+
+def earthing_transformers(arrays: StudyArrays, case: Case) -> Complexes:
+    """Z0 + 3·ZN in per unit. No correction factor applies."""
+    x0_ohm = arrays.column(EarthingTransformer, "x0_ohm")
+    r0_ohm = filled(
+        arrays.column(EarthingTransformer, "r0_ohm"), 0.0 if case == "max" else EARTHING_R0_OVER_X0 * x0_ohm
+    )
+    z0_ohm = r0_ohm + 1j * x0_ohm + 3 * neutral_impedance_ohm(arrays, EarthingTransformer)
+    return np.asarray(z0_ohm / positive_sequence.base_ohm(arrays, EarthingTransformer))
+
+
+def _is_auto(arrays: StudyArrays, record: type[Element]) -> Bools:
+    names = arrays.values(record, "vector_group")
+    autos = {name for name in set(names) if any(winding.auto for winding in windings(name))}
+    return np.array([name in autos for name in names] if autos else np.zeros(len(names)), dtype=bool)
 
 
 def _feeders(arrays: StudyArrays, case: Case, scale: Floats, blanks: BlankFigures) -> Branches:
-    """X0/X is entered or follows from the maximum Ik1″, and serves both cases."""
-    bus = arrays.bus(Feeder)
-    base_ohm = positive_sequence.base_ohm(arrays, Feeder)
-    z1_max = positive_sequence.feeders(arrays, "max")
-    r0_over_x0 = filled(arrays.column(Feeder, "r0_over_x0"), arrays.column(Feeder, "r_over_x"))
-    x0_from_current_ohm = feeder_zero_sequence_reactance(
-        c=arrays.cmax[bus],
-        un_kv=arrays.un_kv[bus],
-        ik1ss_ka=arrays.column(Feeder, "ik1_max_ka"),
-        z1_ohm=z1_max * base_ohm,
-        r0_over_x0=r0_over_x0,
-    )
-    x0_over_x = filled(arrays.column(Feeder, "x0_over_x"), x0_from_current_ohm / base_ohm / z1_max.imag)
-    x0_over_x = filled(x0_over_x, blanks.feeder_x0_over_x)
-    # The maximum stands in for an unknown minimum, which voids its whole island anyway.
-    x1 = z1_max.imag if case == "max" else filled(positive_sequence.feeders(arrays, case).imag, z1_max.imag)
-    z0 = (r0_over_x0 + 1j) * x0_over_x * x1 * scale
-    if arrays.is_single_phase[bus].any():  # its currents are those of the loop, which Z0 = Z1 gives back
-        z1 = positive_sequence.feeders(arrays, case)
-        z0 = np.where(arrays.is_single_phase[bus], np.where(np.isnan(z1), z1_max, z1) * scale, z0)
+    z0 = feeders.zero_sequence(arrays, case, blank_x0_over_x=blanks.feeder_x0_over_x) * scale
     return shunt(arrays.terminals(Feeder), z0).where(~arrays.flags(Feeder, "neutral", "isolated"))
 
 
@@ -158,10 +172,10 @@ def _vector_groups(arrays: StudyArrays, record: type[Transformer] | type[Transfo
     )
 
 
-def _transformer_z0(arrays: StudyArrays, *, pair: str = "", default_x0_over_x: Floats | float) -> Complexes:
+def _transformer_z0(arrays: StudyArrays, case: Case, *, pair: str = "", default_x0_over_x: Floats | float) -> Complexes:
     record = Transformer3W if pair else Transformer
     suffix = f"_{pair}" if pair else ""
-    z1 = positive_sequence.transformers(arrays, pair)
+    z1 = positive_sequence.transformers(arrays, pair, case)
     r0_over_r = arrays.column(record, f"r0_over_r{suffix}")
     x0_over_x = filled(arrays.column(record, f"x0_over_x{suffix}"), default_x0_over_x)
     return np.asarray(z1.real * r0_over_r + 1j * z1.imag * x0_over_x)
@@ -169,15 +183,17 @@ def _transformer_z0(arrays: StudyArrays, *, pair: str = "", default_x0_over_x: F
 
 def _winding_neutrals(arrays: StudyArrays, record: type[Element], sides: tuple[str, ...]) -> Complexes:
     """3·ZN, referred to a winding of 1 kV as ZT is: [winding, row]."""
-    return np.array(
-        [
-            3 * neutral_impedance_ohm(arrays, record, side) / arrays.column(record, f"ur_{side}_kv") ** 2
-            for side in sides
-        ]
-    )
+    zn_ohm = [neutral_impedance_ohm(arrays, record, side) for side in sides]
+    ur_kv = [arrays.column(record, f"ur_{side}_kv") for side in sides]
+    separate = 3 * np.array(zn_ohm) / np.array(ur_kv) ** 2
+    common = np.array(autotransformer_neutral(zn_ohm=zn_ohm[0], ur_hv_kv=ur_kv[0], ur_mv_kv=ur_kv[1]))[: len(sides)]
+    common[2:] += separate[2:]  # a tertiary keeps its own neutral
+    return np.where(_is_auto(arrays, record), common, separate)
 
 
-def _two_windings(arrays: StudyArrays, factors: CorrectionFactors, blanks: BlankFigures) -> Iterator[Branches]:
+def _two_windings(
+    arrays: StudyArrays, case: Case, factors: CorrectionFactors, blanks: BlankFigures
+) -> Iterator[Branches]:
     """Two earthed stars pass the current on. Any other earthed winding leads it to earth on its own side.
 
     YNyn    HV ●──[ Z0 + 3·ZN,HV + 3·ZN,LV ]──● LV
@@ -186,7 +202,7 @@ def _two_windings(arrays: StudyArrays, factors: CorrectionFactors, blanks: Blank
     groups = _vector_groups(arrays, Transformer)
     neutrals = _winding_neutrals(arrays, Transformer, ("hv", "lv"))
     default_x0_over_x = np.where(groups.needs_measured_z0, blanks.x0_over_x, 1.0)
-    z0 = factors.transformers * _transformer_z0(arrays, default_x0_over_x=default_x0_over_x)
+    z0 = factors.transformers * _transformer_z0(arrays, case, default_x0_over_x=default_x0_over_x)
     z0 = np.where(groups.unknown, blanks.x0_over_x * positive_sequence.transformers(arrays), z0)
 
     passes_on = groups.earthed_star[0] & groups.earthed_star[1]
@@ -197,7 +213,9 @@ def _two_windings(arrays: StudyArrays, factors: CorrectionFactors, blanks: Blank
         yield shunt(arrays.terminals(Transformer, end), z0 + neutrals[end]).where(earths)
 
 
-def _three_windings(topology: Topology, factors: CorrectionFactors, blanks: BlankFigures) -> Iterator[Branches]:
+def _three_windings(
+    topology: Topology, case: Case, factors: CorrectionFactors, blanks: BlankFigures
+) -> Iterator[Branches]:
     """A star of three legs. That of an earthed star winding ends on its bus, and that of a delta on earth."""
     arrays = topology.arrays
     if not arrays.study.transformers_3w:
@@ -208,7 +226,7 @@ def _three_windings(topology: Topology, factors: CorrectionFactors, blanks: Blan
 
     def z0_of_pairs(default_x0_over_x: float) -> dict[str, Complexes]:
         return {
-            pair: kt * _transformer_z0(arrays, pair=pair, default_x0_over_x=default_x0_over_x)
+            pair: kt * _transformer_z0(arrays, case, pair=pair, default_x0_over_x=default_x0_over_x)
             for pair, kt in zip(PAIRS, factors.pairs, strict=True)
         }
 

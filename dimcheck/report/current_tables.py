@@ -190,11 +190,13 @@ class CurrentTables:
     @property
     def headroom(self) -> Table:
         language, found = self._language, self._result.feeder_headroom if self._result.records else ()
-        ranked = sorted(found, key=lambda row: (row.ik_ka or np.inf) / row.present_ka)[: self._limits.notes]
+        ranked = sorted(found, key=lambda row: row.ik_ka / row.present_ka if row.ik_ka else np.inf)[
+            : self._limits.notes
+        ]
         rows = [
             [
                 row.feeder,
-                figures.significant(row.present_ka, language),
+                "∞" if row.present_ka == np.inf else figures.significant(row.present_ka, language),
                 Text("no limit").render(language) if row.ik_ka is None else figures.rounded_down(row.ik_ka, language),
                 row.item or figures.NOT_COMPUTED,
                 row.rule.title.render(language) if row.rule else figures.NOT_COMPUTED,

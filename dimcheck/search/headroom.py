@@ -17,6 +17,7 @@ from dimcheck.checks.rule import CheckKey, Judgement, Rule, judge
 from dimcheck.currents.limiting import protector
 from dimcheck.language import Progress, Text
 from dimcheck.model.ratings import Item, Span
+from dimcheck.network.feeders import maximum_ka
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import Floats
@@ -117,8 +118,8 @@ class HeadroomSearch:
         found = []
         for row, feeder in enumerate(self._arrays.study.feeders):
             progress(Text("Headroom of {name}", name=feeder.name))
-            present_ka = feeder.maximum_ka(float(self._arrays.un_kv[self._arrays.bus_index[feeder.bus]]))
-            headroom = Headroom(feeder=feeder.name, present_ka=present_ka)
+            present_ka = float(maximum_ka(self._arrays)[row])
+            headroom = Headroom(feeder=feeder.name, present_ka=inf if feeder.is_infinite else present_ka)
             if self._present.margins and (limit := self._below_present(row) or self._above_present(row)):
                 item, rule = limit.first_to_fail
                 headroom = headroom._replace(ik_ka=_rounded_down(present_ka / limit.scale), item=item, rule=rule)
@@ -131,12 +132,15 @@ class HeadroomSearch:
         if not failing:
             return None
         scope = self._typed._replace(states=self._sweep.states_for_headroom() if self._sweep else ())
-        weakest = self._trial(feeder, _NEGLIGIBLE, failing, scope)
+        is_infinite = self._arrays.study.feeders[feeder].is_infinite
+        weakest = self._trial(feeder, _NEGLIGIBLE / _INFINITE if is_infinite else _NEGLIGIBLE, failing, scope)
         curable = {key: margin for key, margin in failing.items() if not weakest.margins[key].fails}
         return self._between(feeder, _Trial(1.0, curable), weakest, scope) if curable else None
 
     def _above_present(self, feeder: int) -> _Limit | None:
         """First in the typed scenarios. One pass through the automatic states then shows if any fails sooner."""
+        if self._arrays.study.feeders[feeder].is_infinite:
+            return None
         sound = [key for key, margin in self._present.margins.items() if not margin.fails]
         limit = self._in_typed_scenarios(feeder, sound)
         if self._sweep is None:

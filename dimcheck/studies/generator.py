@@ -61,8 +61,8 @@ def generator_study(study: Study, name: str) -> GeneratorResult:
     tk_s = float(arrays.tk_s[arrays.bus(Generator)[index]])
     ra_pu = positive_sequence.generator_resistance_ohm(arrays)[index] * generator.sr_mva / generator.ur_kv**2
     machine = Machine(row, xdss_pu=generator.xdss_pu, ra_pu=ra_pu, frequency_hz=frequency_hz)
-    rated_peak_ka = SQRT2 * generator.sr_mva / (SQRT3 * generator.ur_kv)
-    cos_phi = generator.cos_phi if row.load_cos_phi is None else row.load_cos_phi
+    rated_peak_ka = SQRT2 * generator.count * generator.sr_mva / (SQRT3 * generator.ur_kv)
+    cos_phi = generator.rated_cos_phi if row.load_cos_phi is None else row.load_cos_phi
 
     def curve(along: Floats, faults: list[Currents]) -> Curve:
         return Curve(

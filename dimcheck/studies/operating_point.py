@@ -122,7 +122,7 @@ def _held_voltages(topology: Topology, island: Bools) -> Floats:
         return held
 
     terminals = arrays.terminals(Generator)
-    largest = np.argmax(arrays.column(Generator, "sr_mva") * in_island(terminals))
+    largest = np.argmax(arrays.column(Generator, "count") * arrays.column(Generator, "sr_mva") * in_island(terminals))
     node = topology.node_of[terminals[largest]]
     held[node] = arrays.column(Generator, "ur_kv")[largest] / topology.un_kv[node]
     return held

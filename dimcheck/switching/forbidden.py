@@ -36,6 +36,7 @@ class Forbidden(NamedTuple):
             "closed": Text("Do not close {name}", name=action.name),
             "open": Text("Do not run with {name} open", name=action.name),
             "one circuit out": Text("Do not run with one circuit of {name} out", name=action.name),
+            "one machine out": Text("Do not run with one machine of {name} out", name=action.name),
         }[action.position]
         if not others:
             return Text("{order}.", order=order)
@@ -52,6 +53,7 @@ def _conditions_in_words(conditions: Sequence[Change]) -> object:
             "closed": Text("{name} is closed", name=change.name),
             "open": Text("{name} is open", name=change.name),
             "one circuit out": Text("one circuit of {name} is out", name=change.name),
+            "one machine out": Text("one machine of {name} is out", name=change.name),
         }[change.position]
         for change in conditions
     ]

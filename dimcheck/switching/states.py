@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.language import Listing, Text
-from dimcheck.model.network import NORMAL, Bus, InNetwork, Switch
+from dimcheck.model.network import NORMAL, Bus, EarthingTransformer, InNetwork, Switch
 from dimcheck.model.sources import Converter, Generator
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.passive_parts import PassiveParts
-from dimcheck.network.states import Change, StateName
+from dimcheck.network.states import Change, Position, StateName
 from dimcheck.network.terminals import terminal_of
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import GROUND, Ints
@@ -114,14 +114,18 @@ class States:
         """Those that need a solve. That of a switchable element is a combination already."""
         arrays = self.arrays
         is_live = topology.is_live(np.arange(len(topology.connected))).reshape(arrays.count, -1).any(axis=1)
-        is_parallel = arrays.circuits > 1
-        is_needless = ~is_parallel & (parts.feeds_dead_end | self._is_switchable)
+        positions: dict[int, Position] = dict.fromkeys(np.flatnonzero(arrays.circuits > 1).tolist(), "one circuit out")
+        for generator in self._generators[arrays.column(Generator, "count") > 1].tolist():
+            positions[generator] = "one machine out"
+        is_several = np.isin(np.arange(arrays.count), list(positions))
+        can_fail = arrays.is_branch | arrays.energises | arrays.is_one_of(EarthingTransformer)
+        is_needless = ~is_several & (parts.feeds_dead_end | self._is_switchable)
         outages = [
             Outage(
-                Change(arrays.rows[element].name, "one circuit out" if is_parallel[element] else "out"),
+                Change(arrays.rows[element].name, positions.get(element, "out")),
                 part=int(parts.of_element[element]),
             )
-            for element in np.flatnonzero((arrays.is_branch | arrays.energises) & is_live & ~is_needless).tolist()
+            for element in np.flatnonzero(can_fail & is_live & ~is_needless).tolist()
         ]
         local = [outage for outage in outages if outage.part != parts.core]
         groups: list[Sequence[Outage]] = [[outage] for outage in outages]

@@ -7,8 +7,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from dimcheck.language import Listing, Refusal, Text
-from dimcheck.model.columns import CZECH_CHOICES, LEFT_OUT, Field
+from dimcheck.model.columns import CZECH_CHOICES, INFINITE, LEFT_OUT, Field
 from dimcheck.model.texts import canonical, holds_names, tidy, without_zero_decimals
+from dimcheck.workbook import plate_cells
 from dimcheck.workbook.gauges import american_section_mm2
 from dimcheck.workbook.grid import Cell, DateCell, ErrorCell, NumberWithUnit
 from dimcheck.workbook.headers import Header
@@ -142,7 +143,14 @@ def _numeric(cell: _Readable, header: Header, marks: DecimalMarks) -> object:
         raise Refusal(
             Text("n/a is only for a rating whose check is to be left out. Enter a number, or clear the cell.")
         )
+    if isinstance(cell, str) and field.may_be_infinite and plate_cells.says_infinite(cell):
+        return INFINITE
+    if isinstance(cell, str) and field.column.with_phase_voltage:
+        if (line_kv := plate_cells.line_voltage(cell, lambda part: _number(part, header, marks))) is not None:
+            return line_kv
     value = _number(cell, header, marks)
+    if field.column.or_fraction and not states_unit(cell):
+        value = plate_cells.fraction_as_percent(value, field.column.bounds.low)
     if field.kind == "choice":
         return _choice(_shown(value), next((choice for choice in field.choices if choice == value), None), field)
     if field.kind == "whole" and not value.is_integer():

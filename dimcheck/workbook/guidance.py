@@ -82,9 +82,15 @@ def _list_of_names(record: type[Record], field: Field) -> dict[str, Any]:
 
 def _range_of_numbers(field: Field, first_cell: str) -> dict[str, Any]:
     bounds = field.column.bounds
-    low, high = (f"{end:.10f}".rstrip("0").rstrip(".") for end in (bounds.low, bounds.high))
+    least = bounds.low / 100 if field.column.or_fraction else bounds.low
+    low, high = (f"{end:.10f}".rstrip("0").rstrip(".") for end in (least, bounds.high))
     error = Text("{column} must be {range}.", column=field.column, range=range_text(bounds))
-    if field.may_be_left_out:
+    if field.may_be_infinite:
+        options = {
+            "type": "custom",
+            "formula1": f"OR(ISTEXT({first_cell}),AND({first_cell}>={low},{first_cell}<={high}))",
+        }
+    elif field.may_be_left_out:
         within = f"{first_cell}>={low},{first_cell}<={high}"
         options = {"type": "custom", "formula1": f'OR({first_cell}="n/a",AND(ISNUMBER({first_cell}),{within}))'}
     else:

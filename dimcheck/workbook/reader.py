@@ -215,7 +215,7 @@ def _drafts(table: Table, marks: DecimalMarks) -> Iterator[Draft]:
     in_own_unit = {
         key
         for key, (field, unit) in table.headers.items()
-        if field.kind == "number" and unit in (None, field.column.unit)
+        if field.kind == "number" and unit in (None, field.column.unit) and not field.column.or_fraction
     }
     texts: dict[tuple[str, str], Any] = {}  # most text comes again and again
     for index, row in enumerate(table.rows):

@@ -47,7 +47,7 @@ _UNITS = {
     **_scaled("voltage", {"V": "1", "kV": "1e3"}),
     **_scaled("current", {"mA": "1e-3", "A": "1", "kA": "1e3"}),
     **_scaled("apparent power", {"VA": "1", "kVA": "1e3", "MVA": "1e6", "GVA": "1e9"}),
-    **_scaled("power", {"W": "1", "kW": "1e3", "MW": "1e6", "GW": "1e9"}),
+    **_scaled("power", {"W": "1", "hp bhp": "745.7", "kW": "1e3", "MW": "1e6", "GW": "1e9"}),
     **_scaled("reactive power", {"var": "1", "kvar": "1e3", "Mvar": "1e6"}),
     **_scaled("length", {"mm": "1e-3", "cm": "1e-2", "m": "1", "km": "1e3"}),
     **_scaled("length", {"ft feet foot": "0.3048", "kft": "304.8", "mi mile miles": "1609.344"}),

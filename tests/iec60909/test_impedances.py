@@ -15,14 +15,8 @@ def test_zq():
 
 def test_a_feeders_x0_gives_back_its_earth_fault_current():
     # Z1 = 1 + j2 and Z0 = 4 + j4 make a loop of |6 + j8| = 10 Ω.
-    x0_ohm = impedances.feeder_zero_sequence_reactance(
-        c=1.1, un_kv=20, ik1ss_ka=sqrt(3) * 22 / 10, z1_ohm=1 + 2j, r0_over_x0=1
-    )
+    x0_ohm = impedances.feeder_zero_sequence_reactance(loop=10 / 3, z1=1 + 2j, r0_over_x0=1)
     assert x0_ohm == pytest.approx(4)
-
-
-def test_ur_from_the_load_losses():
-    assert impedances.transformer_resistive_voltage(pk_kw=6.3, sr_mva=0.63) == pytest.approx(1)  # 6.3 kW of 630 kVA
 
 
 def test_ux():
@@ -68,10 +62,6 @@ def test_rgf_is_a_part_of_xdss_by_voltage_and_size(ur_kv, sr_mva, rgf_ohm):
 def test_zwd():
     zwd = impedances.doubly_fed_impedance(kappa_wd=1.7, iwd_max_ka=0.34 * sqrt(2 / 3), ur_kv=20, r_over_x=0.75)
     assert zwd == pytest.approx(60 + 80j)  # 1.7 · 20 / 0.34 = 100 Ω
-
-
-def test_srm():
-    assert impedances.motor_apparent_power(pr_mw=3.6, efficiency_percent=90, cos_phi=0.8) == pytest.approx(5)
 
 
 def test_zm():

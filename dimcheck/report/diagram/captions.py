@@ -3,8 +3,8 @@
 from math import isfinite
 
 from dimcheck.language import Language, Text, number
-from dimcheck.model.network import Element, Line, Transformer, Transformer3W
-from dimcheck.model.sources import Converter, Generator, Motor
+from dimcheck.model.network import EarthingTransformer, Element, Line, Transformer, Transformer3W
+from dimcheck.model.sources import INFINITE_KA, Converter, Generator, Motor
 from dimcheck.model.vector_group import spelled
 from dimcheck.report.diagram.lettering import Label, Run, label, wrapped
 from dimcheck.report.diagram.scheme import Branch, Node
@@ -66,6 +66,8 @@ class Captions:
         return Run(text.render(self.language))
 
     def _current(self, current_ka: float) -> str:
+        if current_ka > INFINITE_KA / 2:
+            return "∞"
         return f"{significant(current_ka, self.language)} kA" if isfinite(current_ka) else NOT_COMPUTED
 
     def _failing(self, names: list[str]) -> list[Run]:
@@ -86,8 +88,17 @@ class Captions:
             cable = element.cable or (size and f"{size} {element.material or ''}".strip())
             return [self._quantity(element.length_km, "km", "m", element.parallel), *([cable] if cable else [])]
         if isinstance(element, Motor):
-            return [self._quantity(element.pr_mw, "MW", "kW", element.count)]
-        if isinstance(element, Generator | Converter):
+            if element.pr_mw is not None:
+                return [self._quantity(element.pr_mw, "MW", "kW", element.count)]
+            if element.sr_mva is not None:
+                return [self._quantity(element.sr_mva, "MVA", "kVA", element.count)]
+            return [self._quantity((element.ir_a or 0.0) / 1000, "kA", "A", element.count)]
+        if isinstance(element, EarthingTransformer):
+            ohms = {"X0": element.x0_ohm, "RN": element.rn_ohm, "XN": element.xn_ohm}
+            return [f"{symbol} {number(ohm, self.language)} Ω" for symbol, ohm in ohms.items() if ohm]
+        if isinstance(element, Generator):
+            return [self._quantity(element.sr_mva, "MVA", "kVA", element.count)]
+        if isinstance(element, Converter):
             return [self._quantity(element.sr_mva, "MVA", "kVA")]
         return []
 

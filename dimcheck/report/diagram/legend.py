@@ -50,6 +50,7 @@ def _entries(nodes: Sequence[Node]) -> list[_Entry]:
     kinds = (
         (symbols.FEEDER, _upright, Text("network feeder")),
         (symbols.TRANSFORMER, _lying, Text("transformer")),
+        (symbols.EARTHING_TRANSFORMER, _upright, Text("earthing transformer")),
         (symbols.REACTOR, _upright, Text("reactor")),
         (symbols.CLOSED_SWITCH, _lying, Text("switch, closed")),
         (symbols.OPEN_SWITCH, _lying, Text("switch, open")),

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from math import cos, pi, sin
 from typing import NamedTuple
 
-from dimcheck.model.network import Element, Reactor, Switch, Transformer, Transformer3W
+from dimcheck.model.network import EarthingTransformer, Element, Reactor, Switch, Transformer, Transformer3W
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.report.diagram.svg import Canvas, Point
 
 _RADIUS_MM = 2.6
+_EARTHING_RADIUS_MM = 2.1
 _WINDING_STEP_MM = 3.6
 _TERTIARY_OFFSET_MM = 3.1
 SWITCH_MM = 5.0
@@ -63,6 +64,18 @@ def _transformer_3w(pen: Pen) -> None:
     pen.circle(_TERTIARY_OFFSET_MM, TERTIARY_ALONG_MM)
 
 
+def _earthing_transformer(pen: Pen) -> None:
+    """A zigzag winding above the sign for earth."""
+    r = _EARTHING_RADIUS_MM
+    pen.circle(0, r, r)
+    for turn in (0, 2 * pi / 3, 4 * pi / 3):
+        bends = ((0.0, turn), (0.4 * r, turn), (0.7 * r, turn + pi / 6))
+        pen.stroke(*((reach_mm * sin(angle), r + reach_mm * cos(angle)) for reach_mm, angle in bends))
+    pen.stroke((0, 2 * r), (0, 2 * r + 0.8))
+    for half_mm, below_mm in ((1.3, 0.8), (0.85, 1.4), (0.4, 2.0)):
+        pen.stroke((-half_mm, 2 * r + below_mm), (half_mm, 2 * r + below_mm))
+
+
 def _reactor(pen: Pen) -> None:
     r = _RADIUS_MM
     arc = [(r * sin(step * pi / 16), r - r * cos(step * pi / 16)) for step in range(25)]
@@ -110,6 +123,7 @@ LINE = Symbol(0.0, 0.0, lambda _: None)
 FEEDER = Symbol(_RADIUS_MM, 2 * _RADIUS_MM, _feeder)
 TRANSFORMER = Symbol(_RADIUS_MM, 2 * _RADIUS_MM + _WINDING_STEP_MM, _transformer)
 TRANSFORMER_3W = TRANSFORMER._replace(draw=_transformer_3w)
+EARTHING_TRANSFORMER = TRANSFORMER._replace(height_mm=2 * _EARTHING_RADIUS_MM + 2.0, draw=_earthing_transformer)
 REACTOR = FEEDER._replace(draw=_reactor)
 OPEN_SWITCH = Symbol(2.2, SWITCH_MM, _switch(closed=False))
 CLOSED_SWITCH = Symbol(0.6, SWITCH_MM, _switch(closed=True))
@@ -121,6 +135,7 @@ _BY_KIND: dict[type[Element], Symbol] = {
     Feeder: FEEDER,
     Transformer: TRANSFORMER,
     Transformer3W: TRANSFORMER_3W,
+    EarthingTransformer: EARTHING_TRANSFORMER,
     Reactor: REACTOR,
     Generator: GENERATOR,
     Motor: MOTOR,
