@@ -20,7 +20,7 @@ class ElementImpedance(NamedTuple):
     element: str
     record: type[Element]
     pair: str
-    """Of a three-winding transformer, such as HV-MV. An earthing transformer says here that it gives its zero sequence."""
+    """Of a three-winding transformer, such as HV-MV. Of an earthing transformer, which impedance is listed."""
     at_kv: float
     """The voltage to which the ohms refer."""
     r_ohm: float

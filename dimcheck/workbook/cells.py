@@ -146,7 +146,8 @@ def _numeric(cell: _Readable, header: Header, marks: DecimalMarks) -> object:
     if isinstance(cell, str) and field.may_be_infinite and plate_cells.says_infinite(cell):
         return INFINITE
     if isinstance(cell, str) and field.column.with_phase_voltage:
-        if (line_kv := plate_cells.line_voltage(cell, lambda part: _number(part, header, marks))) is not None:
+        line_kv = plate_cells.line_voltage(cell, lambda part: _number(part, header, marks))
+        if line_kv is not None:
             return line_kv
     value = _number(cell, header, marks)
     if field.column.or_fraction and not states_unit(cell):

@@ -95,6 +95,11 @@ class Titles:
             top, keys = header_of(grid, record)
             required = {key for key, field in fields_of(record).items() if field.required}
             is_complete = required <= keys or ("type" in keys and len(required & keys) > 2)
+            is_complete &= all(
+                not keys.isdisjoint(pair.keys + pair.instead)
+                for pair in record.alternatives
+                if pair.required and not pair.exclusive
+            )
             if is_complete and top < max(grid.rows) and 2 * len(keys) > len(grid.rows[top]):
                 scores[record] = len(keys)
         return max(scores, key=scores.__getitem__, default=None)

@@ -40,7 +40,6 @@ def test_a_type_fills_blanks_and_a_cell_overrides_it():
         ("Switchgear types!A2", None, "name of its own"),
         ("Switchgear types!A3", "VD", "name of its own"),
         ("Transformer types!F2", 65, "T1: uR comes to"),
-        ("Transformer types!F2", None, "Enter one of them"),
         ("Line types!B2", -1, "W1, W2:"),
         ("Switchgear!C5", "DV4", "no type 'DV4'"),
         ("Transformers!D2", "Oli", "Did you mean 'Oil'?"),
