@@ -51,7 +51,9 @@ def zero_sequence(arrays: StudyArrays, case: str, *, blank_x0_over_x: float) -> 
     return np.where(arrays.is_single_phase[arrays.bus(Feeder)], z1, z0)
 
 
-def _three_phase_z0(arrays: StudyArrays, case: str, *, z1: Complexes, z1_max: Complexes, blank_x0_over_x: float) -> Complexes:
+def _three_phase_z0(
+    arrays: StudyArrays, case: str, *, z1: Complexes, z1_max: Complexes, blank_x0_over_x: float
+) -> Complexes:
     """X0/X is entered or follows from the maximum Ik1″, and serves both cases unless Ze gives the minimum."""
     bus, ze = arrays.bus(Feeder), _earth_loop(arrays)
     entered_r0_over_x0 = arrays.column(Feeder, "r0_over_x0")
