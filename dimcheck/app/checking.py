@@ -85,7 +85,12 @@ def check_file(
         raise Rejected(invalid.problems) from None
     if on_computed is not None:
         on_computed(computed)
-    return Checked(computed, refusals=_Outputs(request, computed, listener).write_all())
+    return Checked(computed, refusals=write_outputs(request, computed, listener))
+
+
+def write_outputs(request: CheckRequest, computed: Computed, listener: Listener = SILENT) -> list[Refusal]:
+    """Gives a refusal for each output that could not be written."""
+    return _Outputs(request, computed, listener).write_all()
 
 
 def _refuse_harmful_outputs(request: CheckRequest, outputs: Sequence[Path | None], *, marked: Path | None) -> None:

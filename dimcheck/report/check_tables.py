@@ -96,6 +96,13 @@ class Verdicts:
     def worked_left_out(self) -> int:
         return len(self._to_work_out) - len(self._worked_numbers)
 
+    def in_full(self, check: Check) -> Worked:
+        """Any check with its working, whether or not the report has room for it."""
+        return self._worked(check)
+
+    def row_of(self, check: Check) -> CheckRow:
+        return self._row(check)
+
     def page_one(self, taken_mm: float = 0) -> dict[str, list[CheckRow]]:
         """The head of each verdict's list, as far as it fits. `taken_mm` is kept free for other things."""
         lists = self._page_one_candidates()

@@ -86,14 +86,22 @@ def _revision_of_report(file: Path, language: Language | None) -> Revision:
     return Revision.of_archive(open_archive(content, file.name), language)
 
 
-def compare(old: Source, new: Source, *, result: Result | None = None, progress: Progress = silent) -> Changes:
-    """What changed between two studies, workbooks or reports, and why. `result` is that of `new`, if it is at hand.
+def compare(
+    old: Source,
+    new: Source,
+    *,
+    result: Result | None = None,
+    old_result: Result | None = None,
+    progress: Progress = silent,
+) -> Changes:
+    """What changed between two studies, workbooks or reports, and why.
 
+    `result` is that of `new`, and `old_result` that of `old`, if they are at hand.
     Both sides are computed by this version, so that the user's edits are told apart from its own.
     """
     baseline = open_revision(old)
     current = open_revision(new)
-    before = check(baseline.study, headroom=False, remedies=False, progress=progress)
+    before = old_result or check(baseline.study, headroom=False, remedies=False, progress=progress)
     after = result or check(current.study, headroom=False, remedies=False, progress=progress)
     edits = edits_between(before.study, after.study)
     filed = before.standings if baseline.filed_standings is None else baseline.filed_standings

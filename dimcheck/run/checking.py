@@ -40,6 +40,14 @@ def check(study: Study, *, headroom: bool = True, remedies: bool = True, progres
     The search for `headroom` solves the network several times for each feeder, so a script may leave it out. So it
     may the search for `remedies`.
     """
+    result, search = check_before_headroom(study, remedies=remedies, progress=progress)
+    return replace(result, feeder_headroom=search.all(progress)) if headroom else result
+
+
+def check_before_headroom(
+    study: Study, *, remedies: bool = True, progress: Progress = silent
+) -> tuple[Result, HeadroomSearch]:
+    """All the verdicts, and the search that is still to be made, for a caller who shows the verdicts first."""
     arrays = StudyArrays(study)
     topologies = _topologies(arrays)
     studies = None
@@ -64,14 +72,13 @@ def check(study: Study, *, headroom: bool = True, remedies: bool = True, progres
     findings = [*diagnosis.findings(), *checked.findings, *_bus_times_that_are_too_short(survey)]
     if studies is not None:
         findings += [*studies.findings, *exceeded_ratings(studies.generators, checked.records, topologies)]
-    return replace(
+    result = replace(
         result,
         studies=studies,
         records=checked.records,
         protection=survey.protection,
         findings=findings,
         forbidden_states=checked.forbidden,
-        feeder_headroom=search.all(progress) if headroom else (),
         assumption_texts=assumptions(study, checked.assumed, survey.switches_never_closed()),
         coverage_texts=[
             *coverage(study, checked.left_out),
@@ -79,6 +86,7 @@ def check(study: Study, *, headroom: bool = True, remedies: bool = True, progres
             *_coverage_of_states(states),
         ],
     )
+    return result, search
 
 
 def currents_alone(study: Study, *, progress: Progress = silent) -> Result:

@@ -104,6 +104,11 @@ class ProtectionPlots:
             items[longer[devices]].append(item)
         return [Path(devices, names, is_cut=devices in cut) for devices, names in items.items()]
 
+    def path_to(self, item: str) -> Path | None:
+        """None for an item that no described device protects."""
+        devices = self._devices_above(item)
+        return Path(tuple(devices[:MOST_DEVICES]), [item], is_cut=len(devices) > MOST_DEVICES) if devices else None
+
     def _devices_above(self, item: str) -> list[str]:
         """The device that clears its faults, and those on the way from there to a source."""
         # Several devices may feed a board side by side. Its incomer is the one on the way to the source.

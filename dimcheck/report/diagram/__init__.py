@@ -9,7 +9,7 @@ from dimcheck.language import Language
 from dimcheck.report.diagram.captions import Captions
 from dimcheck.report.diagram.legend import Legend
 from dimcheck.report.diagram.painting import Painter
-from dimcheck.report.diagram.scheme import Node, scheme
+from dimcheck.report.diagram.scheme import Node, Subject, scheme
 from dimcheck.report.diagram.sheets import (
     BETWEEN_PANELS_MM,
     HEIGHT_MM,
@@ -17,9 +17,10 @@ from dimcheck.report.diagram.sheets import (
     OVER_LEGEND_MM,
     WIDTH_MM,
     Sheet,
+    sheet_around,
     split,
 )
-from dimcheck.report.diagram.svg import Box, Canvas
+from dimcheck.report.diagram.svg import Box, Canvas, Spot
 from dimcheck.run.result import Result
 
 __all__ = ["Diagram", "DiagramSheet", "draw"]
@@ -38,6 +39,7 @@ class DiagramSheet:
     symbol_boxes: list[Box] = field(repr=False)
     wire_boxes: list[Box] = field(repr=False)
     bar_boxes: list[Box] = field(repr=False)
+    spots: list[Spot] = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,16 @@ def draw(
     changed: Collection[str] = (),
     changed_buses: Collection[str] = (),
     most_sheets: int | None = 8,
+    remarks: Mapping[Subject, str] | None = None,
+    around: Subject | None = None,
 ) -> Diagram:
-    """Where `most_sheets` is too few, failures are kept first, then changes, then high utilisations and voltages."""
+    """Where `most_sheets` is too few, failures are kept first, then changes, then high utilisations and voltages.
+
+    `remarks` adds a line to some labels. `around` asks for one sheet alone, about that bus or element.
+    """
     nodes = scheme(result, changed, changed_buses)
-    sheets = split(nodes, Captions(language), most_sheets)
+    captions = Captions(language, remarks)
+    sheets = [sheet_around(nodes, captions, around)] if around else split(nodes, captions, most_sheets)
     sheet_of = {node: number for number, sheet in enumerate(sheets, 1) for panel in sheet for node in panel.nodes}
     parts_drawn = Counter(node.bus.name for node in sheet_of)
     incomplete = {node for node in sheet_of if parts_drawn[node.bus.name] < node.parts}
@@ -89,4 +97,5 @@ def _painted(sheet: Sheet, sheet_of: Mapping[Node, int], incomplete: set[Node], 
         symbol_boxes=canvas.symbol_boxes,
         wire_boxes=canvas.wire_boxes,
         bar_boxes=canvas.bar_boxes,
+        spots=canvas.spots,
     )

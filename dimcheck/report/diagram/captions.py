@@ -1,5 +1,6 @@
 """What is written beside buses, elements and the stubs of branches that leave a sheet."""
 
+from collections.abc import Mapping
 from math import isfinite
 
 from dimcheck.language import Language, Text, number
@@ -7,7 +8,7 @@ from dimcheck.model.network import EarthingTransformer, Element, Line, Transform
 from dimcheck.model.sources import INFINITE_KA, Converter, Generator, Motor
 from dimcheck.model.vector_group import spelled
 from dimcheck.report.diagram.lettering import Label, Run, label, wrapped
-from dimcheck.report.diagram.scheme import Branch, Node
+from dimcheck.report.diagram.scheme import Branch, Node, Subject
 from dimcheck.report.figures import NOT_COMPUTED, significant
 
 FAILING_MARK = "✗"
@@ -22,8 +23,9 @@ _WIDEST_SHEET_NUMBER = 8888
 class Captions:
     """Labels in one language. They are kept, because a sheet is laid out several times before it is full."""
 
-    def __init__(self, language: Language) -> None:
+    def __init__(self, language: Language, remarks: Mapping[Subject, str] | None = None) -> None:
         self.language = language
+        self._remarks = remarks or {}
         self._buses: dict[tuple[Node, int], Label] = {}
         self._elements: dict[Branch, Label] = {}
         self._stubs: dict[Node, Label] = {}
@@ -39,7 +41,7 @@ class Captions:
             lines.append(Run(f"{number(node.bus.un_kv, self.language)} kV{phases}"))
             if not node.idle or node.ikss_ka > 0:
                 lines += [Run(f"Ik″ {self._current(node.ikss_ka)}"), Run(f"ip {self._current(node.ip_ka)}")]
-            self._buses[key] = label(lines, self._failing(node.failing))
+            self._buses[key] = label(lines + self._remark(node.subject), self._failing(node.failing))
         return self._buses[key]
 
     def element(self, branch: Branch) -> Label:
@@ -47,7 +49,7 @@ class Captions:
             lines = wrapped(_marked(branch.element.name, branch.changed), "plain", _NAME_MM, _NAME_LINES)
             for datum in self._data(branch.element):
                 lines += wrapped(datum, "plain", _NAME_MM, 2)
-            self._elements[branch] = label(lines, self._failing(branch.failing))
+            self._elements[branch] = label(lines + self._remark(branch.subject), self._failing(branch.failing))
         return self._elements[branch]
 
     def stub(self, far: Node, sheet: int | None) -> Label:
@@ -58,6 +60,9 @@ class Captions:
         if far not in self._stubs:
             self._stubs[far] = label([*wrapped(far.bus.name, "bold", _NAME_MM, _NAME_LINES), self._widest_where])
         return self._stubs[far]
+
+    def _remark(self, subject: Subject) -> list[Run]:
+        return [Run(self._remarks[subject], "bold")] if subject in self._remarks else []
 
     def _where(self, sheet: int | None) -> Run:
         return self._run(Text("not drawn") if sheet is None else Text("sheet {number}", number=sheet))

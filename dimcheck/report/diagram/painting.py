@@ -16,7 +16,7 @@ from dimcheck.report.diagram.layout import (
 from dimcheck.report.diagram.rows import Place, Wire
 from dimcheck.report.diagram.scheme import Branch, Node
 from dimcheck.report.diagram.sheets import MARGIN_MM
-from dimcheck.report.diagram.svg import Canvas, Point
+from dimcheck.report.diagram.svg import Box, Canvas, Point, Spot
 from dimcheck.report.diagram.symbols import (
     ARROW_MM,
     FEEDER,
@@ -74,6 +74,7 @@ class Painter:
         for place in row.places:
             if place.node is not None and place.is_bus:
                 self.canvas.bar(left_end_mm[place], right_end_mm[place], self.bar_y_mm[place], place.node.idle)
+                self.canvas.spots.append(Spot(place.node.subject, "bar", self.canvas.bar_boxes[-1]))
 
     def _coupler(self, branch: Branch, middle: Point, half_mm: float) -> None:
         (x_mm, y_mm), label = middle, self.panel.captions.element(branch)
@@ -81,6 +82,14 @@ class Painter:
             self.canvas.wire([(x_mm + side * half_mm, y_mm), (x_mm + side * SWITCH_MM / 2, y_mm)], branch.idle)
         symbol_of(branch.element).draw(Pen(self.canvas, (x_mm - SWITCH_MM / 2, y_mm), branch.idle, lying=True))
         self.canvas.label(x_mm - label.width_mm / 2, y_mm - OVER_COUPLER_MM - label.height_mm, label, branch.idle)
+        self._note_spots(branch, middle, across_mm=SWITCH_MM / 2, along_mm=1.0)
+
+    def _note_spots(self, branch: Branch, middle: Point, *, across_mm: float, along_mm: float) -> None:
+        """The label that was drawn last, and the symbol that reaches so far from its middle."""
+        x_mm, y_mm = middle
+        symbol = Box(x_mm - across_mm, y_mm - along_mm, x_mm + across_mm, y_mm + along_mm)
+        self.canvas.spots.append(Spot(branch.subject, "label", self.canvas.label_boxes[-1]))
+        self.canvas.spots.append(Spot(branch.subject, "symbol", symbol))
 
     def _label_band(self, place: Place) -> None:
         node, captions, y_mm = place.node, self.panel.captions, self.bar_y_mm[place]
@@ -91,6 +100,7 @@ class Painter:
         label = captions.stub(node, self.sheet_of.get(node)) if place.is_stub else captions.bus(node)
         left_mm = self._x_mm(self.panel.upper[place][-1]) + BESIDE_MM
         self.canvas.label(left_mm, y_mm - OVER_BAR_MM - label.height_mm, label, node.idle)
+        self.canvas.spots.append(Spot(node.subject, "stub" if place.is_stub else "label", self.canvas.label_boxes[-1]))
 
     def _feeder(self, branch: Branch, bar_y_mm: float) -> None:
         port, label = self.panel.feeders[branch], self.panel.captions.element(branch)
@@ -100,6 +110,8 @@ class Painter:
         self.canvas.dot((x_mm, bar_y_mm), branch.upper_end.idle)
         top_mm = foot_mm - (max(FEEDER.height_mm, label.height_mm) + label.height_mm) / 2
         self.canvas.label(x_mm + FEEDER.half_width_mm + BESIDE_MM, top_mm, label, branch.idle)
+        half_mm = FEEDER.height_mm / 2
+        self._note_spots(branch, (x_mm, foot_mm - half_mm), across_mm=FEEDER.half_width_mm, along_mm=half_mm)
 
     def _bay(self, wire: Wire, row: Row, band_top_mm: float) -> None:
         branch, port = wire.branch, self.panel.starts[wire]
@@ -117,6 +129,8 @@ class Painter:
         symbol.draw(pen)
         left_mm = x_mm - port.left_mm if side > 0 else x_mm + symbol.half_width_mm + BESIDE_MM
         self.canvas.label(left_mm, middle_mm - label.height_mm / 2, label, branch.idle, flush_right=side > 0)
+        along_mm = (symbol.height_mm or label.height_mm) / 2
+        self._note_spots(branch, (x_mm, middle_mm), across_mm=symbol.half_width_mm, along_mm=along_mm)
         if symbol.height_mm:
             self.canvas.wire([start, pen.origin], branch.idle)
             start = pen.at(0, symbol.height_mm)

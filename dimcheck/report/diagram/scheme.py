@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from math import nan
+from typing import Literal, NamedTuple
 
 from dimcheck.model.network import Bus, Element, Link, Switch
 from dimcheck.model.ratings import Conductor
@@ -12,6 +13,13 @@ from dimcheck.run.result import Result
 
 _DETOUR = 100_000
 """The depth of a step that the supply does not normally take: more than any path of lines."""
+
+
+class Subject(NamedTuple):
+    """A bus and an element may have the same name."""
+
+    kind: Literal["bus", "element"]
+    name: str
 
 
 @dataclass(eq=False, slots=True)
@@ -32,6 +40,10 @@ class Node:
     branches: list["Branch"] = field(default_factory=list)
 
     @property
+    def subject(self) -> Subject:
+        return Subject("bus", self.bus.name)
+
+    @property
     def tier(self) -> tuple[float, int]:
         """The lower of two tiers is drawn higher."""
         return -self.bus.un_kv, self.depth
@@ -46,6 +58,10 @@ class Branch:
     idle: bool
     changed: bool
     failing: list[str] = field(default_factory=list)
+
+    @property
+    def subject(self) -> Subject:
+        return Subject("element", self.element.name)
 
     @property
     def upper_end(self) -> Node:

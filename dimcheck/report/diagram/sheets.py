@@ -9,7 +9,7 @@ from dimcheck.report.diagram.captions import Captions
 from dimcheck.report.diagram.layout import Panel
 from dimcheck.report.diagram.legend import Legend
 from dimcheck.report.diagram.parts import in_reading_order
-from dimcheck.report.diagram.scheme import Node
+from dimcheck.report.diagram.scheme import Node, Subject
 
 WIDTH_MM = 178.0
 HEIGHT_MM = 228.0
@@ -42,6 +42,18 @@ def split(nodes: list[Node], captions: Captions, most_sheets: int | None) -> lis
     index = {node: position for position, node in enumerate(nodes)}
     sheets = _chosen_sheets(index, captions, height_mm, most_sheets)
     return sorted(sheets, key=lambda sheet: min(index[node] for panel in sheet for node in panel.nodes))
+
+
+def sheet_around(nodes: list[Node], captions: Captions, subject: Subject) -> Sheet:
+    """One sheet with a bus or an element, and as much of its surroundings as there is room for."""
+    nodes = in_reading_order(nodes, captions)
+    seed = next(
+        node
+        for node in nodes
+        if node.subject == subject or any(own.subject == subject and own.upper_end is node for own in node.branches)
+    )
+    near = _surroundings(seed, dict.fromkeys(nodes), {node: _urgency(node) for node in nodes}, _MOST_BUSES)
+    return _filled(near, captions, _room_mm(nodes, captions, is_split=True))
 
 
 def _room_mm(nodes: Sequence[Node], captions: Captions, is_split: bool) -> float:

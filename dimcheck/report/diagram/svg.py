@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from html import escape
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from dimcheck.report.diagram.lettering import BASELINE_MM, FONT_MM, FRAME_MM, LINE_MM, Label, Run
+from dimcheck.report.diagram.scheme import Subject
 
 Point = tuple[float, float]
 
@@ -24,6 +25,14 @@ class Box(NamedTuple):
     bottom_mm: float
 
 
+class Spot(NamedTuple):
+    """Where a bus or an element is drawn, for a page that lets one click on it."""
+
+    subject: Subject
+    part: Literal["label", "bar", "symbol", "stub"]
+    box: Box
+
+
 class Canvas:
     """Whatever is `idle`, that is out of service or dead, is grey, and its conductors are dashed."""
 
@@ -32,6 +41,7 @@ class Canvas:
         self.symbol_boxes: list[Box] = []
         self.wire_boxes: list[Box] = []
         self.bar_boxes: list[Box] = []
+        self.spots: list[Spot] = []
         self._shapes: list[str] = []
         self._dots: list[str] = []
         self._texts: list[str] = []
