@@ -2,9 +2,19 @@
 
 import random
 from collections import defaultdict
+from dataclasses import replace
 from math import sqrt
 
-from dimcheck.model.network import Bus, Line, Reactor, ScenarioStep, Switch, Transformer, Transformer3W
+from dimcheck.model.network import (
+    Bus,
+    EarthingTransformer,
+    Line,
+    Reactor,
+    ScenarioStep,
+    Switch,
+    Transformer,
+    Transformer3W,
+)
 from dimcheck.model.project import Project
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.model.study import Study
@@ -17,12 +27,18 @@ _TMIN_S = (0.0, 0.01, 0.02, 0.035, 0.05, 0.08, 0.1, 0.2, 0.3)
 
 
 def random_study(seed):
-    return _Builder(seed).study()
+    """A seed such as "nameplates 3" also gives earthing transformers, autotransformers, X/R and tolerances."""
+    return _built(_Builder(seed), seed)
 
 
 def small_study(seed):
     """Few enough buses to try every order of opening. No figure is unknown, and a neutral is solid or isolated."""
-    return _SmallBuilder(seed).study()
+    return _built(_SmallBuilder(seed), seed)
+
+
+def _built(builder, seed):
+    study = builder.study()
+    return builder.with_nameplates(study) if str(seed).startswith("nameplates") else study
 
 
 class _Builder:
@@ -251,6 +267,30 @@ class _Builder:
                 source(self.pick(*medium, *low))
         for _ in range(self.pick(0, 1, 1, 2)):
             self.unit(self.pick(*high))
+
+    def with_nameplates(self, study):
+        for bus in self.random.sample(sorted(self.kv), min(3, len(self.kv))):
+            ohm = self.kv[bus] ** 2 / _TYPICAL_MVA[self.kv[bus]]
+            neutral = self.pick({}, {"rn_ohm": self.about(5 * ohm)}, {"xn_ohm": self.about(20 * ohm)})
+            r0 = self.maybe(0.5, r0_ohm=self.about(0.1 * ohm))
+            self.add(EarthingTransformer, bus=bus, x0_ohm=self.about(ohm), **r0, **neutral)
+
+        def varied(row):
+            cells = {"uk_tolerance_percent": self.pick(0.0, 7.5)}
+            if isinstance(row, Transformer):
+                cells |= self.maybe(0.5, ur_percent=None, pk_kw=None, x_over_r=self.between(3, 40))
+            if (row.vector_group or "").startswith("YNyn0"):
+                common = "lv" if isinstance(row, Transformer) else "mv"
+                cells |= {f"rn_{common}_ohm": 0.0, f"xn_{common}_ohm": 0.0, "xn_hv_ohm": self.pick(0.0, 2.0)}
+                cells["vector_group"] = row.vector_group.replace("YNyn0", "YNa0")
+            return row.model_copy(update=cells)
+
+        return replace(
+            study,
+            earthing_transformers=self.rows["earthing_transformers"],
+            transformers=[varied(row) for row in study.transformers],
+            transformers_3w=[varied(row) for row in study.transformers_3w],
+        )
 
     def scenario(self):
         rows = [row for sheet in ("lines", "transformers", "generators", "motors") for row in self.rows[sheet]]

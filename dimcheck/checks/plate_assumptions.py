@@ -15,6 +15,7 @@ def plate_assumptions(study: Study) -> list[Text]:
 
 
 def _feeders(study: Study) -> Iterator[tuple[Text, str]]:
+    single_phase = {bus.name for bus in study.buses if bus.phases == 1}
     for row in study.feeders:
         if row.is_infinite:
             text = Text(
@@ -28,6 +29,8 @@ def _feeders(study: Study) -> Iterator[tuple[Text, str]]:
         if row.ik_min_ka is None and row.sk_min_mva is None:
             text = Text("With no Ik min, each phase is taken to have the whole of Ze, at R/X = 10: {names}.")
             yield text, row.name
+        if row.bus in single_phase:
+            continue
         if row.x0_over_x is None and row.ik1_max_ka is None:
             text = Text("Beside Ze, a blank X0/X is taken as 1 for maximum currents, or less if Ze says so: {names}.")
             yield text, row.name

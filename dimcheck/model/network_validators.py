@@ -231,7 +231,7 @@ def _line_length(row: Any, lookup: Lookup) -> Complaints:
 
 
 def _feeder_levels(row: Any, lookup: Lookup) -> Complaints:
-    un_kv = lookup.un_kv(row.bus)
+    un_kv = plates.system_kv(lookup, row.bus)
     # The lowest usual cmax, so that a feeder given in ohms is not taken for stronger than it is.
     c = lookup.named(row.bus, Bus).cmax or (1.05 if un_kv <= LOW_VOLTAGE_KV else 1.1)
     maximum, minimum = row.maximum_ka(un_kv, c), row.minimum_ka(un_kv)

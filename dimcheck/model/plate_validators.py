@@ -31,6 +31,11 @@ def _disagreement(row: Any, first: str, second: str) -> Complaint:
     return error(second, Text("{first} and {second} disagree. Correct one of them, or clear it.", **columns))
 
 
+def system_kv(lookup: Lookup, bus: str) -> float:
+    """Line to line, on a single-phase bus too."""
+    return lookup.un_kv(bus) * (sqrt(3) if lookup.named(bus, Bus).phases == 1 else 1)
+
+
 def feeder_impedance(row: Any, _: Lookup) -> Complaints:
     if row.r_ohm is not None or row.x_ohm is not None:
         own = "r_ohm" if row.x_ohm is None else "x_ohm"
@@ -56,7 +61,7 @@ def infinite_feeder(row: Any, _: Lookup) -> Complaints:
 def earth_loop(row: Any, lookup: Lookup) -> Complaints:
     if row.ze_ohm is None:
         return
-    un_kv = lookup.un_kv(row.bus)
+    un_kv = system_kv(lookup, row.bus)
     if un_kv > LOW_VOLTAGE_KV:
         yield error("ze_ohm", Text("Ze is for a supply of up to 1 kV. Enter X0/X or Ik1 max instead."))
         return

@@ -24,7 +24,7 @@ from tests.reference.topology import SHEETS, terminals
 
 # The later seeds hold rare cases: a three-winding transformer left with one bus and its delta, a unit whose
 # generator breaker is open, and blank zero-sequence data where only capacitance leads to earth.
-SEEDS = (*range(13), 150, 253, 287, 586)
+SEEDS = (*range(13), 150, 253, 287, 586, *(f"nameplates {number}" for number in range(4)))
 FEW_SEEDS = range(4)
 KEYS = ["scenario", "bus", "fault", "case"]
 

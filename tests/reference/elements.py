@@ -92,9 +92,12 @@ def feeder(net, row, view):
     return [shunt(row.name, row.bus, complex(slope, 1) * x0_over_x * z.imag, view)]
 
 
-def _per_unit(row, pair=""):
+def _per_unit(row, pair="", case="max"):
     """The short-circuit impedance of a pair of windings."""
     uk, ur = getattr(row, f"uk{pair}_percent") / 100, getattr(row, f"ur{pair}_percent")
+    uk *= 1 + {"max": -0.01, "min": 0.01}[case] * row.uk_tolerance_percent
+    if x_over_r := getattr(row, f"x_over_r{pair}"):
+        return _from_magnitude(uk, 1 / x_over_r)
     r = getattr(row, f"pk{pair}_kw") / 1000 / getattr(row, f"sr{pair}_mva") if ur is None else ur / 100
     return complex(r, sqrt(uk**2 - r**2))
 
@@ -191,7 +194,23 @@ def reactor(net, row, view):
 
 
 def _windings(row):
-    return re.findall("yn|zn|y|z|d", row.vector_group.lower())
+    return re.findall("yn|zn|y|z|d", row.vector_group.lower().replace("a", "yn"))
+
+
+def _with_common_neutral(part, row):
+    """An autotransformer's solidly earthed matrix, with ZN put in: each of its two stars' voltages falls by U_N."""
+    if not _neutral(row, "hv"):
+        return part
+    shares = np.array([bus in (row.hv_bus, getattr(row, "mv_bus", row.lv_bus)) for bus in part.buses], dtype=float)
+    to_neutral = part.y @ shares
+    return part._replace(y=part.y - np.outer(to_neutral, to_neutral) / (shares @ to_neutral + 1 / _neutral(row, "hv")))
+
+
+def earthing_transformer(net, row, view):
+    if view.sequence:
+        return []
+    r0 = {"max": 0, "min": row.x0_ohm / 3}[view.case] if row.r0_ohm is None else row.r0_ohm
+    return [shunt(row.name, row.bus, complex(r0 + 3 * row.rn_ohm, row.x0_ohm + 3 * row.xn_ohm), view)]
 
 
 def _neutral(row, side):
@@ -199,7 +218,7 @@ def _neutral(row, side):
 
 
 def transformer(net, row, view):
-    z = _per_unit(row)
+    z = _per_unit(row, case=view.case)
     machine = next((name for name, step_up in net.units.items() if step_up == row.name), None)
     if view.case == "min":
         k = 1.0
@@ -217,6 +236,8 @@ def transformer(net, row, view):
         return [unknown_shunt(net, row.name, bus, view) for bus in (row.hv_bus, row.lv_bus)]
     z = complex(z.real * row.r0_over_r, z.imag * (row.x0_over_x or 1))
     hv, lv = _windings(row)
+    if "a" in row.vector_group:
+        return [_with_common_neutral(series(row.name, row.hv_bus, row.lv_bus, z * row.ur_hv_kv**2, view, turns), row)]
     if hv == lv == "yn":
         through = z * row.ur_hv_kv**2 + _neutral(row, "hv") + _neutral(row, "lv") * turns**2
         return [series(row.name, row.hv_bus, row.lv_bus, through, view, turns)]
@@ -234,7 +255,7 @@ def transformer(net, row, view):
 
 def _pair(net, row, pair, view):
     """The corrected impedance between two of three windings, referred to 1 kV."""
-    z, lower = _per_unit(row, f"_{pair}"), getattr(row, f"{pair[-2:]}_bus")
+    z, lower = _per_unit(row, f"_{pair}", view.case), getattr(row, f"{pair[-2:]}_bus")
     if view.case == "max":
         z *= 0.95 * (net.c(lower, "max") if lower else net.standard_c(row.ur_lv_kv, "max")) / (1 + 0.6 * z.imag)
     if view.sequence == 0:
@@ -251,6 +272,7 @@ def three_winding(net, row, view):
     windings = ("yn",) * 3 if view.sequence else _windings(row)
     if view.sequence == 0 and ("zn" in windings or (windings.count("yn") == 1 and "d" not in windings)):
         raise NotImplementedError(f"No zero-sequence model for {row.vector_group}")
+    is_auto = view.sequence == 0 and "a" in row.vector_group
     buses, volts, arms, to_earth = [], [], [], []
     for side, z, winding in zip(SIDES, star, windings, strict=True):
         bus, kv = getattr(row, f"{side}_bus"), getattr(row, f"ur_{side}_kv")
@@ -259,11 +281,14 @@ def three_winding(net, row, view):
         elif winding == "yn" and bus in ends:
             buses.append(bus)
             volts.append(kv)
-            arms.append(1 / _scaled(z if view.sequence else z + _neutral(row, side) / kv**2, view))
+            arms.append(
+                1 / _scaled(z if view.sequence or (is_auto and side == "hv") else z + _neutral(row, side) / kv**2, view)
+            )
     if not buses:
         return []
     y = (np.diag(arms) - np.outer(arms, arms) / sum(arms + to_earth)) / np.outer(volts, volts)
-    return [Part(row.name, tuple(buses), y, earthed=bool(to_earth), r_over_x=max(map(_ratio, (ab, ac, bc))))]
+    part = Part(row.name, tuple(buses), y, earthed=bool(to_earth), r_over_x=max(map(_ratio, (ab, ac, bc))))
+    return [_with_common_neutral(part, row) if is_auto else part]
 
 
 MODELS = {
@@ -273,6 +298,7 @@ MODELS = {
     "converters": converter,
     "transformers": transformer,
     "transformers_3w": three_winding,
+    "earthing_transformers": earthing_transformer,
     "lines": line,
     "reactors": reactor,
     "switches": lambda net, row, view: [],

@@ -5,6 +5,7 @@ SHEETS = {
     "generators": ("bus",),
     "motors": ("bus",),
     "converters": ("bus",),
+    "earthing_transformers": ("bus",),
     "transformers": ("hv_bus", "lv_bus"),
     "transformers_3w": ("hv_bus", "mv_bus", "lv_bus"),
     "lines": ("from_bus", "to_bus"),
