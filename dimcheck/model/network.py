@@ -422,6 +422,8 @@ def short_circuit_voltages(row: Transformer | Transformer3W, pair: str = "", *, 
         return ShortCircuitVoltages(uk_percent, resistive_percent(ur_percent, pk_kw, sr_mva))
     if (x_over_r := getattr(row, f"x_over_r{suffix}")) is not None:
         return ShortCircuitVoltages(uk_percent, uk_percent / hypot(1, x_over_r))
+    if pair and case == "max":  # a small tertiary shares the low resistance of the main windings
+        sr_mva = max(getattr(row, f"sr_{other}_mva") for other in PAIRS)
     typical = resistive_voltage_percent(sr_mva=sr_mva, uk_percent=rated_uk_percent)
     return ShortCircuitVoltages(uk_percent, typical.lowest if case == "max" else typical.highest, is_typical=True)
 

@@ -1,11 +1,13 @@
 """Figures as rating plates give them. Expected values are by hand, or those of the same plant entered the long way."""
 
 from math import hypot, inf, sqrt
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import dimcheck
+from dimcheck.model.network import PAIRS, short_circuit_voltages
 from dimcheck.model.typical import resistive_voltage_percent
 from tests.support import board, edited, load, one_row
 
@@ -124,6 +126,13 @@ def test_typical_losses_bracket_transformers_of_the_technical_report(sr_mva, ur_
     assert lowest <= ur_percent <= highest + 1e-9
 
 
+def test_typical_losses_of_a_tertiary_are_below_those_of_the_technical_report():
+    for row in dimcheck.load(Path(__file__).parents[2] / "workbooks" / "tr-test-network.xlsx").transformers_3w:
+        for pair in PAIRS:
+            bare = row.model_copy(update={f"ur_{pair}_percent": None})
+            assert short_circuit_voltages(bare, pair, case="max").ur_percent <= getattr(row, f"ur_{pair}_percent")
+
+
 @pytest.mark.parametrize(("case", "uk_percent"), [("max", 5.4), ("min", 6.6)])
 def test_the_tolerance_moves_uk_to_the_safe_side(case, uk_percent):
     tolerant, exact = (
@@ -140,7 +149,7 @@ def test_a_motor_with_its_power_alone_feeds_more_and_says_so():
 
 
 def test_an_infinite_feeder_has_the_headroom_of_a_finite_one():
-    found = [dimcheck.check(load(board(ik_ka)), headroom=True).feeder_headroom[0] for ik_ka in (20, "infinite")]
+    found = [dimcheck.check(load(board(ik_ka))).feeder_headroom[0] for ik_ka in (20, "infinite")]
     assert found[1].present_ka == inf
     assert found[1].ik_ka == pytest.approx(found[0].ik_ka, rel=1e-3)
 
