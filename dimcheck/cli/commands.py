@@ -70,14 +70,30 @@ def new(
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Start from an example, such as plant or substation.")
     ] = None,
+    source: Annotated[
+        Path | None,
+        typer.Option(
+            "--from",
+            metavar="SOURCE",
+            readable=False,
+            help="Fill it from an older workbook, a PDF report or a pandapower JSON file.",
+        ),
+    ] = None,
     lang: Annotated[
-        LanguageChoice, typer.Option("--lang", case_sensitive=False, help="The workbook's language.")
-    ] = LanguageChoice.en,
+        LanguageChoice | None,
+        typer.Option(
+            "--lang", case_sensitive=False, help="The workbook's language; by default English, or the source's."
+        ),
+    ] = None,
 ) -> None:
-    """Write an empty or an example workbook. It never overwrites a file."""
-    from dimcheck.cli.creating import create
+    """Write a workbook: empty, an example, or filled from what you have. It never overwrites a file."""
+    from dimcheck.cli.creating import create, create_from
 
-    raise typer.Exit(create(file, example, _language(lang) or "en"))
+    if source is None:
+        raise typer.Exit(create(file, example, _language(lang) or "en"))
+    if example is not None:
+        raise typer.BadParameter("--from and --example both fill the workbook. Give one of them.")
+    raise typer.Exit(create_from(file, source, _language(lang)))
 
 
 @app.command()

@@ -10,6 +10,7 @@ from dimcheck.model.sheets import ROW_SHEETS
 from dimcheck.workbook.spelling import folded, mistyped
 
 GUIDE, LISTS = Term("Start here", "Začněte zde"), Term("Lists", "Seznamy")
+NOTES = Term("Import notes", "Poznámky k importu")
 SETTING, VALUE = Term("Setting", "Nastavení"), Term("Value", "Hodnota")
 
 SHEETS: tuple[type[Record], ...] = (
@@ -25,7 +26,7 @@ def sheet_of(title: str) -> type[Record] | None:
 
 def is_our_own(title: str) -> bool:
     """The sheets of a new workbook that hold no input."""
-    return folded(title) in {folded(name) for term in (GUIDE, LISTS) for name in (term.english, term.czech)}
+    return folded(title) in {folded(name) for term in (GUIDE, LISTS, NOTES) for name in (term.english, term.czech)}
 
 
 def near_miss(title: str, present: Collection[type[Record]]) -> type[Record] | None:

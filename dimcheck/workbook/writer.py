@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
@@ -10,12 +11,15 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from dimcheck.language import Language, Text, worded
-from dimcheck.model.columns import Field, Record, fields_of
+from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, fields_of
 from dimcheck.model.project import Project
 from dimcheck.model.study import Study
 from dimcheck.workbook import guidance
-from dimcheck.workbook.catalogue import GUIDE, SETTING, SHEETS, VALUE
+from dimcheck.workbook.catalogue import SETTING, SHEETS, VALUE
+from dimcheck.workbook.guide import Note, write_guide, write_notes
+from dimcheck.workbook.layouts import GENERAL, Layout
 from dimcheck.workbook.saving import as_bytes, put
+from dimcheck.workbook.spelling import conversion
 
 Rows = Mapping[type[Record], Sequence[Mapping[str, Any]]]
 """The filled cells of each sheet's rows, by field."""
@@ -35,42 +39,31 @@ _COLOURS = {
     "studies": _Colours(dark="A6560F", light="FCE4D6"),
 }
 _A4 = 9
+_ROOM_FOR_TABS = 850
+"""In thousandths of the window's width."""
 _TEXT_FORMAT = "@"
 # Numbers at the right would run into the text of the next column: 2 and "10 kV Cu" would read as 210 kV.
 _CENTRED, _INDENTED = Alignment(horizontal="center"), Alignment(horizontal="left", indent=1)
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
-_GUIDE = (
-    Text("One workbook is one study: a network, and the ratings of its equipment. One row is one thing."),
-    Text("Fill in Project for the title block, and for settings such as the fault duration Tk."),
-    Text("Blue sheets describe the network. Start with Buses, then enter at least one feeder or generator."),
-    Text(
-        "Green sheets hold the ratings to check: switchgear, conductors, busbars and spans. "
-        "Protection and Curves say when a device opens."
-    ),
-    Text("Orange sheets are optional studies of a single fault. Leave any sheet empty that you do not need.")
-    if any(record.sheet.group == "studies" for record in SHEETS)
-    else Text("Leave any sheet empty that you do not need."),
-    Text("Dark headers are required, light ones optional. Select a cell to see its help and its default."),
-    Text("Units are in the headers. Rarely used columns are folded away: open them with the + above the sheet."),
-    Text("A blank rating is reported as not checked; n/a leaves a check out on purpose. Blank is never zero."),
-    Text(
-        "Enter equal equipment once in a sheet of types, and name it in the column Type. "
-        "Scenarios hold other switching states."
-    ),
-    Text("Save, then run: dimcheck check FILE.xlsx. The PDF report appears beside the workbook."),
-)
 
 
-def workbook_bytes(rows: Rows, language: Language = "en") -> bytes:
+def workbook_bytes(
+    rows: Rows, language: Language = "en", layout: Layout = GENERAL, notes: Sequence[Note] = ()
+) -> bytes:
     book = Workbook()
-    _write_guide(book.worksheets[0], language)
+    shown = layout.sheets | {record for record in SHEETS if rows.get(record)}
+    write_guide(book.worksheets[0], layout.steps, shown, language)
+    if notes:
+        write_notes(book.create_sheet(), notes, language)
     for record in SHEETS:
         sheet = book.create_sheet(record.sheet.render(language))
         sheet.sheet_properties.tabColor = _COLOURS[record.sheet.group].dark
+        sheet.sheet_state = "visible" if record in shown else "hidden"
         if record is Project:
             _write_settings(sheet, next(iter(rows.get(Project, ())), {}), language)
         else:
-            _write_table(sheet, record, rows.get(record, ()), language)
+            _write_table(sheet, record, rows.get(record, ()), language, layout)
+    book.views[0].tabRatio = _ROOM_FOR_TABS
     guidance.add_lists(book, language)
     for sheet in book.worksheets:
         sheet.page_setup.orientation = "landscape"
@@ -84,24 +77,15 @@ def workbook_of(study: Study) -> bytes:
     """The file that a study was read from or, if it has none, one that reads back as the same study."""
     if study.origin.content:
         return study.origin.content
-    rows = {
+    return workbook_bytes(rows_of_study(study), study.project.language)
+
+
+def rows_of_study(study: Study) -> Rows:
+    """The cells that were entered, without what a row takes from its type."""
+    return {
         record: [row.model_dump(exclude_unset=True, exclude_none=True) for row in study.rows(record)]
         for record in SHEETS
     }
-    return workbook_bytes(rows, study.project.language)
-
-
-def _write_guide(sheet: Any, language: Language) -> None:
-    sheet.title = GUIDE.render(language)
-    sheet.sheet_view.showGridLines = False
-    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 5, 125
-    sheet["B1"] = Text("dimcheck: short-circuit currents and equipment checks").render(language)
-    sheet["B1"].font = Font(name="Calibri", size=16, bold=True, color=_COLOURS["network"].dark)
-    sheet.row_dimensions[1].height = 36
-    for number, line in enumerate(_GUIDE, 1):
-        sheet.cell(number + 1, 1, number).alignment = Alignment(horizontal="center", vertical="center")
-        sheet.cell(number + 1, 2, line.render(language)).alignment = Alignment(vertical="center", wrap_text=True)
-        sheet.row_dimensions[number + 1].height = 24
 
 
 def _header(cell: Any, text: str, record: type[Record], *, dark: bool, centred: bool = False) -> None:
@@ -149,20 +133,30 @@ def _write_settings(sheet: Worksheet, values: Mapping[str, Any], language: Langu
     sheet.print_options.gridLines = True
 
 
-def _write_table(sheet: Any, record: type[Record], rows: Sequence[Mapping[str, Any]], language: Language) -> None:
+def _write_table(
+    sheet: Any, record: type[Record], rows: Sequence[Mapping[str, Any]], language: Language, layout: Layout
+) -> None:
     one_of_two = {key for pair in record.alternatives if pair.required for key in pair.keys}
     last_row = max(guidance.LAST_ROW, len(rows) + 1)
-    for column, (key, field) in enumerate(fields_of(record).items(), 1):
+    filled = {key for row in rows for key in row}
+    shown = {key for key, field in fields_of(record).items() if key in filled or layout.shows(record, field)}
+    keys = sorted(fields_of(record), key=lambda key: layout.folded_last and key not in shown)
+    for column, key in enumerate(keys, 1):
+        field, factor = _in_unit(fields_of(record)[key], layout.units.get(record, {}))
         letter = get_column_letter(column)
         is_required = (field.required and not field.column.unless) or key in one_of_two
         header = field.column.render(language)
         _header(sheet.cell(1, column), header, record, dark=is_required, centred=field.kind != "text")
-        values = {row: _cell_value(field, found[key], language) for row, found in enumerate(rows, 2) if key in found}
+        values = {
+            row: _cell_value(field, _scaled(found[key], factor), language)
+            for row, found in enumerate(rows, 2)
+            if key in found
+        }
         for row, value in values.items():
             _align(_fill(sheet.cell(row, column), value), field)
         _align(sheet.column_dimensions[letter], field)
         sheet.column_dimensions[letter].width = _width(field, values.values(), language)
-        _fold(sheet, column, is_folded=field.column.rare and not values)
+        _fold(sheet, column, is_folded=key not in shown)
         validation = guidance.validation(record, field, f"{letter}2", language)
         validation.add(f"{letter}2:{letter}{last_row}")
         sheet.add_data_validation(validation)
@@ -170,6 +164,22 @@ def _write_table(sheet: Any, record: type[Record], rows: Sequence[Mapping[str, A
     sheet.freeze_panes = "B2"
     sheet.print_options.gridLines = True
     sheet.print_title_rows = "1:1"
+
+
+def _in_unit(field: Field, units: Mapping[str, str]) -> tuple[Field, float]:
+    """The column in the unit that a layout prefers, and the factor to that unit."""
+    usual = field.column.unit
+    if usual not in units:
+        return field, 1
+    factor = float(conversion(usual, units[usual]) or 0)
+    assert factor, f"{units[usual]} is no unit of {field.header}"
+    low, high = field.column.bounds.low, field.column.bounds.high
+    bounds = Bounds(low if low == SMALLEST else low * factor, high if high == LARGEST else high * factor)
+    return replace(field, column=replace(field.column, unit=units[usual], bounds=bounds)), factor
+
+
+def _scaled(value: object, factor: float) -> object:
+    return float(f"{value * factor:.15g}") if factor != 1 and isinstance(value, float) else value
 
 
 def _align(cell_or_column: Any, field: Field) -> None:

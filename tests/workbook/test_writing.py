@@ -14,6 +14,7 @@ from dimcheck.files import shipped
 from dimcheck.model.columns import fields_of
 from dimcheck.workbook import examples
 from dimcheck.workbook.catalogue import SHEETS
+from dimcheck.workbook.layouts import GENERAL
 from dimcheck.workbook.writer import workbook_of
 from tests.checks.random_items import equipped_study
 from tests.workbook.sample import SAMPLE, errors, read
@@ -62,7 +63,6 @@ def test_the_empty_workbook_asks_only_for_a_bus_and_a_source():
 @pytest.mark.parametrize("language", ["en", "cs"])
 def test_every_column_has_its_header_help_and_check(language):
     book = load_workbook(BytesIO(examples.new_workbook(None, language)))
-    assert book.worksheets[0].max_row == 11
     colours = {
         (record.sheet.group, book[record.sheet.render(language)].sheet_properties.tabColor.rgb) for record in SHEETS
     }
@@ -70,12 +70,15 @@ def test_every_column_has_its_header_help_and_check(language):
     for record in SHEETS[1:]:
         sheet, fields = book[record.sheet.render(language)], fields_of(record).values()
         assert sheet.freeze_panes == "B2"
-        assert bool(sheet.sheet_format.outlineLevelCol) == any(field.column.rare for field in fields)
+        assert bool(sheet.sheet_format.outlineLevelCol) == any(not GENERAL.shows(record, field) for field in fields)
         for field, header, rule in zip(fields, sheet[1], sheet.data_validations.dataValidation, strict=True):
             size = sheet.column_dimensions[header.column_letter]
             assert header.value == field.column.render(language)
             assert header.font.bold or not field.required
-            assert (size.hidden, size.number_format == "@") == (field.column.rare, field.kind == "text")
+            assert (size.number_format == "@") == (field.kind == "text")
+            assert size.hidden == (not GENERAL.shows(record, field))
+            assert size.hidden or not field.column.rare
+            assert not (size.hidden and field.required)
             assert rule.showInputMessage and rule.prompt
             assert rule.showErrorMessage or field.kind == "text"
             # Excel repairs a file with anything longer.
