@@ -9,7 +9,7 @@ from dimcheck.model.problems import InvalidWorkbook, Problem
 from dimcheck.report.writing import check_target, write
 from dimcheck.workbook import examples
 from dimcheck.workbook.guide import Note
-from dimcheck.workbook.layouts import GENERAL
+from dimcheck.workbook.layouts import GENERAL, LOW_VOLTAGE
 from dimcheck.workbook.reader import load_bytes
 from dimcheck.workbook.writer import workbook_bytes
 
@@ -23,17 +23,21 @@ class Imported(NamedTuple):
     """What must be entered or corrected before the new workbook can be checked."""
 
 
-def create_workbook(file: Path, *, example: str | None = None, language: Language = "en") -> Path:
+def create_workbook(
+    file: Path, *, example: str | None = None, language: Language = "en", low_voltage: bool = False
+) -> Path:
     """Write an empty or an example workbook, never over a file. Gives its path, with .xlsx added if that is missing."""
     if example is not None and example not in examples.names():
         names = Listing(examples.names())
         raise Refusal(Text("There is no example '{name}'. Choose one of: {names}.", name=example, names=names))
     file = _target(file)
-    write(file, examples.new_workbook(example, language), replacing="nothing")
+    write(file, examples.new_workbook(example, language, low_voltage=low_voltage), replacing="nothing")
     return file
 
 
-def import_workbook(file: Path, source: Path, *, language: Language | None = None) -> Imported:
+def import_workbook(
+    file: Path, source: Path, *, language: Language | None = None, low_voltage: bool = False
+) -> Imported:
     """Write a workbook that is filled from an older one, a report or a pandapower file, never over a file.
 
     Raises `InvalidWorkbook` if the source is a workbook with errors.
@@ -48,7 +52,7 @@ def import_workbook(file: Path, source: Path, *, language: Language | None = Non
             replace(problem, text=Text("{name}: {problem}", name=source.name, problem=problem.text))
             for problem in invalid.problems
         ) from None
-    layout = GENERAL
+    layout = LOW_VOLTAGE if low_voltage else GENERAL
     content = workbook_bytes(rows, language, layout, notes)
     errors = []
     try:

@@ -68,8 +68,11 @@ def _options(
 def new(
     file: Workbook,
     example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Start from an example, such as plant or substation.")
+        str | None, typer.Option(metavar="NAME", help="Start from an example, such as workshop or plant.")
     ] = None,
+    low_voltage: Annotated[
+        bool, typer.Option("--low-voltage", help="Show only what a low-voltage installation needs, in V, m and kW.")
+    ] = False,
     source: Annotated[
         Path | None,
         typer.Option(
@@ -90,10 +93,10 @@ def new(
     from dimcheck.cli.creating import create, create_from
 
     if source is None:
-        raise typer.Exit(create(file, example, _language(lang) or "en"))
+        raise typer.Exit(create(file, example, _language(lang) or "en", low_voltage=low_voltage))
     if example is not None:
         raise typer.BadParameter("--from and --example both fill the workbook. Give one of them.")
-    raise typer.Exit(create_from(file, source, _language(lang)))
+    raise typer.Exit(create_from(file, source, _language(lang), low_voltage=low_voltage))
 
 
 @app.command()

@@ -10,10 +10,10 @@ from dimcheck.language import Language, Listing, Refusal, Text
 from dimcheck.model.problems import InvalidWorkbook
 
 
-def create(file: Path, example: str | None, language: Language) -> int:
+def create(file: Path, example: str | None, language: Language, *, low_voltage: bool = False) -> int:
     terminal = Terminal(language)
     try:
-        path = create_workbook(file, example=example, language=language)
+        path = create_workbook(file, example=example, language=language, low_voltage=low_voltage)
     except Refusal as refusal:
         terminal.refused(refusal)
         return exit_codes.BAD_INPUT
@@ -22,10 +22,10 @@ def create(file: Path, example: str | None, language: Language) -> int:
     return exit_codes.OK
 
 
-def create_from(file: Path, source: Path, language: Language | None) -> int:
+def create_from(file: Path, source: Path, language: Language | None, *, low_voltage: bool = False) -> int:
     terminal = Terminal(language)
     try:
-        imported = import_workbook(file, source, language=language)
+        imported = import_workbook(file, source, language=language, low_voltage=low_voltage)
     except Refusal as refusal:
         terminal.refused(refusal)
         return exit_codes.BAD_INPUT

@@ -14,9 +14,11 @@ from dimcheck.model.project import Project
 from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
 from dimcheck.workbook.headers import Header, recognise
+from dimcheck.workbook.layouts import GENERAL, LOW_VOLTAGE
 from dimcheck.workbook.writer import workbook_bytes
 
 EMPTY = "empty"
+_LOW_VOLTAGE_EXAMPLES = ("workshop",)
 _DECIMAL_POINT = DecimalMarks(["0.5"])
 
 
@@ -24,11 +26,12 @@ def names() -> list[str]:
     return sorted(path.stem for path in (shipped("workbooks") / "sources").glob("*.txt"))
 
 
-def new_workbook(example: str | None = None, language: Language = "en") -> bytes:
+def new_workbook(example: str | None = None, language: Language = "en", *, low_voltage: bool = False) -> bytes:
     rows: dict[type[Record], list[dict[str, Any]]] = rows_of(example) if example else {Project: [{"outages": "single"}]}
     if language != "en":
         rows.setdefault(Project, [{}])[0]["language"] = language
-    return workbook_bytes(rows, language)
+    is_low_voltage = low_voltage or example in _LOW_VOLTAGE_EXAMPLES
+    return workbook_bytes(rows, language, LOW_VOLTAGE if is_low_voltage else GENERAL)
 
 
 def rows_of(example: str) -> dict[type[Record], list[dict[str, Any]]]:

@@ -58,3 +58,36 @@ GENERAL = Layout(
         Switchgear: _keys("bus element kind ur_kv idyn_ka ithr_ka tkr_s isc_ka tk_s in_a curve"),
     },
 )
+
+_VOLTS = {"kV": "V"}
+
+LOW_VOLTAGE = Layout(
+    steps=(
+        Step((Project,), Text("The title block. Leave Tk blank where each device has a Curve.")),
+        Step((Bus,), Text("Every board, and the far end of every circuit. For one phase, enter 230 V and Phases 1.")),
+        Step((Feeder,), Text("The supply: Ik max and Ik min, or at low voltage Ik max and Ze.")),
+        Step((Transformer,), Text("Its nameplate, if the installation has a transformer of its own.")),
+        Step((Line,), Text("The cable schedule: from, to, length, and the cable, such as NYY-J 5x16.")),
+        _MOTORS,
+        Step(
+            (Switchgear,),
+            Text("Each board and device. Element is the cable that a device feeds, and Curve is like gG 63 A or C16."),
+        ),
+    ),
+    columns={
+        Bus: _keys("un_kv phases earthing ra_ohm"),
+        Feeder: _keys("bus ik_max_ka ik_min_ka ze_ohm neutral"),
+        Transformer: _keys("hv_bus lv_bus sr_mva ur_hv_kv ur_lv_kv uk_percent pk_kw vector_group"),
+        Line: _keys("from_bus to_bus length_km parallel cable pe_cross_section_mm2"),
+        Motor: _keys("bus count pr_mw ur_kv cos_phi efficiency_percent ilr_over_ir"),
+        Switchgear: _keys("bus element kind ur_kv ithr_ka tkr_s isc_ka protected_by in_a curve energy_class"),
+    },
+    units={
+        Bus: _VOLTS,
+        Transformer: _VOLTS | {"MVA": "kVA"},
+        Line: {"km": "m"},
+        Motor: _VOLTS | {"MW": "kW", "MVA": "kVA"},
+        Switchgear: _VOLTS,
+    },
+    folded_last=True,
+)

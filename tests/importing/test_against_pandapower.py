@@ -1,18 +1,15 @@
 """The currents of an imported network, against those of pandapower's own calc_sc."""
 
+import os
+
 import pytest
 
+os.environ.setdefault("NUMBA_DISABLE_JIT", "1")  # compiling pandapower would take longer than all the rest
 pandapower = pytest.importorskip("pandapower")
 
 from tools.pandapower_import import CASES, NETWORKS, completed, deviations_percent, imported  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-
-
-@pytest.fixture(autouse=True)
-def _without_compiling(monkeypatch):
-    """numba would take longer than all the rest."""
-    monkeypatch.setattr("pandapower.auxiliary.NUMBA_INSTALLED", False, raising=False)
 
 
 def assert_same(net, folder, cases):

@@ -89,7 +89,7 @@ def test_no_module_that_the_file_names_is_loaded(tmp_path):
 
 def test_a_bus_that_is_not_there_is_named():
     with pytest.raises(Refusal, match="line 0: its to_bus is '9'"):
-        from_pandapower(saved(NET | {"line": [{"from_bus": 1, "to_bus": 9}]}), "net.json", "en")
+        from_pandapower(saved(NET | {"line": [{"from_bus": 2, "to_bus": 9}]}), "net.json", "en")
 
 
 def test_any_spoiled_cell_gives_rows_or_a_refusal():
