@@ -17,9 +17,10 @@ from dimcheck.report.options import Options, creation_time
 from dimcheck.report.results_file import as_json, results_of
 from dimcheck.report.writing import PangoMissing
 from dimcheck.run.result import Result
+from dimcheck.workbook.parts import MEDIA_TYPES, suffix_of
 from dimcheck.workbook.writer import workbook_of
 
-WORKBOOK_ATTACHMENT = "study.xlsx"
+WORKBOOK_ATTACHMENTS = {suffix: f"study{suffix}" for suffix in MEDIA_TYPES}
 RESULTS_ATTACHMENT = "results.json"
 _FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSans-Oblique.ttf")
 _POINTS_PER_PIXEL = 0.75
@@ -68,7 +69,10 @@ def _attachments(weasyprint: Any, result: Result, options: Options) -> list[Any]
     return [
         attachment(results, name=RESULTS_ATTACHMENT, about=Text("The results, in full"), relationship="Data"),
         attachment(
-            workbook, name=WORKBOOK_ATTACHMENT, about=Text("The workbook that was checked"), relationship="Source"
+            workbook,
+            name=WORKBOOK_ATTACHMENTS[suffix_of(workbook)],
+            about=Text("The workbook that was checked"),
+            relationship="Source",
         ),
     ]
 
@@ -152,6 +156,13 @@ def _tidy_attachments(pdf: Any) -> None:
     import pydyf
 
     pdf.catalog["AF"] = pydyf.Array(dict.fromkeys(pdf.catalog["AF"]))  # WeasyPrint lists each attachment twice
+    for file in pdf.objects:
+        # WeasyPrint guesses the type from the machine's own table, which may know neither suffix.
+        if isinstance(file, pydyf.Dictionary) and file.get("Type") == "/Filespec":
+            media_type = MEDIA_TYPES.get(Path(file["UF"].string).suffix)
+            if media_type:
+                stream = pdf.objects[int(file["EF"]["F"].split()[0])]
+                stream.extra["Subtype"] = "/" + media_type.replace("/", "#2f")
     for stream in pdf.objects:
         # pydyf's own level of compression takes seconds on a large results file, and saves little.
         if isinstance(stream, pydyf.Stream) and stream.extra.get("Type") == "/EmbeddedFile":

@@ -11,9 +11,9 @@ from pypdf import PdfReader, apply_configuration
 
 from dimcheck.language import Language, Refusal, Text
 from dimcheck.model.problems import InvalidWorkbook
-from dimcheck.report.pdf import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENT
+from dimcheck.report.pdf import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENTS
 from dimcheck.report.results_file import FORMAT
-from dimcheck.workbook.filed import FiledStudy, load_filed, load_filed_before_protection
+from dimcheck.workbook.filed import FiledStudy, earlier_readings, load_filed
 
 _MOST_ATTACHMENT_BYTES = 2**31
 
@@ -46,10 +46,10 @@ class Archive:
         try:
             return self._as_read_today(language)
         except (InvalidWorkbook, Refusal):
-            older = load_filed_before_protection(self.workbook, self.name, language=language)
-            if older is None or older.study.fingerprint != self.results.fingerprint:
-                raise
-            return older
+            for earlier in earlier_readings(self.workbook, self.name, language=language):
+                if earlier.study.fingerprint == self.results.fingerprint:
+                    return earlier
+            raise
 
     def _as_read_today(self, language: Language | None) -> FiledStudy:
         filed = load_filed(self.workbook, self.name, language=language)
@@ -84,7 +84,7 @@ def open_archive(content: bytes, name: str) -> Archive:
             zlib_maximum_output_length=_MOST_ATTACHMENT_BYTES, maximum_declared_stream_length=_MOST_ATTACHMENT_BYTES
         ):
             attachments = PdfReader(BytesIO(content)).attachments
-            (workbook,) = attachments[WORKBOOK_ATTACHMENT]
+            (workbook,) = (file for name in WORKBOOK_ATTACHMENTS.values() for file in attachments.get(name, ()))
             (stored,) = attachments[RESULTS_ATTACHMENT]
         results = json.loads(stored)
         is_newer = results["format"] > FORMAT

@@ -1,5 +1,6 @@
 """From what a cell holds to the value of its column. What could be read two ways is refused."""
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -13,7 +14,7 @@ from dimcheck.workbook import plate_cells
 from dimcheck.workbook.gauges import american_section_mm2
 from dimcheck.workbook.grid import Cell, DateCell, ErrorCell, NumberWithUnit
 from dimcheck.workbook.headers import Header
-from dimcheck.workbook.spelling import conversion, folded, is_unit
+from dimcheck.workbook.spelling import conversion, folded, half_width, is_unit
 
 RECALCULATE = Text(
     "Recalculate the whole workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and then save it again."
@@ -35,18 +36,36 @@ _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "ano", "a", "pravda"), True),
     **dict.fromkeys(("no", "n", "false", "0", "ne", "nepravda"), False),
 }
+_SWITCHED = {
+    **dict.fromkeys(("on", "closed", "nc", "n/c", "normallyclosed", "sepnuto", "sepnuty", "zapnuto"), True),
+    **dict.fromkeys(("off", "open", "no", "n/o", "normallyopen", "rozepnuto", "rozepnuty", "vypnuto"), False),
+}
+_STATES = {
+    "closed": _SWITCHED,
+    "in_service": {
+        **_SWITCHED,
+        **dict.fromkeys(("in", "inservice", "active", "online", "energised", "energized", "running", "vprovozu"), True),
+        **dict.fromkeys(("out", "outofservice", "inactive", "offline", "deenergised", "deenergized"), False),
+        "mimoprovoz": False,
+    },
+}
+"""Folded, by the field that takes them."""
+_PLACEHOLDER = re.compile(r"\s*(?:[-‐‑‒–—―−]{1,3}|\[-\]|n/a|n\.?a\.?)\s*", re.IGNORECASE)
 _SYNONYMS = {
     "Cu": ("copper", "měď"),
     "Al": ("aluminium", "aluminum", "hliník"),
     "steel": ("Fe",),
-    "circuit breaker": ("breaker", "jistič"),
-    "switch": ("spínač",),
+    "XLPE": ("VPE",),
+    "circuit breaker": ("breaker", "jistič", "CB", "VCB", "ACB", "MCCB", "MCB"),
+    "disconnector": ("isolator",),
+    "switchboard": ("panel", "MCC", "board"),
+    "switch": ("spínač", "LBS", "load-break switch"),
     "current transformer": ("CT", "PTP", "MTP", "měřicí transformátor proudu"),
     "earthed": ("grounded",),
     "in": ("in service",),
     "out": ("out of service",),
-    "closed": ("sepnutý", "zapnuto"),
-    "open": ("rozepnutý", "vypnuto"),
+    "closed": ("sepnutý", "zapnuto", "NC", "normally closed"),
+    "open": ("rozepnutý", "vypnuto", "N.O.", "normally open"),
     "definite": ("DT", "DMT", "definite time", "časově nezávislá"),
     # VI and EI alone are refused: IEC and IEEE each have such a curve.
     "IEC SI": ("SI", "NI", "IEC NI", "standard inverse", "normal inverse", "normálně závislá"),
@@ -72,7 +91,7 @@ class DecimalMarks:
     def __init__(self, cells: Iterable[Cell]) -> None:
         self.seen: set[str] = set()
         for text in {cell for cell in cells if isinstance(cell, str) and len(cell) < _LONGEST_NUMBER}:
-            match = _NUMBER.fullmatch(tidy(text))
+            match = _NUMBER.fullmatch(half_width(tidy(text)))
             if match and not (_TWO_WAYS.fullmatch(match["figure"]) and not match["exponent"]):
                 readings = {mark for mark in ".," if _digits(match["figure"], mark) is not None}
                 self.seen |= readings if len(readings) == 1 else set()
@@ -103,11 +122,17 @@ def _digits(figure: str, mark: str) -> str | None:
     return re.sub("[^0-9]", "", whole) + "." + decimals.replace(" ", "")
 
 
+def is_placeholder(cell: Cell) -> bool:
+    """Whether it holds a dash or N/A, as people type where they have nothing to enter."""
+    return isinstance(cell, str) and _PLACEHOLDER.fullmatch(half_width(cell)) is not None
+
+
 def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
     """The value, or a `Refusal` that says what to type instead."""
     field = header.field
     if isinstance(cell, str):
-        cell = tidy(cell)
+        is_as_typed = field.kind == "text" and field.key not in ("vector_group", "cable")
+        cell = tidy(cell) if is_as_typed else half_width(tidy(cell))
         cell = ErrorCell(cell) if _ERRORS.fullmatch(cell) else cell
     if isinstance(cell, ErrorCell):
         if cell.is_wrong_zero:
@@ -162,7 +187,7 @@ def _numeric(cell: _Readable, header: Header, marks: DecimalMarks) -> object:
 def states_unit(cell: Cell) -> bool:
     """Whether a cell needs no unit from its header."""
     if isinstance(cell, str):
-        match = _NUMBER.fullmatch(tidy(cell)[:_LONGEST_NUMBER])
+        match = _NUMBER.fullmatch(half_width(tidy(cell))[:_LONGEST_NUMBER])
         return match is None or match["unit"] is not None
     return not isinstance(cell, float) and (not isinstance(cell, NumberWithUnit) or cell.is_percentage)
 
@@ -185,8 +210,8 @@ def _text(cell: _Readable, field: Field) -> str | None:
 def _flag(cell: _Readable, field: Field) -> bool:
     text = _shown(cell).casefold()
     found = _FLAGS.get(without_zero_decimals(text))
-    if found is None and field.key == "closed":
-        found = {"closed": True, "open": False}.get(_choices(("closed", "open")).get(folded(text), ""))
+    if found is None:
+        found = _STATES.get(field.key, {"on": True, "off": False}).get(folded(text))
     if found is None:
         raise Refusal(Text("'{text}' is neither yes nor no. Enter one of them.", text=_shown(cell)[:60]))
     return found
@@ -226,6 +251,8 @@ def _quantity(cell: _Readable, header_unit: str, marks: DecimalMarks) -> _Quanti
     if isinstance(cell, float):
         return _Quantity(cell, header_unit)
     if isinstance(cell, NumberWithUnit):
+        if cell.scale != 1:
+            return _scaled_quantity(cell, header_unit)
         if cell.is_percentage:
             return _Quantity(Decimal(repr(cell.value)) * 100, "%")
         if is_unit(cell.unit) and folded(cell.unit) and conversion(cell.unit, header_unit) != 1:
@@ -240,6 +267,19 @@ def _quantity(cell: _Readable, header_unit: str, marks: DecimalMarks) -> _Quanti
             sign = "" if match["sign"] in ("", "+") else "-"
             return _Quantity(Decimal(sign + digits + (match["exponent"] or "")), match["unit"] or header_unit)
     return _Quantity(None, header_unit)
+
+
+def _scaled_quantity(cell: NumberWithUnit, header_unit: str) -> _Quantity:
+    """A format that shows thousands is read only where its unit says whether the number is meant as shown or stored."""
+    factor = conversion(cell.unit, header_unit) if folded(cell.unit) and not cell.is_percentage else None
+    if factor is None or not (factor == 1 or math.isclose(float(factor) * cell.scale, 1)):
+        text = Text(
+            "The cell holds {stored}, but its format may show {shown}. Set the format to General, and check the number.",
+            stored=f"{cell.value:.15g}",
+            shown=f"{cell.value * cell.scale * (100 if cell.is_percentage else 1):.12g}",
+        )
+        raise Refusal(text)
+    return _Quantity(Decimal(repr(cell.value)) * Decimal(f"{cell.scale:.3g}") * factor, header_unit)
 
 
 def _number(cell: _Readable, header: Header, marks: DecimalMarks) -> float:

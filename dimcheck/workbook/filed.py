@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dimcheck.language import Language
 from dimcheck.model.problems import InvalidWorkbook
 from dimcheck.model.study import Study
+from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.formulas import StoredZeros
 from dimcheck.workbook.grid import ErrorCell
 from dimcheck.workbook.package import Package
@@ -32,17 +33,19 @@ def load_filed(content: bytes, file_name: str, *, language: Language | None = No
     return FiledStudy(study, [place for place in uncalculated if place in refused] or uncalculated)
 
 
-def load_filed_before_protection(
-    content: bytes, file_name: str, *, language: Language | None = None
-) -> FiledStudy | None:
-    """As read by a release that knew no protection, to which a column Curve or a sheet Protection was the user's own.
+def earlier_readings(content: bytes, file_name: str, *, language: Language | None = None) -> Iterator[FiledStudy]:
+    """As earlier releases read it, to which a column such as Curve, Runs or Cable was the user's own.
 
-    Only the report's fingerprint can tell that this is the right study.
+    Only the report's fingerprint can tell which of these is the right study.
     """
-    try:
-        return FiledStudy(load_bytes(content, file_name, language=language, as_filed=True, with_protection=False))
-    except InvalidWorkbook:
-        return None
+    for edition, with_protection in ((Edition.LITERAL, True), (Edition.LITERAL, False), (Edition.FIRST, False)):
+        try:
+            study = load_bytes(
+                content, file_name, language=language, as_filed=True, with_protection=with_protection, edition=edition
+            )
+        except InvalidWorkbook:
+            continue
+        yield FiledStudy(study)
 
 
 def _uncalculated_cells(content: bytes) -> Iterator[str]:

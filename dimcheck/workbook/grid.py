@@ -9,17 +9,18 @@ from bisect import bisect_left, bisect_right
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import lru_cache
 from itertools import filterfalse, islice, product
 from typing import IO, NamedTuple
 from xml.parsers import expat
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel
 
 from dimcheck.language import Refusal, Text
 from dimcheck.model.texts import tidy
+from dimcheck.workbook.edition import Edition
+from dimcheck.workbook.number_formats import literal_number_format, number_format
 
 MOST_ROWS = 500_000
 _LONGEST_TEXT = 32_767
@@ -31,7 +32,6 @@ _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 _EMPTY_CELLS = re.compile(rb'<c r="[A-Z]+[0-9]+"(?: s="[0-9]+")?(?: t="n")? ?(?:/>|></c>)(?=<c r=|</row>)')
 _EMPTY_ROWS = re.compile(rb'<row r="[0-9]+"[^<>]{0,300}(?:/>|></row>)(?=<row r=)')
 _ZERO = re.compile(r"-?0(\.0*)?")
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
 class NumberWithUnit(NamedTuple):
@@ -41,6 +41,8 @@ class NumberWithUnit(NamedTuple):
     unit: str
     is_percentage: bool
     """Then `value` is a hundredth of what the cell shows."""
+    scale: float = 1.0
+    """What else the format multiplies by, such as 0.001 where it shows thousands."""
 
 
 class DateCell(NamedTuple):
@@ -194,37 +196,30 @@ def read_formats(content: bytes) -> list[str]:
     return [codes.get(number) or "General" for number in used]
 
 
-class _NumberFormat(NamedTuple):
-    is_date: bool
-    is_percentage: bool
-    literal: str
-    """The text that it shows beside the number."""
-
-
-@lru_cache(maxsize=1024)
-def _number_format(code: str) -> _NumberFormat | None:
-    """What a format code makes of a number; None if it stays a plain number."""
-    for_positives = code.partition(";")[0]
-    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(for_positives)).strip()
-    bare = _LITERAL.sub("", for_positives)
-    found = _NumberFormat(is_date=is_date_format(bare), is_percentage="%" in bare, literal=literal)
-    return found if any(found) else None
-
-
 class _Enough(Exception):
     """The rows that were asked for have been read."""
 
 
 class GridReader(_TextReader):
     def __init__(
-        self, title: str, *, strings: list[str], formats: list[str], epoch: datetime, zeros_are_stale: bool
+        self,
+        title: str,
+        *,
+        strings: list[str],
+        formats: list[str],
+        epoch: datetime,
+        zeros_are_stale: bool,
+        edition: Edition,
     ) -> None:
         super().__init__()
         self._grid = Grid(title)
         self._strings = strings
         self._epoch = epoch
         self._zeros_are_stale = zeros_are_stale
-        self._formats = {str(style): _number_format(code) for style, code in enumerate(formats)}
+        self._joins_inline_text = edition < Edition.TODAY
+        self._has_inline_text = False
+        parsed = number_format if edition is Edition.TODAY else literal_number_format
+        self._formats = {str(style): parsed(code) for style, code in enumerate(formats)}
         self._row_number = self._column = 0
         self._cells: dict[int, Cell] = {}
         self._attributes: dict[str, str] = {}
@@ -277,11 +272,12 @@ class GridReader(_TextReader):
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2] if ":" in name else name
         if tag == "v":
-            self.collecting = self._has_value = True
+            self.collecting = not self._has_inline_text
+            self._has_value = True
         elif tag == "c":
             self._attributes = attributes
             self.text = ""
-            self._has_value = False
+            self._has_value = self._has_inline_text = False
             self._formula = None
             place = attributes.get("r")
             self._column = column_index_from_string(place.rstrip("0123456789")) if place else self._column + 1
@@ -300,13 +296,23 @@ class GridReader(_TextReader):
             self._grid.merged.append(_area(attributes["ref"]))
         else:
             self._has_value |= tag == "is"
+            if tag == "is" and not self._joins_inline_text:
+                self._start_inline_text()
             self.start(tag)
+
+    def _start_inline_text(self) -> None:
+        """Some programs write a `v` as well, before or after it. The cell's type says which of the two counts."""
+        if self._attributes.get("t") == "inlineStr":
+            self.text, self._has_inline_text = "", True
+        elif self.text:
+            self.phonetic = True  # nothing is collected up to the end of the cell
 
     def _end(self, name: str) -> None:
         tag = name.rpartition(":")[2] if ":" in name else name
         if tag == "v":
             self.collecting = False
         elif tag == "c":
+            self.phonetic = False
             if self._formula or (self._arrays_in_row and self._is_in_array()):
                 value = self._stored_result()
             else:
@@ -370,11 +376,15 @@ class GridReader(_TextReader):
         return text if text.isalnum() or tidy(text) else None
 
     def _number(self, value: float) -> Cell:
-        shown = self._formats.get(self._attributes.get("s", "0"))
+        its_format = self._formats.get(self._attributes.get("s", "0"))
+        shown = its_format.shown(value) if its_format else None
         if shown is None:
             return value
         if not shown.is_date:
-            return NumberWithUnit(value, "%" if shown.is_percentage else shown.literal, shown.is_percentage)
+            is_percentage = shown.percent_signs > 0
+            # Excel multiplies by 100 for each further %, and LibreOffice does not.
+            scale = (100 if shown.percent_signs > 1 else 1) * 0.001**shown.thousands
+            return NumberWithUnit(value, "%" if is_percentage else shown.literal, is_percentage, scale)
         try:
             return DateCell(str(from_excel(value, self._epoch)).removesuffix(" 00:00:00"))
         except (OverflowError, ValueError):

@@ -6,13 +6,19 @@ from typing import NamedTuple
 
 from dimcheck.model.columns import Field, Record, fields_of
 from dimcheck.model.sheets import ROW_SHEETS
-from dimcheck.workbook.spelling import conversion, folded, is_unit, mistyped
+from dimcheck.workbook.spelling import conversion, folded, is_unit, mistyped, words_of
+from dimcheck.workbook.synonyms import Weight, synonyms_of
 
 _SQUARE = re.compile(r"(?P<name>.*?)\[(?P<unit>.*)\][\s*:]*", re.DOTALL)
 _BRACKETED = re.compile(r"(?P<name>.*?)[\[(（](?P<unit>.*)[\])）][\s*:]*", re.DOTALL)
 _UNIT_AFTER_WORD = re.compile(r"(?P<name>.+?)(?: in | v |[\s,/_]+)(?P<unit>\S+)")
 _UNIT_AS_LAST_WORD = re.compile(r"(?P<name>.+)[\s,_](?P<unit>\S+)")
 _LONGEST = 100
+_IDLE_WORDS = frozenset(
+    ("rated", "nominal", "total", "value", "of", "the", "cable", "line", "route", "name", "jmenovity")
+)
+"""Added to a column's name, these leave it the same quantity."""
+_LOOK_ALIKE = str.maketrans("ol", "01")
 _COUNTING_KEYS = ("in_service", "count", "parallel")
 
 
@@ -38,16 +44,47 @@ def _symbol(text: str) -> str:
     return re.sub("^x('+)([dq])", r"x\2\1", re.sub("^([is])(?:''k|k'')", r"\1k", name))
 
 
-def _split(text: str) -> tuple[str, str | None]:
+def name_and_unit(text: str) -> tuple[str, str | None]:
     text = text[:_LONGEST]
     match = _SQUARE.fullmatch(text) or _BRACKETED.fullmatch(text)
-    return (_symbol(match["name"]), match["unit"]) if match else (_symbol(text), None)
+    return (match["name"], match["unit"]) if match else (text, None)
+
+
+def _split(text: str) -> tuple[str, str | None]:
+    name, unit = name_and_unit(text)
+    return _symbol(name), unit
 
 
 @lru_cache(maxsize=4096)
 def recognise(record: type[Record], text: str) -> Header | None:
+    return _among(_names(record), text)
+
+
+class OtherName(NamedTuple):
+    """A header that is a synonym."""
+
+    header: Header
+    weight: Weight
+    rank: int
+    """Of two for one column, the lower is read."""
+
+
+@lru_cache(maxsize=4096)
+def recognise_synonym(record: type[Record], text: str) -> OtherName | None:
+    for rank, (name, (field, weight)) in enumerate(synonyms_of(record).items()):
+        header = _among({folded(name): field}, text)
+        if header is None:
+            continue
+        if field.key == "pr_mw" and conversion(header.unit or "", "MVA") and "sr_mva" in fields_of(record):
+            header = header._replace(field=fields_of(record)["sr_mva"])  # a motor's Rating may be either
+        if header.unit is None and "%" in name:
+            header = header._replace(unit="%")
+        return OtherName(header, weight, rank)
+    return None
+
+
+def _among(names: dict[str, Field], text: str) -> Header | None:
     name, unit = _split(text)
-    names = _names(record)
     if name in names:
         return Header(names[name], unit)
     if (whole := _symbol(text[:_LONGEST])) in names:  # cos(φ)
@@ -74,8 +111,46 @@ def is_unsupported(text: str) -> bool:
     return any(name in _names(record) and _names(record)[name].key in _COUNTING_KEYS for record in ROW_SHEETS)
 
 
+def is_inverse(text: str, field: Field) -> bool:
+    """Such as X/R for R/X."""
+    name, _ = _split(text)
+    return "/" in name and "/".join(reversed(name.split("/"))) == folded(field.column.name)
+
+
+def is_misspelling(text: str, field: Field) -> bool:
+    """Whether a near miss can mean nothing but this column.
+
+    Symbols that differ by a letter are different quantities, as xd' and xd'' are. So are Material and Sheath material.
+    """
+    typed, unit = name_and_unit(text)
+    column = field.column
+    if unit is not None and is_unit(unit) and conversion(unit, column.unit) is None:
+        return False
+    essence = "".join(word for word in words_of(typed) if word not in _IDLE_WORDS)
+    for known in filter(None, (column.name, column.czech)):
+        if _symbol(typed).translate(_LOOK_ALIKE) == folded(known).translate(_LOOK_ALIKE):
+            return True
+        words = words_of(known)
+        is_worded = bool(column.czech) and "'" not in folded(typed)  # a symbol has no translation
+        if is_worded and (essence == "".join(words) or _has_one_slip("".join(words_of(typed)), words)):
+            return True
+    return False
+
+
+def _has_one_slip(name: str, words: list[str]) -> bool:
+    """Whether one of the words, and no short one such as HV or max, is mistyped or cut short."""
+    for index, word in enumerate(words):
+        before, after = "".join(words[:index]), "".join(words[index + 1 :])
+        if name.startswith(before) and name.endswith(after):
+            typed = name[len(before) : len(name) - len(after)]
+            is_slip = len(word) > 3 and typed[:1] == word[0] and bool(mistyped(typed, [word]))
+            if is_slip or sorted(typed) == sorted(word) or (len(typed) > 3 and word.startswith(typed)):
+                return True
+    return False
+
+
 def near_miss(record: type[Record], text: str, present: set[str]) -> Field | None:
-    """The column that an unknown header most likely meant. `present` are the fields that the sheet has."""
+    """The column that an unknown header is most like. `present` are the fields that the sheet has."""
     names = _names(record)
     # A miss of a newer column is judged more mildly, so it must not hide the miss of an older one.
     older = {name: field for name, field in names.items() if not field.column.newer}

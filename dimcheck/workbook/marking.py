@@ -12,6 +12,7 @@ from openpyxl.styles import Font, PatternFill
 
 from dimcheck.language import Refusal, Text
 from dimcheck.model.problems import Problem
+from dimcheck.workbook.parts import in_usual_form
 
 _FILLS = {"error": "FF9C9C", "warning": "FFE699"}
 _RED_TAB = "FFFF0000"
@@ -27,7 +28,7 @@ def marked(content: bytes, problems: Iterable[Problem], *, with_macros: bool = F
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            book = load_workbook(BytesIO(content), keep_vba=with_macros, rich_text=True)
+            book = load_workbook(BytesIO(in_usual_form(content)), keep_vba=with_macros, rich_text=True)
             for sheet in book.worksheets:
                 _clear_marks(sheet)
                 for place, here in places.get(sheet.title, {}).items():

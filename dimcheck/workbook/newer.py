@@ -57,7 +57,7 @@ def with_cure_of_renaming(problems: Iterable[Problem], tables: Iterable[Table]) 
         (table.title, place)
         for table in tables
         for key, place in table.places.items()
-        if fields_of(table.record)[key].column.newer
+        if fields_of(table.record)[key].column.newer or key in table.synonyms
     }
 
     def with_cure(problem: Problem) -> Problem:

@@ -7,16 +7,16 @@ from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
 
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, STYLES_TYPE
+from openpyxl.xml.constants import ARC_SHARED_STRINGS, ARC_STYLE, SHARED_STRINGS, STYLES_TYPE
 
 from dimcheck.language import Refusal, Text
-from dimcheck.workbook.grid import FiledGridReader, Grid, GridReader, check_xml, read_formats, read_strings
+from dimcheck.workbook.edition import Edition
+from dimcheck.workbook.grid import FiledGridReader, Grid, GridReader, read_formats, read_strings
+from dimcheck.workbook.parts import Parts
 
 MOST_BYTES, MOST_UNPACKED_BYTES = 100 * 2**20, 2**30
-_MOST_STRUCTURE_BYTES = 32 * 2**20
 _UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 
@@ -72,22 +72,6 @@ def _not_a_zip(content: bytes) -> Text:
     )
 
 
-class _GuardedZip(ZipFile):
-    """The parts that openpyxl reads whole must be small, and free of entities."""
-
-    def read(self, name: Any, pwd: bytes | None = None) -> bytes:
-        if self.getinfo(name).file_size > _MOST_STRUCTURE_BYTES:
-            raise Refusal(
-                Text(
-                    "The workbook's styles or names take more than 32 MB, which is the limit. "
-                    "Copy its cells into a new one."
-                )
-            )
-        content = super().read(name, pwd)
-        check_xml(content)
-        return content
-
-
 @contextmanager
 def _as_damage() -> Iterator[None]:
     """A damaged file makes openpyxl, zipfile and expat raise nearly every kind of exception."""
@@ -104,13 +88,14 @@ def _as_damage() -> Iterator[None]:
 
 
 class Package:
-    def __init__(self, content: bytes, *, as_filed: bool = False) -> None:
+    def __init__(self, content: bytes, *, as_filed: bool = False, edition: Edition = Edition.TODAY) -> None:
         """`as_filed` lets formulas that were never calculated through; see `FiledGridReader`."""
+        self.edition = edition
         self._grid_reader = FiledGridReader if as_filed else GridReader
         if not content.startswith(b"PK"):
             raise Refusal(_not_a_zip(content))
         with _as_damage():
-            self._zip = _GuardedZip(BytesIO(content))
+            self._zip = Parts(BytesIO(content))
             self._check_archive()
             reader: Any = ExcelReader(BytesIO(content), read_only=True, keep_links=False)
             reader.archive = self._zip
@@ -123,15 +108,22 @@ class Package:
             """The part of each sheet, by its title."""
             if not self.sheets:
                 raise ValueError("no sheets")
-            strings = reader.package.find(SHARED_STRINGS)
-            self._strings_part = strings and strings.PartName[1:]
+            self._strings_part = self._part(reader, SHARED_STRINGS, "/sharedStrings", usual=ARC_SHARED_STRINGS)
             self._strings: list[str] | None = None
-            styles = reader.package.find(STYLES_TYPE)
-            styles_part = styles.PartName[1:] if styles else ARC_STYLE
-            self._formats = read_formats(self._zip.read(styles_part)) if styles_part in self._zip.namelist() else []
+            styles_part = self._part(reader, STYLES_TYPE, "/styles", usual=ARC_STYLE)
+            self._formats = read_formats(self._zip.read(styles_part)) if styles_part else []
             self._epoch = reader.wb.epoch
             # Programs that compute nothing store 0 for every formula, and ask for a calculation on opening.
             self._zeros_are_stale = bool(_UNCALCULATED.search(self._zip.read(reader.parser.workbook_part_name)))
+
+    def _part(self, reader: Any, content_type: str, link_type: str, *, usual: str) -> str | None:
+        """The name of a part, by its declared type, else by the workbook's link to it, else the usual one."""
+        declared = reader.package.find(content_type)
+        if self.edition < Edition.TODAY:
+            name = declared.PartName[1:] if declared else usual
+            return name if name in self._zip.namelist() else None
+        linked = [link.target for link in reader.parser.rels.values() if link.Type.endswith(link_type)]
+        return next(filter(self._zip.has, [*([declared.PartName] if declared else []), *linked, usual]), None)
 
     def check_size(self, title: str) -> None:
         """Refuse a sheet with too many rows, without the cost of reading it."""
@@ -149,6 +141,7 @@ class Package:
                     formats=self._formats,
                     epoch=self._epoch,
                     zeros_are_stale=self._zeros_are_stale,
+                    edition=self.edition,
                 )
                 return reader.read(stream, first_rows)
 
@@ -160,6 +153,5 @@ class Package:
                     "Remove other sheets, or split the study."
                 )
             )
-        names = self._zip.namelist()
-        if "content.xml" in names or "xl/workbook.bin" in names:
+        if self._zip.has("content.xml") or self._zip.has("xl/workbook.bin"):
             raise Refusal(Text("This is an .ods or .xlsb spreadsheet. Save it as .xlsx (Excel workbook)."))

@@ -20,11 +20,13 @@ from dimcheck.model.type_resolution import Types
 from dimcheck.model.validation import validate, with_other_way
 from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
+from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.formulas import StoredZeros
 from dimcheck.workbook.newer import describes_devices, with_cure_of_renaming
 from dimcheck.workbook.package import Package, read_file
 from dimcheck.workbook.rows import find_rows
 from dimcheck.workbook.settings import find_settings
+from dimcheck.workbook.shorthand import spell_out
 from dimcheck.workbook.table import Table
 from dimcheck.workbook.titles import Titles
 
@@ -45,10 +47,11 @@ def load_bytes(
     language: Language | None = None,
     as_filed: bool = False,
     with_protection: bool = True,
+    edition: Edition = Edition.TODAY,
 ) -> Study:
-    """`as_filed` and `with_protection` are only for the workbook in a report; see `dimcheck.workbook.filed`."""
+    """The last three arguments are only for the workbook in a report; see `dimcheck.workbook.filed`."""
     try:
-        reading = _Reading(Package(content, as_filed=as_filed), with_protection=with_protection)
+        reading = _Reading(Package(content, as_filed=as_filed, edition=edition), with_protection=with_protection)
     except Refusal as refusal:
         raise _refused(refusal, language) from None
     records: list[type[Record]] = [Project, *ROW_SHEETS]
@@ -99,9 +102,11 @@ class _Reading:
         self.tables: dict[type[Record], Table] = {}
         for record, grid in grids.items():
             if record is Project:
-                self.tables[record] = find_settings(grid, describes_devices=has_devices)
+                self.tables[record] = find_settings(grid, describes_devices=has_devices, edition=package.edition)
             else:
-                self.tables[record] = find_rows(grid, record, describes_devices=has_devices)
+                self.tables[record] = find_rows(grid, record, describes_devices=has_devices, edition=package.edition)
+        if package.edition is Edition.TODAY:
+            spell_out(self.tables)
         filled = {record for record, table in self.tables.items() if table.rows}
         titles.judge_unknown(filled, describes_devices=has_devices)
         marks = DecimalMarks(cell for table in self.tables.values() for cell in table.numeric_cells())

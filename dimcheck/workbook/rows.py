@@ -2,23 +2,34 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping
 
 from openpyxl.utils import get_column_letter
 
 from dimcheck.language import Listing, Refusal, Text
-from dimcheck.model.columns import Record, fields_of
-from dimcheck.workbook.cells import DecimalMarks, read_cell
+from dimcheck.model.columns import Record, fields_of, required_keys
+from dimcheck.workbook.cells import DecimalMarks, is_placeholder, read_cell
+from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.grid import Cell, Grid, Position
+from dimcheck.workbook.headers import Header, name_and_unit, recognise_synonym
+from dimcheck.workbook.matching import Labelled, match_headers
 from dimcheck.workbook.spelling import conversion, folded, is_unit
 from dimcheck.workbook.table import DOUBTFUL_ZERO, HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name, recognised
 
 _TOTALS = ("total", "totals", "sum", "celkem", "soucet")
 
 
-def header_of(grid: Grid, record: type[Record]) -> tuple[int, set[str]]:
+def _named(record: type[Record], cell: Cell | None) -> Header | None:
+    """The column that a cell names, in our words or in the user's."""
+    synonym = recognise_synonym(record, cell) if isinstance(cell, str) else None
+    return recognised(record, cell) or (synonym.header if synonym else None)
+
+
+def header_of(grid: Grid, record: type[Record], *, with_synonyms: bool = False) -> tuple[int, set[str]]:
     """The row that names the most columns, and their fields. The grid must have a row."""
+    recognise = _named if with_synonyms else recognised
     named = {
-        number: {found.field.key for cell in grid.rows[number].values() if (found := recognised(record, cell))}
+        number: {found.field.key for cell in grid.rows[number].values() if (found := recognise(record, cell))}
         for number in sorted(grid.rows)[:HEADER_WITHIN_ROWS]
     }
     top = max(named, key=lambda number: len(named[number]))
@@ -32,14 +43,18 @@ def fills_column(grid: Grid, record: type[Record], key: str) -> bool:
     top, _ = header_of(grid, record)
     headers = {column: recognised(record, label) for column, label in _labels(grid, top).items()}
     columns = {column for column, header in headers.items() if header and header.field.key == key}
-    return any(number > top and not columns.isdisjoint(cells) for number, cells in grid.rows.items())
+    below = (cells for number, cells in grid.rows.items() if number > top)
+    return any(column in cells and not is_placeholder(cells[column]) for cells in below for column in columns)
 
 
-def find_rows(grid: Grid, record: type[Record], *, describes_devices: bool) -> Table:
-    table = Table(record, grid.title, describes_devices)
+def find_rows(grid: Grid, record: type[Record], *, describes_devices: bool, edition: Edition) -> Table:
+    table = Table(record, grid.title, describes_devices, edition)
     if not grid.rows:
         return table
     top, keys = header_of(grid, record)
+    # A title block may well say Status and From, so synonyms move the header only where it lacks a required column.
+    if edition is Edition.TODAY and not required_keys(record) <= keys:
+        top, keys = header_of(grid, record, with_synonyms=True)
     if not keys:
         wanted = Listing(found.column for found in fields_of(record).values() if found.required)
         text = Text("The sheet has no header. Add a row with: {columns}.", columns=wanted)
@@ -52,9 +67,15 @@ def find_rows(grid: Grid, record: type[Record], *, describes_devices: bool) -> T
     if body and (with_units := _with_units(table, labels, grid.rows[body[0]])):
         labels = with_units
         del body[0]
-    columns = table.match_headers(
-        {cell_name(column, top): (column, cell) for column, cell in sorted(labels.items())},
-        filled=set().union(*(grid.rows[number] for number in body)),
+    if edition is Edition.TODAY:
+        body = [number for number in body if not _is_struck_out(grid.rows[number])]
+    data = {number: grid.rows[number] for number in body if grid.rows[number] != grid.rows[top]}
+    columns = match_headers(
+        table,
+        [
+            Labelled(cell_name(column, top), column, label, _Column(data, column))
+            for column, label in sorted(labels.items())
+        ],
     )
     table.places = {key: get_column_letter(column) for key, column in columns.items()}
     _check_unheaded(grid, table, body, labels)
@@ -63,6 +84,27 @@ def find_rows(grid: Grid, record: type[Record], *, describes_devices: bool) -> T
     table.check_units({key: cell_name(column, top) for key, column in columns.items()})
     _check_ticks(table)
     return table
+
+
+class _Column(Mapping[int, Cell]):
+    """The filled cells of one column by row, without a copy of them."""
+
+    def __init__(self, rows: dict[int, dict[int, Cell]], column: int) -> None:
+        self._rows, self._column = rows, column
+
+    def __getitem__(self, number: int) -> Cell:
+        return self._rows[number][self._column]
+
+    def __iter__(self) -> Iterator[int]:
+        return (number for number, cells in self._rows.items() if self._column in cells)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+def _is_struck_out(cells: dict[int, Cell]) -> bool:
+    """A row of dashes: an empty one, or a row of units on a sheet that needs none."""
+    return len(cells) > 1 and all(map(is_placeholder, cells.values()))
 
 
 def _first_cell(grid: Grid, number: int) -> str:
@@ -80,14 +122,27 @@ def _labels(grid: Grid, top: int) -> dict[int, Cell]:
 
 def _with_units(table: Table, labels: dict[int, Cell], row: dict[int, Cell]) -> dict[int, Cell] | None:
     """The header joined with the row below it, if that row holds nothing but units."""
+    headers = {column: header for column, label in labels.items() if (header := table.recognise(label))}
+    if table.edition is Edition.TODAY:
+        present = {header.field.key for header in headers.values()}
+        for column, label in labels.items():
+            header = None if recognised(table.record, label) else _named(table.record, label)
+            cell = row.get(column)
+            is_telling = header and (
+                header.field.key == "name" or (isinstance(cell, str) and is_unit(cell.strip("[]() ")))
+            )
+            if header and is_telling and header.field.key not in present:
+                headers[column] = header
     joined = dict(labels)
     count = 0
     for column, cell in row.items():
-        header = table.recognise(labels.get(column))
-        if header is None:
-            continue
+        header = headers.get(column)
         unit = cell.strip().strip("[]()") if isinstance(cell, str) else "1"
-        if not folded(unit):
+        if not folded(unit) or is_placeholder(unit):
+            continue
+        if header is None:
+            if unit != "1" and is_unit(unit) and name_and_unit(str(labels.get(column, "[]")))[1] is None:
+                joined[column] = f"{labels[column]} [{unit}]"
             continue
         if unit == "1" or not is_unit(unit) or header.field.kind not in ("number", "whole"):
             return None

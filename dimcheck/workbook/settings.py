@@ -7,7 +7,9 @@ from typing import NamedTuple
 from dimcheck.language import Text
 from dimcheck.model.project import Project
 from dimcheck.workbook.catalogue import SETTING, VALUE
+from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.grid import Cell, Grid, Position
+from dimcheck.workbook.matching import Labelled, match_headers
 from dimcheck.workbook.spelling import folded
 from dimcheck.workbook.table import DOUBTFUL_ZERO, HEADER_WITHIN_ROWS, HIDDEN_ROW, Table, cell_name
 
@@ -23,8 +25,8 @@ class _Layout(NamedTuple):
     value_column: int
 
 
-def find_settings(grid: Grid, *, describes_devices: bool) -> Table:
-    table = Table(Project, grid.title, describes_devices)
+def find_settings(grid: Grid, *, describes_devices: bool, edition: Edition) -> Table:
+    table = Table(Project, grid.title, describes_devices, edition)
     layout = _by_header(grid) or _by_labels(grid, table)
     top, labels, values = layout
     stray = next(_misplaced_cells(grid, table, layout), None)
@@ -34,8 +36,12 @@ def find_settings(grid: Grid, *, describes_devices: bool) -> Table:
         return table
     body = [number for number in sorted(grid.rows) if number > top]
     filled = [number for number in body if labels in grid.rows[number] and values in grid.rows[number]]
-    numbers = table.match_headers(
-        {cell_name(labels, number): (number, grid.rows[number][labels]) for number in filled}, filled
+    numbers = match_headers(
+        table,
+        [
+            Labelled(cell_name(labels, number), number, grid.rows[number][labels], {0: grid.rows[number][values]})
+            for number in filled
+        ],
     )
     table.places = {key: cell_name(values, number) for key, number in numbers.items()}
     table.row_numbers = [top]

@@ -12,6 +12,7 @@ from dimcheck.model.wire_gauges import MM2_PER_KCMIL
 _GREEK = {"φ": "phi", "κ": "kappa", "τ": "tau", "ω": "ohm", "μ": "u"}
 _PRIMES = {"′": "'", "’": "'", "‘": "'", "`": "'", "ʹ": "'", '"': "''", "“": "''", "”": "''", "„": "''", "ʺ": "''"}
 _SAME = str.maketrans({**_GREEK, **_PRIMES})
+_HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _IGNORED = re.compile(r"[\s_\-‐‑–—*:.·?\u200b\ufeff]")
 
 
@@ -21,6 +22,16 @@ def folded(text: str) -> str:
     plain = unicodedata.normalize("NFKD", text.replace("´", "'")).casefold().translate(_SAME)
     plain = "".join(character for character in plain if not unicodedata.combining(character))
     return _IGNORED.sub("", plain).replace("cosfi", "cosphi")
+
+
+def words_of(text: str) -> list[str]:
+    """The folded words of a name, be they set apart by spaces, signs or capitals."""
+    return [folded(word) for word in re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text))]
+
+
+def half_width(text: str) -> str:
+    """The digits and signs of East Asian keyboards as plain ones. NFKC would also make 102 of 10²."""
+    return text if text.isascii() else text.translate(_HALF_WIDTH)
 
 
 class _Unit(NamedTuple):

@@ -1,6 +1,6 @@
 """The cells of one sheet, sorted under the columns that their headers name."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from openpyxl.utils import get_column_letter
@@ -12,8 +12,9 @@ from dimcheck.model.project import Project
 from dimcheck.model.sheets import PROTECTION_KEYS
 from dimcheck.model.texts import tidy
 from dimcheck.workbook.cells import RECALCULATE, states_unit
-from dimcheck.workbook.grid import Cell, ErrorCell
-from dimcheck.workbook.headers import Header, is_unsupported, near_miss, recognise
+from dimcheck.workbook.edition import Edition
+from dimcheck.workbook.grid import Cell
+from dimcheck.workbook.headers import Header, recognise
 from dimcheck.workbook.spelling import conversion, folded
 
 HEADER_WITHIN_ROWS = 50
@@ -33,7 +34,10 @@ class Table:
     title: str
     describes_devices: bool
     """Whether the workbook does. If not, it may be an older one, and the columns of protection are not read."""
+    edition: Edition = Edition.TODAY
     headers: dict[str, Header] = field(default_factory=dict)
+    synonyms: dict[str, str] = field(default_factory=dict)
+    """The header as typed, of each field that is read from a synonym."""
     places: dict[str, str] = field(default_factory=dict)
     """The column letter of each field; for Project, its cell."""
     row_numbers: list[int] = field(default_factory=list)
@@ -56,63 +60,12 @@ class Table:
         """The column that a cell names, if it is one that is read."""
         header = recognised(self.record, cell)
         is_idle = header is not None and not self.describes_devices and header.field.key in PROTECTION_KEYS
-        return None if is_idle else header
+        is_too_new = header is not None and self.edition is Edition.FIRST and header.field.column.newer
+        return None if is_idle or is_too_new else header
 
     def numeric_cells(self) -> Iterator[Cell]:
         keys = [key for key, header in self.headers.items() if header.field.kind in ("number", "whole")]
         return (row[key] for row in self.rows for key in keys if key in row)
-
-    def match_headers(self, labels: dict[str, tuple[int, Cell]], filled: Container[int]) -> dict[str, int]:
-        """The position of each field, from the cells that hold headers. `filled` are the positions with values."""
-        positions: dict[str, int] = {}
-        cells: dict[str, str] = {}
-        unknown = {}
-        for cell, (position, label) in labels.items():
-            header = self.recognise(label)
-            if isinstance(label, ErrorCell):
-                self.report("error", cell, Text("This header is a formula with no usable value. Type it as text."))
-            elif header is None and recognised(self.record, label):
-                if position in filled:
-                    self.report("warning", cell, unread_without_devices(tidy(str(label))[:60]))
-            elif header is None:
-                unknown[cell] = tidy(str(label))[:60]
-            elif header.field.key in positions:
-                text = Text(
-                    "{column} is also in {other}. Keep one of the two.",
-                    column=header.field.column,
-                    other=cells[header.field.key],
-                )
-                self.report("error", cell, text)
-                self.faulty.add(header.field.key)
-            else:
-                key = header.field.key
-                positions[key], cells[key], self.headers[key] = position, cell, header
-        for cell, label in unknown.items():
-            self._report_unknown_header(cell, label, present=set(positions))
-        return positions
-
-    def _report_unknown_header(self, cell: str, label: str, present: set[str]) -> None:
-        """An error where it would mislead to pass over the column, and else a warning."""
-        meant = near_miss(self.record, label, present)
-        if is_unsupported(label):
-            text = Text(
-                "'{text}' is not supported in this sheet. "
-                "Remove the column, and give one row to each thing that counts.",
-                text=label,
-            )
-            self.report("error", cell, text)
-        elif meant and meant.column.newer and not self.describes_devices:
-            self.report("warning", cell, unread_near_miss(label, meant.column))
-        elif meant:
-            text = Text(
-                "'{text}' is not known. Did you mean {column}? If not, give it a name less alike.",
-                text=label,
-                column=meant.column,
-            )
-            self.report("error", cell, text)
-            self.faulty.add(meant.key)
-        else:
-            self.report("warning", cell, Text("'{text}' is not known here, so it is not read.", text=label))
 
     def check_units(self, cells: dict[str, str]) -> None:
         """`cells` holds the place of each header."""

@@ -7,6 +7,7 @@ from dimcheck.model.columns import Record, column_of, fields_of, required_cells
 from dimcheck.model.problems import Problem
 from dimcheck.model.sheets import PROTECTION_SHEETS, ROW_SHEETS
 from dimcheck.workbook import catalogue
+from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.newer import NewerSheet
 from dimcheck.workbook.package import Package
 from dimcheck.workbook.rows import header_of
@@ -24,6 +25,8 @@ class Titles:
         self._unknown: list[str] = []
         for title in package.sheets:
             record = catalogue.sheet_of(title)
+            if record is not None and record.sheet.newer and package.edition is Edition.FIRST:
+                continue
             if record is None:
                 self._unknown += [] if catalogue.is_our_own(title) else [title]
             elif record.sheet.newer:

@@ -1,0 +1,56 @@
+"""Icc, the prospective current that an item bears behind the device in its Protected by (IEC 61439-1; IEC 60947-1)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import inf
+
+from dimcheck.checks.duty import Duty
+from dimcheck.checks.rule import Conditions, Note, Outcome, worst
+from dimcheck.checks.steps import Working
+from dimcheck.language import Text
+from dimcheck.model.ratings import Switchgear
+
+Evaluation = Callable[[Switchgear, Conditions], Outcome]
+AS_TESTED = Text("The device in Protected by is taken to be one with which Icc was tested: {names}.")
+
+
+def _is_behind_device(duty: Duty) -> bool:
+    return duty.limiter is not None and duty.limiter.backs_up
+
+
+def or_by_icc(by_own_rating: Evaluation) -> Evaluation:
+    """A fault behind the device needs Icc or the item's own rating. Any other fault needs the latter."""
+
+    def evaluate(item: Switchgear, conditions: Conditions) -> Outcome:
+        behind = _only(conditions, _is_behind_device) if item.icc_ka else None
+        # A device that recloses was not tested so.
+        if item.icc_ka is None or behind is None or any(duty.reclosures(item) for duty in behind.duties):
+            return by_own_rating(item, conditions)
+        covered = min(_against_icc(item, item.icc_ka, behind.duties), by_own_rating(item, behind), key=_severity)
+        others = _only(conditions, lambda duty: not _is_behind_device(duty) and duty.ikss_ka > 0)
+        return covered if others is None else max(covered, by_own_rating(item, others), key=_severity)
+
+    return evaluate
+
+
+def _only(conditions: Conditions, wanted: Callable[[Duty], bool]) -> Conditions | None:
+    near, heating = list(filter(wanted, conditions.duties)), list(filter(wanted, conditions.heating_duties))
+    return replace(conditions, duties=near or heating, heating_duties=heating or near) if near or heating else None
+
+
+def _severity(outcome: Outcome) -> tuple[int, float]:
+    """A pass, then what cannot be judged, then a failure. But a rating that fails is not excused by a blank one."""
+    if outcome.exceeds_limit and not outcome.doubt_of_failure:
+        return 2, outcome.utilisation or inf
+    is_pass = outcome.utilisation is not None and outcome.utilisation <= 1 and not outcome.doubt
+    return (0 if is_pass else 1), outcome.utilisation or 0.0
+
+
+def _against_icc(item: Switchgear, icc_ka: float, duties: Sequence[Duty]) -> Outcome:
+    duty = worst(duties, lambda duty: duty.ikss_ka)
+
+    def show(working: Working) -> None:
+        duty.show_current(working)
+        working.given("Icc", icc_ka, "kA", Text("rated conditional current, behind {name}", name=item.protected_by))
+
+    return Outcome(demand=duty.ikss_ka, limit=icc_ka, case=duty, show=show, notes=(Note(AS_TESTED),))
