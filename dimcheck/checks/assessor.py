@@ -91,7 +91,7 @@ class Assessor:
                 bounds.extend(bounded)
 
         notes = list(notes_on_times(item, known.near, known.heating, survey))
-        if device and not (survey.is_described(device) and getattr(item, "backed_up_isc_ka", None) is None):
+        if device and not (survey.is_described(device) and getattr(item, "backed_up_ka", None) is None):
             notes += limiting_notes(item, device, self._verdicts_of(device), scenarios, credits)
         if bounds.near:
             text = Text("To bound unknown earth faults, a blank X0/X is taken as 0.4 for a feeder, else as 0: {names}.")
@@ -107,6 +107,7 @@ class Assessor:
             doubt=self._doubt(item, scenarios),
             is_energised=bool(scenarios),
             limiting_doubts=limiting_doubts,
+            behind_device={carried.scenario for carried, own in zip(scenarios, credits, strict=True) if own.limiter},
             loosely_earthed={carried.scenario for carried in scenarios if carried.loosely_earthed},
             weakest=survey.weakest.by_device.get(item.name),
             protection=survey.protection,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import exp, hypot, inf, isclose, sqrt
 
+from dimcheck.checks.conditional import AS_TESTED
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.protective import is_described
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, blank, rated, worst
@@ -21,13 +22,13 @@ _HIGHEST_SHARE_NAMED = 9.99
 def _is_backed_up(item: Switchgear, duty: Duty) -> bool:
     """Nothing backs it up against the machines behind the limiting device, so it must break their current itself."""
     limiter = duty.limiter
-    return bool(
-        item.backed_up_isc_ka and limiter and limiter.backs_up and limiter.machines_ka <= (rated(item.isc_ka) or 0)
-    )
+    own_ka = item.breaking_ka or 0
+    counts = item.backed_up_isc_ka or (item.icc_ka or 0) > own_ka
+    return bool(counts and limiter and limiter.backs_up and limiter.machines_ka <= own_ka)
 
 
 def breaking_limit_ka(item: Switchgear, duty: Duty) -> float | None:
-    return item.backed_up_isc_ka if _is_backed_up(item, duty) else rated(item.isc_ka)
+    return item.backed_up_ka if _is_backed_up(item, duty) else item.breaking_ka
 
 
 def share_of(demand: float, limit: float | None) -> float:
@@ -53,7 +54,7 @@ def _breaking(item: Switchgear, conditions: Conditions) -> Outcome:
             _show_ib(working, duty)
         _show_breaking_limit(working, item, duty, limit_ka)
 
-    notes = []
+    notes = list(_rating_notes(item, duty, demand_ka(duty), limit_ka))
     is_untimed = item.tk_s is None and rated(item.ithr_ka) is None and not is_described(item, conditions)
     if item.kind == "circuit breaker" and is_low_voltage and is_untimed:
         text = Text(
@@ -61,6 +62,21 @@ def _breaking(item: Switchgear, conditions: Conditions) -> Outcome:
         )
         notes.append(Note(text))
     return Outcome(demand=demand_ka(duty), limit=limit_ka, case=duty, show=show, notes=tuple(notes))
+
+
+def _rating_notes(item: Switchgear, duty: Duty, demand_ka: float, limit_ka: float) -> Iterator[Note]:
+    if _is_backed_up(item, duty):
+        if item.backed_up_isc_ka is None:
+            yield Note(AS_TESTED)
+    elif item.isc_ka is None:
+        yield Note(Text("A blank Isc is taken as Ics: {names}."))
+    elif item.ics_ka is not None and item.ics_ka < demand_ka <= limit_ka:
+        text = Text(
+            "It breaks {current:.3g} kA, but its Ics is {ics} kA. It may be unfit for service afterwards.",
+            current=demand_ka,
+            ics=item.ics_ka,
+        )
+        yield Note(text, "ics_ka")
 
 
 def _asymmetrical_ka(duty: Duty) -> float:
@@ -135,7 +151,12 @@ def _show_idc(working: Working, duty: Duty) -> None:
 
 
 def _show_breaking_limit(working: Working, item: Switchgear, duty: Duty, limit_ka: float) -> None:
-    note = Text("backed up by {name}", name=item.protected_by) if _is_backed_up(item, duty) else Text("rated")
+    if not _is_backed_up(item, duty):
+        note = Text("Ics, as the cell of Isc is blank") if item.isc_ka is None else Text("rated")
+    elif item.backed_up_isc_ka is None:
+        note = Text("rated conditional current, behind {name}", name=item.protected_by)
+    else:
+        note = Text("backed up by {name}", name=item.protected_by)
     working.given("Isc", limit_ka, "kA", note)
 
 
@@ -148,7 +169,8 @@ def _is_high_voltage_breaker(item: Switchgear, conditions: Conditions) -> bool:
 
 
 def _changes(item: Switchgear) -> list[Change]:
-    return [Change(key, CURRENTS_KA) for key in ("isc_ka", "backed_up_isc_ka") if getattr(item, key) is not None]
+    own = "ics_ka" if item.isc_ka is None else "isc_ka"
+    return [Change(key, CURRENTS_KA) for key in (own, "backed_up_isc_ka", "icc_ka") if getattr(item, key) is not None]
 
 
 BREAKING = Rule(

@@ -14,32 +14,35 @@ Evaluation = Callable[[Switchgear, Conditions], Outcome]
 AS_TESTED = Text("The device in Protected by is taken to be one with which Icc was tested: {names}.")
 
 
-def _is_behind_device(duty: Duty) -> bool:
-    return duty.limiter is not None and duty.limiter.backs_up
-
-
 def or_by_icc(by_own_rating: Evaluation) -> Evaluation:
-    """A fault behind the device needs Icc or the item's own rating. Any other fault needs the latter."""
+    """Where the device is credited, Icc or the item's own rating will do. Elsewhere only the latter does."""
 
     def evaluate(item: Switchgear, conditions: Conditions) -> Outcome:
-        behind = _only(conditions, _is_behind_device) if item.icc_ka else None
+        behind = _only(conditions, conditions.behind_device.__contains__) if item.icc_ka else None
         # A device that recloses was not tested so.
         if item.icc_ka is None or behind is None or any(duty.reclosures(item) for duty in behind.duties):
             return by_own_rating(item, conditions)
-        covered = min(_against_icc(item, item.icc_ka, behind.duties), by_own_rating(item, behind), key=_severity)
-        others = _only(conditions, lambda duty: not _is_behind_device(duty) and duty.ikss_ka > 0)
+        covered, own = (
+            _against_icc(item, item.icc_ka, [*behind.duties, *behind.heating_duties]),
+            by_own_rating(item, behind),
+        )
+        if own.limit is not None:
+            covered = min(covered, own, key=_severity)
+        others = _only(conditions, lambda scenario: scenario not in conditions.behind_device)
         return covered if others is None else max(covered, by_own_rating(item, others), key=_severity)
 
     return evaluate
 
 
-def _only(conditions: Conditions, wanted: Callable[[Duty], bool]) -> Conditions | None:
-    near, heating = list(filter(wanted, conditions.duties)), list(filter(wanted, conditions.heating_duties))
+def _only(conditions: Conditions, is_wanted: Callable[[str], bool]) -> Conditions | None:
+    """The duties of some scenarios; None if there are none."""
+    near = [duty for duty in conditions.duties if is_wanted(duty.scenario)]
+    heating = [duty for duty in conditions.heating_duties if is_wanted(duty.scenario)]
     return replace(conditions, duties=near or heating, heating_duties=heating or near) if near or heating else None
 
 
 def _severity(outcome: Outcome) -> tuple[int, float]:
-    """A pass, then what cannot be judged, then a failure. But a rating that fails is not excused by a blank one."""
+    """A pass, then what cannot be judged, then a failure."""
     if outcome.exceeds_limit and not outcome.doubt_of_failure:
         return 2, outcome.utilisation or inf
     is_pass = outcome.utilisation is not None and outcome.utilisation <= 1 and not outcome.doubt

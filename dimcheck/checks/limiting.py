@@ -1,6 +1,6 @@
 """When a fuse or a breaker is credited with limiting the current to an item.
 
-Its `Limited peak` and `Let-through`, and the item's `Backed-up Isc`, count in a scenario if all of these hold:
+Its `Limited peak` and `Let-through`, and the item's `Backed-up Isc` and `Icc`, count in a scenario if all these hold:
 
 1. The item names it in `Protected by`, and it is a circuit breaker or a fuse.
 2. It fails neither its `breaking` nor its `trip` check.
@@ -159,7 +159,7 @@ def _never_credited(item: Item, device: Switchgear, verdicts: DeviceVerdicts) ->
         return Text(
             "'{name}' is neither a circuit breaker nor a fuse, so it protects nothing. Name one that is.", name=name
         )
-    if not (device.limited_peak_ka or device.let_through_ka2s or getattr(item, "backed_up_isc_ka", None)):
+    if not (device.limited_peak_ka or device.let_through_ka2s or getattr(item, "backed_up_ka", None)):
         return Text("'{name}' has no Limited peak or Let-through, so it limits nothing here.", name=name)
     if "fail" in verdicts:
         return Text("No credit is given for '{name}', as it fails its breaking or trip check.", name=name)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from dimcheck.checks.duty import Duty
-from dimcheck.checks.rule import Note, rated
+from dimcheck.checks.rule import Note
 from dimcheck.currents.limiting import protector
 from dimcheck.language import Text
 from dimcheck.model.ratings import Item, Switchgear
@@ -18,7 +18,7 @@ def notes_on_times(item: Item, near: Sequence[Duty], heating: Sequence[Duty], su
         if item.tk_s is not None:
             yield from _shorter_than_computed(item.tk_s, near)
         limiters = (duty.limiter.device for duty in near if duty.limiter)
-        if protector(item) is None and any(rated(device.isc_ka) is None for device in limiters):
+        if protector(item) is None and any(device.breaking_ka is None for device in limiters):
             yield Note(
                 Text("A limiting device whose breaking is not checked is taken to break every fault at: {names}.")
             )

@@ -72,6 +72,8 @@ class Conditions:
     """Why none of its checks can pass."""
     is_energised: bool = True
     limiting_doubts: Sequence[LimitingDoubt] = ()
+    behind_device: Collection[str] = ()
+    """The scenarios in which the device in its `Protected by` is credited."""
     loosely_earthed: Collection[str] = ()
     """The scenarios in which its zone is not solidly earthed."""
     weakest: WeakestFault | None = None

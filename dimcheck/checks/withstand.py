@@ -6,6 +6,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from dimcheck.checks.breaking import breaking_limit_ka, share_of
+from dimcheck.checks.conditional import or_by_icc
 from dimcheck.checks.durations import failing_only_where_sure
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Change, Conditions, Note, Outcome, Rule, blank, judge, rated, worst
@@ -201,16 +202,20 @@ def _needs_making(item: Switchgear, conditions: Conditions) -> bool:
     return item.kind == "circuit breaker" or (item.kind != "fuse" and item.making_ka is not None)
 
 
+def _icc_changes(item: Switchgear) -> list[Change]:
+    return [] if item.icc_ka is None else [Change("icc_ka", CURRENTS_KA)]
+
+
 def _peak_changes(item: Switchgear) -> list[Change]:
-    return [Change("idyn_ka", CURRENTS_KA)]
+    return [*_icc_changes(item), Change("idyn_ka", CURRENTS_KA)]
 
 
 def _thermal_changes(item: Switchgear) -> list[Change]:
-    return [Change("ithr_ka", CURRENTS_KA), Change("tk_s", "down")]
+    return [*_icc_changes(item), Change("ithr_ka", CURRENTS_KA), Change("tk_s", "down")]
 
 
 def _making_changes(item: Switchgear) -> list[Change]:
-    return [Change("making_ka", CURRENTS_KA)]
+    return [*_icc_changes(item), Change("making_ka", CURRENTS_KA)]
 
 
 PEAK = Rule(
@@ -220,7 +225,7 @@ PEAK = Rule(
     clause=Text("IEC 60909-0, clause 8"),
     rating_key="idyn_ka",
     applies=_needs_peak,
-    evaluate=_peak,
+    evaluate=or_by_icc(_peak),
     changes=_peak_changes,
 )
 THERMAL = Rule(
@@ -230,7 +235,7 @@ THERMAL = Rule(
     clause=Text("IEC 60909-0, clause 14"),
     rating_key="ithr_ka",
     applies=_needs_thermal,
-    evaluate=_thermal,
+    evaluate=or_by_icc(_thermal),
     changes=_thermal_changes,
     advice=_would_pass_under_i2t,
 )
@@ -241,6 +246,6 @@ MAKING = Rule(
     clause=Text("IEC 60909-0, clause 8"),
     rating_key="making_ka",
     applies=_needs_making,
-    evaluate=_making,
+    evaluate=or_by_icc(_making),
     changes=_making_changes,
 )

@@ -45,12 +45,14 @@ def _ratings_apply(row: Any, _: Lookup) -> Complaints:
     if row.kind == "fuse":
         yield from unused(row, ("idyn_ka", "ithr_ka", "making_ka"), choice(row, "kind"))
     elif row.kind != "circuit breaker":
-        yield from unused(row, ("isc_ka", "backed_up_isc_ka"), choice(row, "kind"))
+        yield from unused(row, ("isc_ka", "ics_ka", "backed_up_isc_ka"), choice(row, "kind"))
 
 
 def _back_up_is_named(row: Any, _: Lookup) -> Complaints:
     if row.backed_up_isc_ka is not None and row.protected_by is None:
         yield warning("backed_up_isc_ka", Text("Backed-up Isc counts only with Protected by. Name the device there."))
+    if row.icc_ka is not None and row.protected_by is None:
+        yield warning("icc_ka", Text("Icc counts only with Protected by. Name the device there."))
 
 
 def _no_circle_of_protection(row: Any, lookup: Lookup) -> Complaints:
@@ -145,6 +147,7 @@ VALIDATORS: Validators = {
         _rated_voltage,
         _ratings_apply,
         _back_up_is_named,
+        ordered("ics_ka", "isc_ka"),
         _no_circle_of_protection,
         *DEVICE_VALIDATORS,
     ),

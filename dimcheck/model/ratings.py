@@ -244,6 +244,40 @@ class Switchgear(Named):
         ),
     ] = True
 
+    ics_ka: Annotated[
+        float | None,
+        Column(
+            "Ics",
+            "kA",
+            "Rated service breaking current. It stands in for a blank Isc; otherwise a fault above it gets a warning.",
+            KILOAMPS,
+            rare=True,
+            newer=True,
+        ),
+    ] = None
+    icc_ka: Annotated[
+        float | None,
+        Column(
+            "Icc",
+            "kA",
+            "Rated conditional short-circuit current. It holds only behind the device in Protected by.",
+            KILOAMPS,
+            rare=True,
+            newer=True,
+        ),
+    ] = None
+
+    @property
+    def breaking_ka(self) -> float | None:
+        """What it breaks unaided: Isc, or where that is blank Ics, which is never more."""
+        rating = self.ics_ka if self.isc_ka is None else self.isc_ka
+        return rating if isinstance(rating, float) else None
+
+    @property
+    def backed_up_ka(self) -> float | None:
+        """The prospective current that it bears behind the device in Protected by."""
+        return self.backed_up_isc_ka or self.icc_ka
+
     @property
     def curve_name(self) -> str | None:
         """gG, B, C, D, or a name from the sheet Curves."""

@@ -174,7 +174,7 @@ def _graded(entries: _Entries, scheme: Scheme, maximum: Extremes, division: Divi
 
     current_ka = maximum.first_ka[fault, own]
     strongest_ka = maximum.first_ka.max(axis=0)[own]
-    capacity_ka = floats(row.isc_ka if isinstance(row.isc_ka, float) else 0 for row in scheme.devices.rows)
+    capacity_ka = floats(row.breaking_ka or 0 for row in scheme.devices.rows)
     rise = np.maximum(capacity_ka[device] / strongest_ka, 1)
 
     def ratio(values: Floats) -> Floats:

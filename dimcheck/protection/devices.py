@@ -180,4 +180,4 @@ def _own_curve(
     assert rating_a is not None  # validation asks for it
     if name == "gG":
         return gg_fuse(rating_a, un_kv=bus.un_kv, frequency_hz=frequency_hz, typed_ka2s=row.let_through_ka2s)
-    return miniature_breaker(name, rating_a, is_class_3=row.energy_class == 3, isc_ka=row.isc_ka)
+    return miniature_breaker(name, rating_a, is_class_3=row.energy_class == 3, isc_ka=row.breaking_ka)

@@ -98,7 +98,7 @@ class Limiting:
         devices, probes, reach = scheme.devices, scheme.probes, scheme.reach
         duty_ka = np.zeros(len(probes))
         np.maximum.at(duty_ka, reach.probe, highest_ka)
-        capacity_ka = floats(row.isc_ka if isinstance(row.isc_ka, float) else np.inf for row in devices.rows)
+        capacity_ka = floats(row.breaking_ka or np.inf for row in devices.rows)
         is_sound = (
             devices.limits & (duty_ka[probes.of_device] <= capacity_ka) & (probes.circuits[probes.of_device] == 1)
         )

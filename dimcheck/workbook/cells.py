@@ -274,7 +274,7 @@ def _scaled_quantity(cell: NumberWithUnit, header_unit: str) -> _Quantity:
     factor = conversion(cell.unit, header_unit) if folded(cell.unit) and not cell.is_percentage else None
     if factor is None or not (factor == 1 or math.isclose(float(factor) * cell.scale, 1)):
         text = Text(
-            "The cell holds {stored}, but its format may show {shown}. Set the format to General, and check the number.",
+            "The cell holds {stored}, but its format may show {shown}. Set the format to General, and check it.",
             stored=f"{cell.value:.15g}",
             shown=f"{cell.value * cell.scale * (100 if cell.is_percentage else 1):.12g}",
         )

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from dimcheck.language import Text
 from dimcheck.model.columns import Field
 from dimcheck.model.equipment_types import TYPE_SHEETS
-from dimcheck.model.sheets import PROTECTION_KEYS
 from dimcheck.model.texts import tidy
 from dimcheck.workbook import own_columns
 from dimcheck.workbook.cells import is_placeholder, states_unit
@@ -128,6 +127,8 @@ class _Matching:
             # Lines had their impedance, typed or from a type, before they had a size.
             sized = column.entries.keys()
             return "material" in self.read or not sized <= self._rows_with("r_ohm_per_km") | self._rows_with("type")
+        if header.field.column.newer:  # a motor's Sr
+            return not column.entries.keys() <= self._rows_with("pr_mw")
         is_of_a_type = table.record in TYPE_SHEETS.values()
         if key not in ("sr_mva", "uk_percent") or not (
             is_of_a_type or column.entries.keys() <= self._rows_with("type")
@@ -167,6 +168,8 @@ class _Matching:
             return
         alike = near_miss(table.record, label, set(self.read))
         is_mild = alike is not None and alike.column.newer and not table.describes_devices
+        # As the column itself is not read until a device is described.
+        is_break_time = alike is not None and alike.key == "break_time_s"
         if is_unsupported(label):
             text = Text(
                 "'{text}' is not supported in this sheet. "
@@ -177,7 +180,7 @@ class _Matching:
         elif alike and not is_mild:
             table.report("error", column.place, _alike(label, alike))
             table.faulty.add(alike.key)
-        elif not (alike and alike.key in PROTECTION_KEYS) and (refusal := self._weighty(column)):
+        elif not is_break_time and (refusal := self._weighty(column)):
             table.report("error", column.place, refusal)
         elif alike and is_misspelling(label, alike):
             table.report("warning", column.place, unread_near_miss(label, alike.column))

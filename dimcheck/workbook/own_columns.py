@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 from dimcheck.language import Refusal, Text
 from dimcheck.model.columns import Field, Record, fields_of
+from dimcheck.model.network import Bus
 from dimcheck.model.project import Project
 from dimcheck.workbook.cells import DecimalMarks, is_placeholder, read_cell
-from dimcheck.workbook.grid import Cell, DateCell
+from dimcheck.workbook.grid import Cell, DateCell, NumberWithUnit
 from dimcheck.workbook.headers import Header, name_and_unit
-from dimcheck.workbook.spelling import conversion, folded, words_of
+from dimcheck.workbook.spelling import conversion, folded, is_unit, words_of
 
 Cells = Mapping[int, Cell]
 """The filled cells of one column, by row."""
@@ -19,8 +20,9 @@ Suggestion = Literal["count", "state", "time"]
 
 _COUNT = re.compile(
     r"\b(qty|quantity|count|runs|parallel|sets|pcs|pieces|circuits|cables|(no|nr|num|number) of|per phase"
-    r"|pocet|ks|kusu|mnozstvi|paraleln\w+)\b|^(units|n)$"
+    r"|pocet|ks|kusu|mnozstvi|paraleln\w+)\b|^units$"
 )
+_A_COUNT = re.compile(r"[x×]? ?(?P<count>\d+)(?:[.,]0+)?\D*|two|three|four|twin|double", re.IGNORECASE)
 _NOT_OF_ROWS = re.compile(
     r"\b(cores?|poles?|phases|strands?|wires?|taps?|steps?|starts?|operations?|ways|panels|joints|oil|zil|polu|fazi)\b"
 )
@@ -29,6 +31,7 @@ _STATE = re.compile(
     r"|offline|on off|open|closed|(dis)?connected|running|standby|spare|stav|provozu?|zapnuto|vypnuto)\b"
 )
 _NEGATIVE_STATE = re.compile(r"\b(out of|inactive|disabled|offline|open|disconnected|standby|spare|mimo|vypnuto|not)\b")
+_OF_SWITCHING = re.compile(r"^(is|normal|normally|operating|operational|service|switch|switching|provozni) ")
 _PERHAPS_STATE = re.compile(r"\b(position|condition|mode|operation|service|duty|use|used|poloha)\b")
 _TIME = re.compile(r"\b(time|duration|delay|clearing|cas|doba|trvani|zpozdeni)\b")
 _NOT_OF_A_FAULT = re.compile(
@@ -142,6 +145,8 @@ def suggestion(record: type[Record], label: str) -> Suggestion | None:
         return "time"
     if record is Project:  # its Status and its Number of pages are those of the document
         return None
+    if unit is not None and is_unit(unit) and folded(unit):  # Active power [kW]
+        return None
     if _COUNT.search(words) and not _NOT_OF_ROWS.search(words):
         return "count"
     return "state" if _STATE.search(words) or _PERHAPS_STATE.search(words) else None
@@ -159,15 +164,15 @@ def could_change_result(
     if suggested == "state":
         return _could_be_off(record, " ".join(words_of(name)), cells, read)
     for row, cell in cells.items():
-        if isinstance(cell, DateCell) or not re.search(r"\d", str(cell)):
-            continue
         known = value_in(read[1].get(row), read[0]) if read else None
+        text = str(cell.value if isinstance(cell, NumberWithUnit) else cell).strip()
         if suggested == "count":
-            is_covered = folded(str(cell)) in (folded(str(known or 1)), folded(str(float(known or 1))))
-            is_covered &= not isinstance(cell, float) or cell == (known or 1)
+            match = _A_COUNT.fullmatch(text)
+            is_covered = match is None or int((match["count"] or "0")[:9]) == (known or 1)
         else:
             time_s = value_in(cell, Header(fields_of(Project)["tk_s"], unit))
-            is_covered = known is not None and time_s is not None and time_s <= known
+            is_no_duration = isinstance(cell, DateCell) or not re.search(r"\d", text)
+            is_covered = is_no_duration or (known is not None and time_s is not None and time_s <= known)
         if not is_covered:
             return True
     return False
@@ -184,8 +189,8 @@ def _could_be_off(record: type[Record], words: str, cells: Cells, read: tuple[He
         if read and value_in(read[1].get(row), read[0]) is False:
             continue
         if is_negative:
-            could_be = not _is_off(cell)
-        elif field is None or read or not _STATE.search(words):
+            could_be = value_in(cell, Header(fields_of(Bus)["in_service"], None)) is True or folded(str(cell)) in words
+        elif field is None or read or not _STATE.fullmatch(_OF_SWITCHING.sub("", words)):
             could_be = _is_off(cell)
         else:
             could_be = not is_on_paper(cell) and value_in(cell, Header(field, None)) is not True

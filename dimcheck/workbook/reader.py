@@ -107,8 +107,8 @@ class _Reading:
                 self.tables[record] = find_rows(grid, record, describes_devices=has_devices, edition=package.edition)
         if package.edition is Edition.TODAY:
             spell_out(self.tables)
-        filled = {record for record, table in self.tables.items() if table.rows}
-        titles.judge_unknown(filled, describes_devices=has_devices)
+            filled = {record for record, table in self.tables.items() if table.rows}
+            titles.judge_unknown(filled, describes_devices=has_devices)
         marks = DecimalMarks(cell for table in self.tables.values() for cell in table.numeric_cells())
         self._drafts = {record: list(_drafts(table, marks)) for record, table in self.tables.items()}
         self.origins: dict[type[Record], SheetOrigin] = {}

@@ -59,7 +59,7 @@ _ENTRIES = (
 def synonyms_of(record: type[Record]) -> dict[str, Synonym]:
     """By header. Where a sheet has two for one column, the earlier is read."""
     fields = fields_of(record)
-    found = {}
+    found: dict[str, Synonym] = {}
     for entry in _ENTRIES:
         key = next((key for key in entry.keys.split() if key in fields), None)
         if key and (not entry.sheets or record.sheet.name in entry.sheets):

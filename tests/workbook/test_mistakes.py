@@ -39,7 +39,7 @@ IN_ONE_CELL = [
     ("Transformers!J2", "1 MΩ", "header's unit"),
     ("Lines!D2", (50, '0" m"'), "Make the two agree"),
     ("Lines!D2", (0.5, "0%"), "not a unit"),
-    ("Lines!D2", "n/a", "Enter a number"),
+    ("Lines!D2", "n/a", "Fill it in"),
     ("Lines!D2", -1, "must be from"),
     ("Lines!D2", None, "Fill it in"),
     ("Lines!E2", -0.1, "zero or more"),

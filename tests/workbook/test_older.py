@@ -77,8 +77,8 @@ def test_own_columns_and_sheets_change_nothing_and_get_a_warning(sheets, without
 
 
 def test_a_near_miss_names_both():
-    assert warnings_of(q1({"Ir [A]": 630}))["Switchgear!H1"] == (
-        "'Ir [A]' is not known, so it is not read. If you meant In [A], name it so."
+    assert warnings_of(q1({"Selectiv": "yes"}))["Switchgear!H1"] == (
+        "'Selectiv' is not known, so it is not read. If you meant Selective, name it so."
     )
     assert "If you meant Curves" in warnings_of(SAMPLE | {"Relay curves": NOTES})["Relay curves"]
 

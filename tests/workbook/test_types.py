@@ -36,7 +36,7 @@ def test_a_type_fills_blanks_and_a_cell_overrides_it():
         ("Switchgear types!D2", "many", "not a number"),
         ("Switchgear types!D2", 20_000, "Q1, Q2, Q3"),
         ("Switchgear types!B2", None, "Kind is blank"),
-        ("Switchgear types!D1", "Ics [kA]", "Did you mean Isc"),
+        ("Switchgear types!D1", "Makng [kA]", "Did you mean Making"),
         ("Switchgear types!A2", None, "name of its own"),
         ("Switchgear types!A3", "VD", "name of its own"),
         ("Transformer types!F2", 65, "T1: uR comes to"),
