@@ -20,7 +20,8 @@ from dimcheck.run.result import Result
 from dimcheck.workbook.parts import MEDIA_TYPES, suffix_of
 from dimcheck.workbook.writer import workbook_of
 
-WORKBOOK_ATTACHMENTS = {suffix: f"study{suffix}" for suffix in MEDIA_TYPES}
+WORKBOOK_ATTACHMENT = "study.xlsx"
+WORKBOOK_ATTACHMENTS = {".xlsx": WORKBOOK_ATTACHMENT, ".xlsm": "study.xlsm"}
 RESULTS_ATTACHMENT = "results.json"
 _FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSans-Oblique.ttf")
 _POINTS_PER_PIXEL = 0.75

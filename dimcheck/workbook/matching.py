@@ -125,8 +125,8 @@ class _Matching:
         table, key = self._table, header.field.key
         if key == "cross_section_mm2" and header.field.column.newer:
             # Lines had their impedance, typed or from a type, before they had a size.
-            sized = column.entries.keys()
-            return "material" in self.read or not sized <= self._rows_with("r_ohm_per_km") | self._rows_with("type")
+            typed = self._rows_with("r_ohm_per_km") & self._rows_with("x_ohm_per_km")
+            return not column.entries.keys() <= typed | self._rows_with("type")
         if header.field.column.newer:  # a motor's Sr
             return not column.entries.keys() <= self._rows_with("pr_mw")
         is_of_a_type = table.record in TYPE_SHEETS.values()

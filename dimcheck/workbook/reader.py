@@ -26,7 +26,7 @@ from dimcheck.workbook.newer import describes_devices, with_cure_of_renaming
 from dimcheck.workbook.package import Package, read_file
 from dimcheck.workbook.rows import find_rows
 from dimcheck.workbook.settings import find_settings
-from dimcheck.workbook.shorthand import spell_out
+from dimcheck.workbook.shorthand import check_number_of_cables, spell_out
 from dimcheck.workbook.table import Table
 from dimcheck.workbook.titles import Titles
 
@@ -139,6 +139,7 @@ class _Reading:
             drafts = [types.filled(draft) for draft in drafts]
         self._report_missing_columns(table, drafts, found_elsewhere={field.key for field in elsewhere})
         self._report_notes(table, drafts)
+        self.problems += check_number_of_cables(table, drafts)
         self.origins[record] = SheetOrigin(
             title=table.title,
             rows=table.row_numbers,

@@ -1,11 +1,14 @@
-"""Cells that mean something only beside others: a dash for a blank, `20 kA/1 s`, and on or off in a scenario."""
+"""Cells that mean something only beside others: a dash for a blank, `20 kA/1 s`, and on or off, No. of cables."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from dimcheck.language import Text
+from dimcheck.model.cables import UnclearCable, cable_of
 from dimcheck.model.columns import Field, Record, fields_of
+from dimcheck.model.draft import AlreadyReported, Draft
 from dimcheck.model.network import ScenarioStep, Switch
+from dimcheck.model.problems import Problem
 from dimcheck.model.project import Project
 from dimcheck.model.texts import tidy
 from dimcheck.workbook.cells import is_placeholder
@@ -73,6 +76,24 @@ def _split_short_time_ratings(table: Table) -> None:
                 "The time in this cell is not that under {column}. Keep one of the two.", column=header.field.column
             )
             table.report("error", table.cell(index, "ithr_ka"), text)
+
+
+def check_number_of_cables(table: Table, lines: Sequence[Draft]) -> Iterator[Problem]:
+    """Three single-core cables may be one circuit or three. `lines` have the values of their types."""
+    header = table.synonyms.get("parallel", "")
+    for index, line in enumerate(lines) if "cables" in folded(header) else ():
+        try:
+            cable = cable_of(line) if line.parallel > 1 else None
+        except (AlreadyReported, UnclearCable):
+            continue
+        if cable is None or cable.is_single_core is False or (cable.is_single_core is None and line.parallel < 3):
+            continue
+        text = Text(
+            "With single-core cables, '{text}' may count the cores or the circuits. "
+            "Name the column Parallel, and enter the number of cables in each phase.",
+            text=header,
+        )
+        yield Problem("error" if cable.is_single_core else "warning", table.title, table.cell(index, "parallel"), text)
 
 
 def _resolve_on_and_off(steps: Table, switches: Table | None) -> None:
