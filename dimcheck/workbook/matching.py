@@ -21,7 +21,7 @@ from dimcheck.workbook.headers import (
     recognise_synonym,
 )
 from dimcheck.workbook.own_columns import Cells, value_in
-from dimcheck.workbook.spelling import words_of
+from dimcheck.workbook.spelling import conversion, words_of
 from dimcheck.workbook.synonyms import Weight
 from dimcheck.workbook.table import Table, recognised, unread_near_miss, unread_without_devices
 
@@ -72,6 +72,13 @@ def _unknown(column: Labelled) -> Text:
     return Text("'{text}' is not known here, so it is not read.", text=column.text)
 
 
+def _is_in_amperes(column: Labelled, header: Header) -> bool:
+    """An older workbook may have Ics [%] or a bare Icn. To pass over such a rating can give no wrong pass."""
+    if header.unit is not None:
+        return conversion(header.unit, "kA") is not None
+    return all(states_unit(cell) and value_in(cell, header) is not None for cell in column.entries.values())
+
+
 class _Matching:
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -89,6 +96,8 @@ class _Matching:
                 return False
             if column.entries:
                 table.report("warning", column.place, unread_without_devices(column.text))
+        elif header.field.key in ("ics_ka", "icc_ka") and not _is_in_amperes(column, header):
+            table.report("warning", column.place, unread_near_miss(column.text, header.field.column))
         elif header.field.key in self.read:
             text = Text(
                 "{column} is also in {other}. Keep one of the two.",
@@ -106,6 +115,8 @@ class _Matching:
         key = header.field.key
         if key == "closed" and key in self.read and self._is_of_service(column, header):
             self.report_unknown(column)
+        elif key == "isc_ka" and not _is_in_amperes(column, header):
+            table.report("warning", column.place, unread_near_miss(column.text, header.field.column))
         elif key in self.read:
             self._report_second(column, synonym)
         elif key == "in_service" and all(map(own_columns.is_on_paper, column.entries.values())):

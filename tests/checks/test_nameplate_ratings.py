@@ -25,7 +25,7 @@ def sheets(item, fuse=FUSE, **more):
 
 def checks(*arguments, **more):
     result = dimcheck.check(read(sheets(*arguments, **more)))
-    return {row.check: (row.verdict, row.limit) for row in result.checks if row.item == "X"}
+    return {row.check: (row.verdict, row.limit) for row in result.checks.itertuples() if row.item == "X"}
 
 
 @pytest.mark.parametrize("fuse", [FUSE, FUSE | {"Curve": "gG 250 A"}])
@@ -62,13 +62,13 @@ def test_a_breaker_with_icc():
 
 def test_ics_stands_in_for_a_blank_isc():
     assert checks(BREAKER | {"Ics [kA]": 25})["breaking"] == ("fail", 25)
-    assert checks(BREAKER | {"Ics [kA]": 25, "Icu [kA]": 36})["breaking"] == ("pass", 36)
+    assert checks(BREAKER | {"Ics [kA]": 25, "Isc [kA]": 36})["breaking"] == ("pass", 36)
 
 
 def test_a_fault_above_ics_gets_a_warning():
-    result = dimcheck.check(read(sheets(BREAKER | {"Ics [kA]": 25, "Icu [kA]": 36})))
+    result = dimcheck.check(read(sheets(BREAKER | {"Ics [kA]": 25, "Isc [kA]": 36})))
     assert any("its Ics is 25 kA" in problem.message for problem in result.problems)
 
 
 def test_ics_cannot_exceed_isc():
-    assert "cannot exceed" in only_error(sheets(BREAKER | {"Ics [kA]": 50, "Icu [kA]": 36})).message
+    assert "cannot exceed" in only_error(sheets(BREAKER | {"Ics [kA]": 50, "Isc [kA]": 36})).message

@@ -8,7 +8,7 @@ from dimcheck.workbook.filed import earlier_readings
 from dimcheck.workbook.headers import is_misspelling, recognise
 from dimcheck.workbook.synonyms import synonyms_of
 from tests.support import edited, workbook
-from tests.workbook.sample import SAMPLE, errors, only_error, read, repacked, typed, warnings_of
+from tests.workbook.sample import SAMPLE, only_error, read, repacked, typed, warnings_of
 
 PLAIN = read(SAMPLE)
 ROWS = {"Lines": "W1", "Motors": "M2", "Switchgear": "Q1", "Transformers": "T1", "Buses": "Main", "Generators": "G1",
@@ -92,6 +92,7 @@ HARMLESS = [
     ("Motors", {"Sn [kVA]": 38, "PF": 0.9, "Starting time [s]": 4, "No. of poles": 4, "Running current [A]": 55}),
     ("Generators", {"Td'' [s]": 0.03, "Connected to": "Far", "Data status": "from the maker"}),
     ("Switchgear", {"Status": "ordered", "Voltage [kV]": 22, "Rating": "630 A", "Note on trip time": 0.3}),
+    ("Switchgear", {"Ics [%]": 75, "Icn": 10, "Icc": 12.5}),
     ("Project", {"Status": "For approval", "Number of pages": 12}),
 ]
 
@@ -158,11 +159,11 @@ def test_the_number_of_single_core_cables_is_ambiguous():
         ("Switchgear", "Ith [A]", "Ithr"),
         ("Feeders", "Ik2 max [kA]", "Ik1"),
         ("Transformers", "Ur MV [kV]", "Ur HV"),
-        ("Conductors", "Neutral cross-section [mm²]", "PE cross"),
+        ("Switchgear", "Making time [ms]", "Making ["),
     ],
 )
 def test_no_hint_names_another_quantity(sheet, header, other):
-    message = errors(with_cells(sheet, {header: 0.3}))[0].message
+    message = only_error(with_cells(sheet, {header: 0.3})).message
     assert other not in message and "you mean" not in message
 
 
