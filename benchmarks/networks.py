@@ -24,6 +24,7 @@ BUSES_PER_SUBSTATION = 1 + _RINGS * _STATIONS * 3
 _PER_KM = {110: (0.12, 0.39), 22: (0.16, 0.12), 0.4: (0.125, 0.08)}
 _GRADED = {110: (800, 0.3, 12_000, 200, 0.8), 22: (300, 0.1, 5000, 40, 0.3), 0.4: (250, 0.05, 1500, 80, 0.1)}
 """By kV: the inverse stage's pickup and TMS, the instantaneous pickup, and the earth stage's pickup and time."""
+_MOTOR = {"pr_mw": 0.09, "ur_kv": 0.4, "cos_phi": 0.86, "efficiency_percent": 94, "ilr_over_ir": 6, "r_over_x": 0.42}
 
 
 class _Builder:
@@ -122,9 +123,8 @@ def mesh(buses: int, seed: int = 1) -> Study:
 def machines(buses: int, seed: int = 1) -> Study:
     """Districts with a motor on every tenth bus, and a power station unit to every 500 buses."""
     made, generators = _districts(buses, seed), []
-    plate = {"pr_mw": 0.09, "ur_kv": 0.4, "cos_phi": 0.86, "efficiency_percent": 94, "ilr_over_ir": 6, "r_over_x": 0.42}
     boards = made.random.sample([bus for bus in made.buses if bus.un_kv < 1], buses // 10)
-    motors = [Motor(name=f"M{index}", bus=bus.name, **plate) for index, bus in enumerate(boards)]
+    motors = [Motor(name=f"M{index}", bus=bus.name, **_MOTOR) for index, bus in enumerate(boards)]
     for index, bus in enumerate(made.random.sample([bus for bus in made.buses if bus.un_kv == 110], buses // 500)):
         terminals = made.transformer(bus, 10.5, 60, 12, vector_group="YNd5", on_load_tap_changer=True)
         machine = {"sr_mva": 60, "ur_kv": 10.5, "xdss_pu": 0.16, "cos_phi": 0.85, "rg_ohm": 0.005, "xd_sat_pu": 1.9}
@@ -192,6 +192,14 @@ def with_breakers(study: Study) -> Study:
     return replace(study, switchgear=switchgear, conductors=conductors)
 
 
+def equipped(buses: int, seed: int = 1) -> Study:
+    """Districts with a motor on every sub-board, and a breaker and a cable on every line."""
+    study = districts(buses, seed)
+    un_kv = {bus.name: bus.un_kv for bus in study.buses}
+    sub_boards = [line.to_bus for line in study.lines if un_kv[line.to_bus] < 1]
+    return with_breakers(replace(study, motors=[Motor(name=f"M{bus}", bus=bus, **_MOTOR) for bus in sub_boards]))
+
+
 def with_relays(study: Study) -> Study:
     """Each breaker gets an inverse, an instantaneous and an earth stage."""
     from dimcheck import Stage  # here, as `against` runs this file in releases that have none
@@ -237,4 +245,4 @@ def with_switchable(study: Study, count: int) -> Study:
     return replace(study, lines=[line.model_copy(update={"switchable": line in chosen}) for line in study.lines])
 
 
-SHAPES = {"districts": districts, "chain": chain, "mesh": mesh, "machines": machines}
+SHAPES = {"equipped": equipped, "districts": districts, "chain": chain, "mesh": mesh, "machines": machines}
