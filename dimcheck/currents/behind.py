@@ -1,6 +1,7 @@
 """What lies behind each `Route` of some bays, in one network: an admittance, and a part of each source's current."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,18 @@ from dimcheck.network.terminals import element_at, end_at, other_terminals
 from dimcheck.numerics import GROUND, Bools, Complexes, Ints, sum_by
 
 _ROUNDING = 1e-10
+
+
+class GatheredSources(NamedTuple):
+    """The sources that reach a bay through one node divide alike among its routes, and so form a group."""
+
+    # By group
+    bay: Ints
+    terminal: Ints
+    node: Ints
+    # By pair of a bay and a source
+    group: Ints
+    fraction: Complexes
 
 
 class Behind:
@@ -106,8 +119,25 @@ class Behind:
 
         `BUS` gives all that reaches the fault. `ALONE` counts all circuits of a line.
         """
+        return self._shares(route, solution, bay, source, solution.topology.node_of[source])
+
+    def gathered(self, solution: Solution, bay: Ints, source: Ints) -> GatheredSources:
+        """For many pairs of a bay and the terminal of a source in its island."""
+        node, terminals = self.node[bay], len(solution.topology.connected)
+        gateway, fraction = solution.gateways(node, solution.topology.node_of[source])
+        # One at the bay's own node may be the very element in the bay, so it stays apart.
+        label = np.where(gateway == node, source, terminals + gateway)
+        keys = bay * (terminals + solution.topology.size) + label
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        return GatheredSources(bay[first], source[first], node=gateway[first], group=group, fraction=fraction)
+
+    def gathered_shares(self, route: Route, solution: Solution, sources: GatheredSources) -> Complexes:
+        """The `source_shares` of each pair."""
+        of_groups = self._shares(route, solution, sources.bay, sources.terminal, sources.node)
+        return of_groups[sources.group] * sources.fraction
+
+    def _shares(self, route: Route, solution: Solution, bay: Ints, source: Ints, source_node: Ints) -> Complexes:
         node = self.node[bay]
-        source_node = solution.topology.node_of[source]
         to_fault = solution.transfer_impedance(node, node, source_node) * solution.admittance[node]
         if route is Route.BUS:
             return to_fault

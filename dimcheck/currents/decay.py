@@ -59,14 +59,9 @@ def near_machines(
     outside, inside = solution.branches.y[branch], solution.branch_admittance(machine_node, branch)
     least_dip = NEAR_RATIO * machines.rated_pu[element] / np.maximum(np.abs(outside), np.abs(inside))
 
-    for faults, sources, z in solution.between(fault_node, machine_node):
-        row, column = np.nonzero(np.abs(z) * np.abs(fault_current[faults, None]) > least_dip[sources])
-        fault = np.arange(len(fault_node))[faults][row]
-        admittance = solution.branch_admittance(fault_node[fault], branch[sources][column])
-        dip = z[row, column] * fault_current[fault]
-        yield NearMachines(
-            fault=fault, element=element[sources][column], admittance=admittance, current=admittance * dip
-        )
+    for fault, machine, dip in solution.dips(fault_node, fault_current, machine_node, least_dip):
+        admittance = solution.branch_admittance(fault_node[fault], branch[machine])
+        yield NearMachines(fault=fault, element=element[machine], admittance=admittance, current=admittance * dip)
 
 
 def _running_machines(solution: Solution) -> Ints:

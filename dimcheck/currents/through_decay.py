@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.currents.behind import Behind
+from dimcheck.currents.behind import Behind, GatheredSources
 from dimcheck.currents.decay import NearMachines, near_machines
 from dimcheck.currents.machines import Machines
 from dimcheck.currents.routes import AFTER_OPENING, Route
@@ -54,9 +54,9 @@ class RouteDecay:
     def _breaking_pu(self, route: Route) -> Floats:
         behind, solution = self._behind, self._network.solution(through=True)
         decayed = np.zeros(len(behind.node), dtype=complex)
-        for near in self._near:
+        for near, sources in self._near:
             bay, source_pu = near.fault, self._source_pu[near.fault]
-            share = behind.source_shares(route, solution, bay, terminal_of(near.element))
+            share = behind.gathered_shares(route, solution, sources)
             # Once a breaker has opened, the machine's own current changes too.
             own_current = near.admittance * share * source_pu if route in AFTER_OPENING else near.current
             current_ratio = np.abs(own_current) / self._machines.rated_pu[near.element]
@@ -71,7 +71,7 @@ class RouteDecay:
         return breaking_current(behind.admittances(solution)[route] * self._source_pu, decayed)
 
     @cached_property
-    def _near(self) -> list[NearMachines]:
+    def _near(self) -> list[tuple[NearMachines, GatheredSources]]:
         """The machines that are near a fault at each bay's bus; `fault` is the bay."""
         solution = self._network.solution(through=True)
         bays = np.flatnonzero(self._behind.bays.needs_ib)
@@ -79,7 +79,8 @@ class RouteDecay:
             return []
         node = self._behind.node[bays]
         batches = near_machines(solution, self._machines, node, self._source_pu[bays] * solution.admittance[node])
-        return [near._replace(fault=bays[near.fault]) for near in batches]
+        of_bays = (near._replace(fault=bays[near.fault]) for near in batches)
+        return [(near, self._behind.gathered(solution, near.fault, terminal_of(near.element))) for near in of_bays]
 
     def _fed_by_one_machine(self, route: Route) -> tuple[Ints, Ints]:
         """The bays whose route has a single source behind it that is a generator or a motor row, and that machine."""

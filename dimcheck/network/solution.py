@@ -16,7 +16,8 @@ from dimcheck.network.solver import BLOCK_ENTRIES, Inverse, assemble
 from dimcheck.network.terminals import ENDS, element_at, end_at
 from dimcheck.network.topology import Topology
 from dimcheck.network.transfer import TransferImpedances
-from dimcheck.numerics import GROUND, Bools, Complexes, Ints, sum_by
+from dimcheck.network.voltage_dips import Dips, DipSearch, is_worth_searching
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, sum_by
 
 Transfer = Callable[[Ints, Ints], Complexes]
 """Given faulted nodes and as many rows, Z[row, column] for each column of a block."""
@@ -69,6 +70,12 @@ class Solution:
         if self._inside is not None and self._inside.is_inside[fault].any():
             z = z - self._inside.correction(fault, first, second, anywhere=True)
         return z
+
+    def gateways(self, fault: Ints, source: Ints) -> tuple[Ints, Complexes]:
+        """Nodes that stand for the sources' own, at a fraction, for these faults and for their neighbours."""
+        gateway, fraction = self._transfer_impedances.gateways(fault, source)
+        is_inside = self.is_inside_unit(fault)
+        return np.where(is_inside, source, gateway), np.where(is_inside, 1, fraction)
 
     def is_inside_unit(self, fault: Ints) -> Bools:
         """Whether each fault sees other correction factors than one outside the power station units."""
@@ -161,7 +168,21 @@ class Solution:
         for block in self._blocks(columns=len(nodes), rows=rows):
             yield block, self._transfer(nodes[block])
 
-    def between(self, fault: Ints, sources: Ints) -> Iterator[tuple[slice, slice, Complexes]]:
+    def dips(self, fault: Ints, current: Complexes, machines: Ints, least_dip: Floats) -> Iterator[Dips]:
+        """The pairs of a faulted node and a machine's node at which the fault causes more than the least dip."""
+        tried, tree = np.arange(len(fault)), self.topology.block_tree
+        if is_worth_searching(tree, faults=len(fault), machines=len(machines)):
+            z = self._transfer_impedances
+            if np.isfinite(z.fraction).all():
+                is_inside = self.is_inside_unit(fault)
+                searched, tried = tried[~is_inside], tried[is_inside]
+                yield from DipSearch(tree, z, machines, least_dip).noticed(searched, fault[searched], current[searched])
+        for faults, sources, z_block in self._between(fault[tried], machines):
+            own = tried[faults]
+            row, column = np.nonzero(np.abs(z_block) * np.abs(current[own, None]) > least_dip[sources])
+            yield Dips(own[row], np.arange(len(machines))[sources][column], z_block[row, column] * current[own[row]])
+
+    def _between(self, fault: Ints, sources: Ints) -> Iterator[tuple[slice, slice, Complexes]]:
         """Z[fault, source] in blocks, each with its slice of the faulted nodes and its slice of the sources' nodes.
 
         Z is symmetric, so only the fewer of the two are solved for.

@@ -61,17 +61,18 @@ class TransferImpedances:
             layout = _LAYOUTS[tree] = _Layout(tree, inverse.pattern)
         self._tree = tree
         self._size_class = layout.size_class
-        self._own: Complexes = inverse.values[inverse.pattern.diagonal] * ~inverse.unreliable
+        self.own: Complexes = inverse.values[inverse.pattern.diagonal] * ~inverse.unreliable
         """Z[u, u]."""
         _, _, y, z = inverse.entries()
         to_head = layout.to_head
 
         head, node = layout.row[to_head], layout.column[to_head]
-        known_fraction = z[to_head] / np.where(self._own[head] == 0, np.inf, self._own[head])
-        self._fraction: Complexes = np.ones(len(self._own), dtype=complex)
-        self._fraction[node] = known_fraction
-        hanging = sum_by(head, y[to_head] * known_fraction, len(self._own))
-        from_head = -sum_by(node, y[to_head], len(self._own))
+        known_fraction = z[to_head] / np.where(self.own[head] == 0, np.inf, self.own[head])
+        self.fraction: Complexes = np.ones(len(self.own), dtype=complex)
+        """Of the voltage at its block's head."""
+        self.fraction[node] = known_fraction
+        hanging = sum_by(head, y[to_head] * known_fraction, len(self.own))
+        from_head = -sum_by(node, y[to_head], len(self.own))
 
         self._meshes: dict[int, _SmallBlocks | _LargeBlocks] = {}
         for number, nodes, entries in layout.size_classes:
@@ -80,8 +81,8 @@ class TransferImpedances:
             g = np.where(inverse.unreliable[row], row == column, g)
             solver = _SmallBlocks if 2**number <= _LARGEST_DENSE else _LargeBlocks
             meshes = self._meshes[number] = solver(tree, nodes, row, column, g)
-            self._fraction[nodes] = meshes.solve(from_head[nodes])
-        self._fractions = [self._fraction]
+            self.fraction[nodes] = meshes.solve(from_head[nodes])
+        self._fractions = [self.fraction]
         """Up to each of the tree's `ancestors`."""
 
     def between(self, first: Ints, second: Ints) -> Complexes:
@@ -91,23 +92,43 @@ class TransferImpedances:
         u, v = np.where(is_deeper, first, second), np.where(is_deeper, second, first)
         scale = (tree.root[u] == tree.root[v]).astype(complex)
 
-        steps = tree.depth[u] - tree.depth[v]
-        for level in range(int(steps.max(initial=0)).bit_length()):
-            rising = np.flatnonzero(steps >> level & 1)
-            self._rise(u, scale, rising, level)
+        self._rise_by(u, scale, tree.depth[u] - tree.depth[v])
         apart = np.flatnonzero((tree.head[u] != tree.head[v]) & (scale != 0))
         for level in reversed(range(len(tree.ancestors) if len(apart) else 0)):
             rising = apart[tree.ancestors[level][u[apart]] != tree.ancestors[level][v[apart]]]
             self._rise(u, scale, rising, level)
             self._rise(v, scale, rising, level)
 
-        z = np.where(u == v, self._own[u], self._fraction[u] * self._fraction[v] * self._own[tree.head[u]])
+        z = np.where(u == v, self.own[u], self.fraction[u] * self.fraction[v] * self.own[tree.head[u]])
         in_one_block = np.flatnonzero((u != v) & (tree.block[u] == tree.block[v]) & (scale != 0))
         size_class = self._size_class[u[in_one_block]]
         for number, meshes in self._meshes.items():
             if len(pairs := in_one_block[size_class == number]):
                 z[pairs] += meshes.inverse(u[pairs], v[pairs])
         return np.asarray(scale * z)
+
+    def gateways(self, near: Ints, far: Ints) -> tuple[Ints, Complexes]:
+        """A node other than `near` that every way from `far` to it passes, or `far` itself; and a fraction.
+
+        For `near` and all its neighbours, Z to `far` is that fraction of Z to the gateway. Pairs share an island.
+        """
+        tree, gateway, own = self._tree, far.copy(), near.copy()
+        fraction, unused = np.ones((2, len(far)), dtype=complex)
+        self._rise_by(gateway, fraction, np.maximum(tree.depth[far] - tree.depth[near] - 1, 0))
+        is_open = tree.head[gateway] != near
+        self._rise_by(gateway, fraction, is_open * (tree.depth[gateway] > tree.depth[near]).astype(np.intp))
+        self._rise_by(own, unused, np.maximum(tree.depth[near] - tree.depth[gateway], 0))
+        apart = np.flatnonzero(is_open & (tree.head[own] != tree.head[gateway]))
+        for level in reversed(range(len(tree.ancestors) if len(apart) else 0)):
+            rising = apart[tree.ancestors[level][own[apart]] != tree.ancestors[level][gateway[apart]]]
+            self._rise(own, unused, rising, level)
+            self._rise(gateway, fraction, rising, level)
+        self._rise(gateway, fraction, np.flatnonzero(is_open & (tree.block[own] != tree.block[gateway])), 0)
+        return gateway, fraction
+
+    def _rise_by(self, nodes: Ints, scale: Complexes, steps: Ints) -> None:
+        for level in range(int(steps.max(initial=0)).bit_length()):
+            self._rise(nodes, scale, np.flatnonzero(steps >> level & 1), level)
 
     def _rise(self, nodes: Ints, scale: Complexes, rising: Ints, level: int) -> None:
         """Move some of the nodes 2^level blocks towards the root."""
