@@ -11,8 +11,8 @@ import warnings
 from typing import NoReturn
 
 from dimcheck.cli.exit_codes import CRASH, INTERRUPTED, OK
+from dimcheck.garbage import OBJECTS_PER_COLLECTION
 
-_OBJECTS_PER_COLLECTION = 200_000
 _PLAINLY = "dimcheck-plainly"
 _PLAIN_SIGNS = {
     "≥": ">=", "≤": "<=", "→": "->", "–": "-", "−": "-", "″": "''", "Ω": "Ohm", "φ": "phi", "κ": "kappa", "τ": "tau",
@@ -29,8 +29,7 @@ def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> NoReturn:
-    # A large run builds millions of small objects that stay alive, and the default would search them over and over.
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     try:
         codecs.register_error(_PLAINLY, _spell_plainly)
         for stream in (sys.stdout, sys.stderr):

@@ -15,6 +15,7 @@ from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.diagnosis import Diagnosis
 from dimcheck.currents.impedance_list import ElementImpedance, element_impedances
 from dimcheck.currents.tables import contribution_columns, current_columns, stacked
+from dimcheck.garbage import collected_seldom
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Listing, Progress, Text, silent
 from dimcheck.model.network import Bus
@@ -34,6 +35,7 @@ from dimcheck.switching.states import States
 from dimcheck.switching.sweep import Gathering, Sweep
 
 
+@collected_seldom()
 def check(study: Study, *, headroom: bool = True, remedies: bool = True, progress: Progress = silent) -> Result:
     """Compute every scenario of a study, and check every rated item against its worst case.
 
