@@ -98,9 +98,9 @@ class CarriedFaults:
             bounded[: len(figures)] = np.maximum(bounded[: len(figures)], figures)
         return np.vstack([known, bounded, self._live, self._loosely_earthed])
 
-    def growth_over(self, other: "CarriedFaults") -> Floats:
-        """For each bay, the most that any of its currents exceeds the same one in the `other`, as a factor."""
-        return self._table.growth_over(other._table)
+    def growth_over(self, other: "CarriedFaults", bays: Ints) -> Floats:
+        """For each bay, the most that any of its currents exceeds the same one in those `bays` of the `other`."""
+        return self._table.growth_over(other._table, bays)
 
 
 def rising_figures_at_buses(network: Network, at_buses: Mapping[Fault, FaultCurrent], items: Sequence[Item]) -> Floats:

@@ -1,6 +1,7 @@
 """The faults of many bays in one network, as the rows of a table from which `CarriedFault` records are made."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import permutations
 from typing import Any, NamedTuple
 
@@ -26,7 +27,8 @@ _ROUNDING = 1e-12
 
 class _Rows(NamedTuple):
     bay: Ints
-    values: NDArray[Any]
+    columns: Mapping[str, object]
+    """By field of `CarriedFault`."""
 
 
 class FaultTable:
@@ -58,9 +60,16 @@ class FaultTable:
             pairs = _FurtherPairs(network, further)
             parts += [self._further_rows(network, placement, fault, pairs) for fault in faults]
         bay = np.concatenate([part.bay for part in parts])
-        order = np.argsort(bay, kind="stable")
-        self._rows = np.concatenate([part.values for part in parts])[order] if further else parts[0].values
-        self._first_row: list[int] = np.searchsorted(bay[order], np.arange(len(live) + 1)).tolist()
+        self._parts = parts
+        self._order = np.argsort(bay, kind="stable")
+        self._first_row: list[int] = np.searchsorted(bay[self._order], np.arange(len(live) + 1)).tolist()
+
+    @cached_property
+    def _rows(self) -> NDArray[Any]:
+        """Made late, as a search often asks only by how much the currents grow."""
+        tables = [_table(part) for part in self._parts]
+        self._parts = []
+        return np.concatenate(tables)[self._order] if len(tables) > 1 else tables[0]
 
     def of(self, bays: range) -> list[CarriedFault]:
         rows = self._rows[self._first_row[bays.start] : self._first_row[bays.stop]]
@@ -71,9 +80,10 @@ class FaultTable:
         """All with which a demand or a doubt rises, by figure and bay."""
         return np.array([*self._envelope, self._lack_of_zero, self.unsolved, self.earth_unknown])
 
-    def growth_over(self, other: "FaultTable") -> Floats:
-        """For each bay, the most that any of its currents exceeds the same one in the `other`, as a factor."""
-        return np.asarray((np.array(self._envelope) / (np.array(other._envelope) + 1e-12)).max(axis=0))
+    def growth_over(self, other: "FaultTable", bays: Ints) -> Floats:
+        """For each bay, the most that any of its currents exceeds the same one in those `bays` of the `other`."""
+        growth = (np.array(self._envelope) / (np.array(other._envelope)[:, bays] + 1e-12)).max(axis=0)
+        return np.where(self.unsolved, np.inf, growth)
 
     def _near_rows(
         self,
@@ -107,7 +117,7 @@ class FaultTable:
         bay, index, route = np.nonzero(np.moveaxis(governing, 2, 0))
         bus_faults = objects(_bus_faults(network, *pair, bays.bus) for pair in zip(faults, wholes, strict=True))
         figures = {name: values[index, route, bay] for name, values in (current._asdict() | effects._asdict()).items()}
-        values = _table(
+        columns = _columns(
             network,
             fault=objects(faults)[index],
             fault_bus=bays.bus[bay],
@@ -118,7 +128,7 @@ class FaultTable:
             place=bay,
             **figures,
         )
-        return _Rows(bay=bay, values=values)
+        return _Rows(bay=bay, columns=columns)
 
     def _further_rows(self, network: Network, placement: Placement, fault: Fault, further: "_FurtherPairs") -> _Rows:
         """Of those with one Tk, only the highest currents are kept."""
@@ -138,7 +148,7 @@ class FaultTable:
             np.maximum.at(highest, further.bay, measure * np.sqrt(tk_s))
         kept = np.unique([further.highest_of_each(measure) for measure in measures])
         kept = kept[known[kept] & occurs[kept] & (current.ikss_ka[kept] > 0)]
-        values = _table(
+        columns = _columns(
             network,
             fault=fault,
             fault_bus=further.fault_bus[kept],
@@ -149,7 +159,7 @@ class FaultTable:
             place=np.arange(len(kept)),
             **{name: figures[kept] for name, figures in (current._asdict() | effects._asdict()).items()},
         )
-        return _Rows(bay=further.bay[kept], values=values)
+        return _Rows(bay=further.bay[kept], columns=columns)
 
 
 class _FurtherPairs:
@@ -199,16 +209,19 @@ class _Effects(NamedTuple):
         )
 
 
-def _table(network: Network, fault_bus: Ints, **columns: object) -> NDArray[Any]:
-    """Rows with the fields of `CarriedFault`."""
-    columns |= CarriedFault._field_defaults | {
+def _columns(network: Network, fault_bus: Ints, **columns: object) -> dict[str, object]:
+    of_network = {
         "scenario": network.topology.scenario,
         "bus": network.arrays.bus_name_array[fault_bus],
         "frequency_hz": network.arrays.study.project.frequency_hz,
     }
-    rows = np.empty(len(fault_bus), dtype=_ROW)
+    return columns | CarriedFault._field_defaults | of_network
+
+
+def _table(part: _Rows) -> NDArray[Any]:
+    rows = np.zeros(len(part.bay), dtype=_ROW)
     for name in CarriedFault._fields:
-        rows[name] = columns[name]
+        rows[name] = part.columns[name]
     return rows
 
 

@@ -7,7 +7,7 @@ from dimcheck.currents.routes import Bays
 from dimcheck.model.network import LOW_VOLTAGE_KV, Switch
 from dimcheck.model.ratings import Conductor, Item, Switchgear
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.numerics import GROUND, Bools, Floats, filled, flags, floats, ints
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, filled, flags, floats, ints
 
 
 def element_of(item: Item) -> str | None:
@@ -56,6 +56,10 @@ class Placement:
         is_spur = self.is_cable & (self.bays.terminal == GROUND)
         self.carries_further: Bools = flags(bay.item.tk_s is None for bay in bays) & ~is_spur
         """Whether the Tk of faults at other buses matters. An item's own Tk overrides them all."""
+
+    def bays_in(self, larger: "Placement") -> Ints:
+        """The number that each bay has among those of more items."""
+        return ints(bay for name in self.bays_of for bay in larger.bays_of[name])
 
 
 def _carries_one_circuit(item: Item) -> bool:

@@ -108,8 +108,9 @@ class FaultSurvey:
 
     def growth_over(self, other: "FaultSurvey") -> dict[str, float]:
         """For each item, the most that any of its currents exceeds the same one there, as a factor of at least 1."""
-        growth = np.ones(len(self._placement.bays.bus))
+        their_bays = self._placement.bays_in(other._placement)
+        growth = np.ones(len(their_bays))
         for ours, theirs in zip(self._scenarios, other._scenarios, strict=True):
-            growth = np.maximum(growth, ours.growth_over(theirs))
+            growth = np.maximum(growth, ours.growth_over(theirs, their_bays))
         by_bay = growth.tolist()
         return {name: max(by_bay[bays.start : bays.stop]) for name, bays in self._placement.bays_of.items()}

@@ -58,6 +58,11 @@ class SupplyPaths:
     def vertex_of(self, element: Ints) -> Ints:
         return self._buses + element
 
+    @property
+    def between_supplies(self) -> Bools:
+        """By bus: whether it lies on a way from one feeder or generator to another."""
+        return np.asarray(self._tree.head[: self._buses] == self._root)
+
     def blocks_towards_supply(self, vertex: Ints) -> Iterator[tuple[Ints, Ints]]:
         """Pairs of a place in `vertex` and a block on its way, the nearest blocks first."""
         place = np.flatnonzero(self._tree.root[vertex] == self._root)

@@ -1,6 +1,7 @@
 """How every fault of one scenario is cleared, and what that means for each item."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -180,6 +181,15 @@ class Clearing:
         )
         self._zone = scheme.zones.label
         self._troubles = _troubles_by_zone(simulated)
+
+    def for_only(self, placement: Placement) -> "Clearing":
+        """The same for some of its items."""
+        other, bays = copy(self), placement.bays_in(self._placement).tolist()
+        other._placement = placement
+        other._probe_of_bay = [self._probe_of_bay[bay] for bay in bays]
+        second = self._second_probe_of_bay
+        other._second_probe_of_bay = {number: second[bay] for number, bay in enumerate(bays) if bay in second}
+        return other
 
     def timing(self, item: Item, carried: CarriedFault) -> Timing:
         place = self._place_of(carried)

@@ -178,6 +178,13 @@ class ClearingSurvey(FaultSurvey):
         if self._repeats is None:
             self._record(self.protection, simulated)
 
+    def add_as_cleared_before(self, maximum: Network) -> None:
+        """Take in one scenario with new currents, but with the times and the heat of the survey that it repeats."""
+        self.add_maximum(maximum)
+        scenario = maximum.topology.scenario
+        if self._repeats is not None and scenario in self._repeats.clearings:
+            self.clearings[scenario] = self._repeats.clearings[scenario].for_only(self._placement)
+
     def is_described(self, device: Switchgear) -> bool:
         return self.protection is not None and device.name in self.protection.devices.index
 

@@ -5,6 +5,7 @@ current is nearly a straight line. Each trial runs the checks themselves, on the
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from math import floor, inf, log10, sqrt
 from typing import NamedTuple
 
@@ -15,12 +16,14 @@ from dimcheck.checks.duty import Duty
 from dimcheck.checks.limiting import with_devices
 from dimcheck.checks.rule import CheckKey, Judgement, Rule, judge
 from dimcheck.currents.limiting import protector
+from dimcheck.currents.placement import buses_of
 from dimcheck.language import Progress, Text
 from dimcheck.model.ratings import Item, Span
 from dimcheck.network.feeders import maximum_ka
 from dimcheck.network.sequence_networks import Network
+from dimcheck.network.supply_paths import SupplyPaths
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import Floats
+from dimcheck.numerics import Bools, Floats
 from dimcheck.protection.survey import ClearingSurvey
 from dimcheck.switching.states import State
 from dimcheck.switching.sweep import Sweep, survey_of
@@ -29,7 +32,12 @@ _INFINITE, _NEGLIGIBLE = 1e-6, 1e3
 """The scales that stand for an infinite feeder, and for one that hardly feeds."""
 _TOLERANCE = 2e-4
 _MOST_TRIALS = 60
+_MOST_ROUNDS = 2
+_LEADING_ITEMS = 4
+_MANY_ITEMS = 200
 _SLACK = 1.001
+_ALLOWANCE = 1.1
+"""With this on the square of a growth, it still bounds a current that does not rise steadily with every feeder."""
 
 
 class Headroom(NamedTuple):
@@ -85,13 +93,15 @@ class _Scope(NamedTuple):
 
     scenarios: Sequence[Topology]
     states: Sequence[State] = ()
+    keeps_clearing: bool = False
+    """Whether faults are taken to be cleared as they are now."""
 
     @property
     def size(self) -> int:
         return len(self.scenarios) + len(self.states)
 
     def only(self, name: str | None) -> "_Scope":
-        return _Scope(
+        return self._replace(
             scenarios=[topology for topology in self.scenarios if topology.scenario == name],
             states=[state for state in self.states if state.name == name],
         )
@@ -141,8 +151,7 @@ class HeadroomSearch:
         """First in the typed scenarios. One pass through the automatic states then shows if any fails sooner."""
         if self._arrays.study.feeders[feeder].is_infinite:
             return None
-        sound = [key for key, margin in self._present.margins.items() if not margin.fails]
-        limit = self._in_typed_scenarios(feeder, sound)
+        sound, limit = self._sound, self._in_typed_scenarios(feeder)
         if self._sweep is None:
             return limit
         scale = limit.scale if limit else _INFINITE
@@ -161,23 +170,63 @@ class HeadroomSearch:
             return limit
         return self._between(feeder, _Trial(scale, failing), self._present, _Scope((), sweep.states_for_headroom()))
 
-    def _in_typed_scenarios(self, feeder: int, sound: Sequence[CheckKey]) -> _Limit | None:
-        infinite = self._surveyed(feeder, _INFINITE, self._survey.items, self._typed.scenarios, with_clearing=False)
-        growth = infinite.growth_over(self._survey)
-        at_risk = [key for key in sound if self._may_fail(key, growth[key.item])]
-        if self._survey.protection is None:
-            failing = _Trial(_INFINITE, self._margins(infinite, at_risk)).failures
-        else:
-            failing = self._trial(feeder, _INFINITE, at_risk, self._typed).failures
+    def _in_typed_scenarios(self, feeder: int) -> _Limit | None:
+        """Following faults in time takes long, so the present clearing gives a guess, which is then put to the test."""
+        quick = self._typed._replace(keeps_clearing=True)
+        infinite, at_risk = self._at_risk(feeder, _INFINITE, self._within_reach)
+        failing = _Trial(_INFINITE, self._margins(infinite, at_risk)).failures
+        limit = self._between(feeder, failing, self._present, quick) if failing.margins else None
+        if self._survey.protection is None or not at_risk:
+            return limit
+        if limit is not None:
+            _, close = self._at_risk(feeder, limit.scale, at_risk)
+            failing = self._trial(feeder, limit.scale, close, self._typed).failures
+            if failing.margins:
+                return self._between(feeder, failing, self._present, self._typed)
+            just_beyond = self._trial(feeder, limit.scale * (1 - _TOLERANCE), [limit.first_to_fail], self._typed)
+            if just_beyond.failures.margins:
+                return limit
+        failing = self._trial(feeder, _INFINITE, at_risk, self._typed).failures
         return self._between(feeder, failing, self._present, self._typed) if failing.margins else None
 
+    @cached_property
+    def _sound(self) -> list[CheckKey]:
+        return [key for key, margin in self._present.margins.items() if not margin.fails]
+
+    @cached_property
+    def _within_reach(self) -> list[CheckKey]:
+        """The checks that some feeder may overload. One survey with all of them infinite spares most to each feeder.
+
+        That bounds only an item which all feeders reach through one bus. Between two feeders, it may carry more
+        while just one of them is strong.
+        """
+        feeders = self._arrays.study.feeders
+        if len(feeders) == 1 or len(self._items) < _MANY_ITEMS:
+            return self._sound
+        scales = np.array([1 if feeder.is_infinite else _INFINITE for feeder in feeders])
+        survey = self._surveyed(scales, self._survey.items, self._typed.scenarios, keeps_clearing=True)
+        growth = survey.growth_over(self._survey)
+        between = np.any([_between_supplies(topology) for topology in self._typed.scenarios], axis=0).tolist()
+        for item in self._survey.items:
+            if any(between[self._arrays.bus_index[bus]] for bus in buses_of(item, self._arrays)):
+                growth[item.name] = inf
+        return [key for key in self._sound if self._may_fail(key, _ALLOWANCE * growth[key.item] ** 2)]
+
+    def _at_risk(self, feeder: int, scale: float, keys: Sequence[CheckKey]) -> tuple[ClearingSurvey, list[CheckKey]]:
+        """A survey with the present clearing, and those of the checks that its currents may overload."""
+        items = with_devices((key.item for key in keys), self._items)
+        survey = self._surveyed(self._scales(feeder, scale), items, self._typed.scenarios, keeps_clearing=True)
+        growth = survey.growth_over(self._survey) if items else {}
+        return survey, [key for key in keys if self._may_fail(key, growth[key.item])]
+
     def _between(self, feeder: int, failing: _Trial, passing: _Trial, scope: _Scope) -> _Limit:
-        """Search the state that looks worst alone, and others only if one turns out to fail sooner."""
-        for _ in range(1 + len(scope.states) if scope.size > 1 else 0):
-            likeliest = max(failing.margins, key=lambda key: _crossing(key, failing, passing))
-            scenario = failing.margins[likeliest].scenario
-            own = {key: margin for key, margin in failing.margins.items() if margin.scenario == scenario}
-            limit = self._narrowed(feeder, _Trial(failing.scale, own), passing, scope.only(scenario))
+        """Search the few items that look worst, in one state, and others only if one turns out to fail sooner."""
+        for _ in range(_MOST_ROUNDS + len(scope.states)):
+            likeliest = _likeliest(failing, passing, in_one_state=scope.size > 1)
+            if scope.size == 1 and len(likeliest.margins) == len(failing.margins):
+                break
+            scenario = next(iter(likeliest.margins.values())).scenario
+            limit = self._narrowed(feeder, likeliest, passing, scope.only(scenario) if scope.size > 1 else scope)
             failing = self._trial(feeder, limit.scale, failing.margins, scope).failures
             if not failing.margins:
                 return limit
@@ -185,18 +234,20 @@ class HeadroomSearch:
 
     def _narrowed(self, feeder: int, failing: _Trial, passing: _Trial, scope: _Scope) -> _Limit:
         last_failed: bool | None = None
+        earlier: _Trial | None = None
         streak = 0
         for _ in range(_MOST_TRIALS):
             if passing.scale - failing.scale <= _TOLERANCE * passing.scale:
                 break
-            trial = self._trial(feeder, _next_scale(failing, passing, last_failed, streak), failing.margins, scope)
+            scale = _next_scale(failing, passing, earlier, last_failed, streak)
+            trial = self._trial(feeder, scale, failing.margins, scope)
             failed = bool(trial.failures.margins)
             streak = streak + 1 if failed is last_failed else 0
             last_failed = failed
             if failed:
-                failing = trial.failures
+                earlier, failing = failing, trial.failures
             else:
-                passing = trial
+                earlier, passing = passing, trial
         return _Limit(passing.scale, min(failing.margins, key=lambda key: round(failing.margins[key].spare, 9)))
 
     def _may_fail(self, key: CheckKey, growth: float) -> bool:
@@ -213,12 +264,13 @@ class HeadroomSearch:
 
     def _trial(self, feeder: int, scale: float, keys: Collection[CheckKey], scope: _Scope) -> _Trial:
         items = with_devices((key.item for key in keys), self._items)
-        margins = self._margins(self._surveyed(feeder, scale, items, scope.scenarios), keys) if scope.scenarios else {}
+        scales, margins = self._scales(feeder, scale), {}
+        if scope.scenarios:
+            survey = self._surveyed(scales, items, scope.scenarios, keeps_clearing=scope.keeps_clearing)
+            margins = self._margins(survey, keys)
         for state in scope.states:
             assert self._sweep is not None
-            survey = survey_of(
-                self._sweep.states.topology(state), items, self._survey, feeder_scale=self._scales(feeder, scale)
-            )
+            survey = survey_of(self._sweep.states.topology(state), items, self._survey, feeder_scale=scales)
             for key, margin in self._margins(survey, keys).items():
                 margins[key] = min(margins.get(key, margin), margin, key=lambda own: (not own.fails, own.spare))
         return _Trial(scale, margins)
@@ -229,21 +281,15 @@ class HeadroomSearch:
         return scales
 
     def _surveyed(
-        self,
-        feeder: int,
-        scale: float,
-        items: Sequence[Item],
-        topologies: Sequence[Topology],
-        *,
-        with_clearing: bool = True,
+        self, scales: Floats, items: Sequence[Item], topologies: Sequence[Topology], *, keeps_clearing: bool
     ) -> ClearingSurvey:
         survey = ClearingSurvey(self._arrays, items, repeats=self._survey)
         for topology in topologies:
-            maximum = Network(topology, "max", self._scales(feeder, scale))
-            if survey.protection is not None and with_clearing:
-                survey.add(maximum, self._minimum(topology))
+            maximum = Network(topology, "max", scales)
+            if keeps_clearing or survey.protection is None:
+                survey.add_as_cleared_before(maximum)
             else:
-                survey.add_maximum(maximum)
+                survey.add(maximum, self._minimum(topology))
         return survey
 
     def _minimum(self, topology: Topology) -> Network:
@@ -270,11 +316,30 @@ class HeadroomSearch:
         return found
 
 
-def _next_scale(failing: _Trial, passing: _Trial, last_failed: bool | None, streak: int) -> float:
-    """Regula falsi. `streak` counts how often in a row the same end has moved."""
+def _between_supplies(topology: Topology) -> Bools:
+    return topology.once(SupplyPaths, lambda: SupplyPaths(topology)).between_supplies
+
+
+def _likeliest(failing: _Trial, passing: _Trial, *, in_one_state: bool) -> _Trial:
+    """The checks of the few items that look as if they fail first."""
+    ranked = sorted(failing.margins, key=lambda key: -round(_crossing(key, failing, passing), 12))
+    if in_one_state:
+        ranked = [key for key in ranked if failing.margins[key].scenario == failing.margins[ranked[0]].scenario]
+    items = list(dict.fromkeys(key.item for key in ranked))[:_LEADING_ITEMS]
+    chosen = {key for key in ranked if key.item in items}
+    return _Trial(failing.scale, {key: margin for key, margin in failing.margins.items() if key in chosen})
+
+
+def _next_scale(
+    failing: _Trial, passing: _Trial, earlier: _Trial | None, last_failed: bool | None, streak: int
+) -> float:
+    """Regula falsi, bent through an `earlier` trial. `streak` counts how often in a row the same end has moved."""
     # The Illinois rule: an end that stands still counts for less each time, or a bent line would hold it fast.
     weight = 2.0**streak if last_failed else 0.5**streak
-    estimate = max(_crossing(key, failing, passing, weight) for key in failing.margins)
+    estimate = max(
+        _crossing(key, failing, passing, _bend(key, failing, passing, earlier) if earlier and streak < 2 else weight)
+        for key in failing.margins
+    )
     # Aim a little past the estimate, so that the end that has stood still closes in too.
     scale: float = estimate * (1 + _TOLERANCE * 0.45 * 3**streak * (1 if last_failed else -1))
     if streak > 4 or not failing.scale < scale < passing.scale:
@@ -290,6 +355,13 @@ def _crossing(key: CheckKey, failing: _Trial, passing: _Trial, weight: float = 1
     if not short < 0 <= spare < inf:
         return failing.scale
     return failing.scale + (passing.scale - failing.scale) * short / (short - spare)
+
+
+def _bend(key: CheckKey, failing: _Trial, passing: _Trial, third: _Trial) -> float:
+    """The weight with which `_crossing` follows the hyperbola through three trials, as impedances in parallel do."""
+    short, spare, other = (trial.margins[key].spare for trial in (failing, passing, third))
+    above, below = (other - spare) * (third.scale - failing.scale), (other - short) * (third.scale - passing.scale)
+    return above / below if below and 0 < above / below < inf else 1.0
 
 
 def _rounded_down(current_ka: float) -> float:
