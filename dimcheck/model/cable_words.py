@@ -86,11 +86,13 @@ TYPE_CODES = tuple((re.compile(rf"(?<![A-Z0-9])(?:{code}){_MARK}{_END}"), facts)
 _WORDS: dict[str, Facts] = {
     "CU|COPPER|MĚĎ|KUPFER": {"material": "Cu"},
     "AL|ALU|ALUMINI?UM|HLINÍK": {"material": "Al"},
-    "PVC|THHN|TH[HW]?W?N?(?:-2)?|TW|NM-B|UF-B": {"insulation": "PVC"},
-    "XLPE|XLP|VPE|XHHW(?:-2)?|RHH|RHW(?:-2)?|USE-2|RW90": {"insulation": "XLPE"},
+    "PVC": {"insulation": "PVC"},
+    "XLPE|XLP|VPE": {"insulation": "XLPE"},
+    "THHN|THHW|THWN?(?:-2)?|TW|NM-B|UF-B": {"insulation": "PVC", "has_american_insulation": True},
+    "XHHW(?:-2)?|RHH|RHW(?:-2)?|USE-2|RW90": {"insulation": "XLPE", "has_american_insulation": True},
     "H?EPR": {"insulation": "EPR"},
     "RUBBER|PRYŽ": {"insulation": "rubber"},
-    "SWA|AWA|STA|DSTA|GSWA|ARMOU?RED": {"is_armoured": True},
+    "SWA|AWA|STA|DSTA|GSWA|ARMOU?RED|MC|TECK(?:90)?": {"is_armoured": True},
     "FLEX|FLEXIBLE": {"is_flexible": True},
     "CWS|CTS": {"has_screen": True},
     # Sheaths, shapes of conductors and classes in fire change no figure.

@@ -95,16 +95,16 @@ def _resolved(cells: _Cells, is_single_phase: bool) -> Cable:
         insulation = "PVC"
     _require(cells, {"material": material, "insulation": insulation, "cross_section_mm2": section_mm2})
     pe = _protective(cells, told, material, is_single_phase)
-    cores = None if told.cores is None else told.cores + len(told.further_mm2) + told.has_unsized_core
-    if told.cores and told.screen_mm2 and not _has_screen(told):
-        cores = told.cores + 1
+    cores = None
+    if told.cores and told.cores > 1:  # 1x240 does not say how many there are
+        cores = told.cores + len(_smaller_cores_mm2(told)) + told.has_unsized_core
     return Cable(
         material=material,
         insulation=insulation,
         section_mm2=section_mm2,
         pe_section_mm2=pe.section_mm2,
         pe_material=pe.material,
-        cores=None if cores == 1 else cores,
+        cores=cores,
         is_single_core=told.is_single_core or (None if cores is None else False),
         is_flexible=told.is_flexible,
         is_armoured=told.is_armoured,
@@ -186,12 +186,16 @@ def _protective(cells: _Cells, told: Designation, material: Metal, is_single_pha
 
 def _has_screen(told: Designation) -> bool:
     """Whether the figure after a slash is a screen. In NYY-J 3x95/50 it is a fourth core."""
-    return told.has_screen or told.is_single_core or told.cores != 3 or (told.rated_kv or 0) > 1
+    return told.has_screen or told.is_single_core or (told.rated_kv or 0) > 1
+
+
+def _smaller_cores_mm2(told: Designation) -> tuple[float, ...]:
+    return (*told.further_mm2, told.screen_mm2) if told.screen_mm2 and not _has_screen(told) else told.further_mm2
 
 
 def _last_core(told: Designation, section_mm2: float | None, is_single_phase: bool) -> tuple[float | None, bool]:
     """The section of the core that may be the PE, and whether it surely is."""
-    smaller_mm2 = (*told.further_mm2, *([told.screen_mm2] if told.screen_mm2 else []))
+    smaller_mm2 = _smaller_cores_mm2(told)
     if told.has_earth_core is False or told.has_unsized_core:
         return None, False
     if told.has_earth_core and smaller_mm2:

@@ -50,6 +50,7 @@ class Designation:
     is_twin_and_earth: bool = False
     has_lettered_cores: bool = False
     """In an older Czech designation, 3Cx2,5 tells the colours, and its C does not stand for cores."""
+    has_american_insulation: bool = False
     rated_kv: float | None = None
     unknown_code: str | None = None
 
@@ -61,15 +62,15 @@ class _Unclear(Exception):
 _SAME = str.maketrans(dict.fromkeys("×*✕Х·", "X") | dict.fromkeys("‐‑–—−", "-") | {"⁄": "/", "∥": "//", "|": "/"})
 _NUMBER = r"[0-9]{1,4}(?:\.[0-9]{1,2})?"
 _VOLTAGE = re.compile(
-    rf"(?<![0-9.X/+#])(?:{_NUMBER} ?/ ?)?(?P<rated>{_NUMBER})(?: ?\({_NUMBER}\)|/{_NUMBER})? ?(?P<kilo>K?)V(?![A-Z])"
+    rf"(?<![0-9.A-Z/+#])(?:{_NUMBER} ?/ ?)?(?P<rated>{_NUMBER})(?: ?\({_NUMBER}\)|/{_NUMBER})? ?(?P<kilo>K?)V(?![A-Z])"
 )
-_CZECH_VOLTAGE = re.compile(r"(?<![0-9.])(?<![0-9]X)(1|3|6|10|22|35) ?- ?(?=[AC][XY][EKY]|A?YY)")
+_CZECH_VOLTAGE = re.compile(r"(?<![0-9.])(1|3|6|10|22|35) ?- ?(?=[AC][XY][EKY]|A?YY)")
 _STANDARD = re.compile(r"\b(?:BS|IEC|VDE|EN|HD) ?[0-9]{3,5}(?:-[0-9]{1,3})?\b")
 _ARMOURED_STANDARD = re.compile(r"\bBS ?(?:5467|6724|6346|6622|7835|7846)\b")
 _FIRST_WORD = re.compile(r"(?P<code>[^\W\d_][^\s]{2,}) ")
 _NO_TYPE_CODE = re.compile(r"TWO|THREE|FOUR|FIVE|SIX|TWIN|TWICE|DOUBLE|DUAL|TRIPLE|PARAL.*|DVA|DVĚ|TŘI|.*[0-9]X[0-9].*")
 _RUNS = re.compile(
-    r"(?:\(?(?P<worded>[0-9]{1,3})\)? ?(?:(?:RUNS?|SETS?|NOS?\.?|OFF)(?: OF)?(?: ?X)?|//)"
+    r"(?:\(?(?P<worded>[0-9]{1,3})\)? ?(?:(?:RUNS?|R(?= ?X)|SETS?|NOS?\.?|OFF)(?: OF)?(?: ?X)?|//)"
     r"|(?P<times>[0-9]{1,3}) ?X(?= ?\(| ?@| ?[0-9]{1,2} ?(?:[XG]|/?C|-|#))) ?"
 )
 _CODE_WAS_HERE = "@"
@@ -200,7 +201,11 @@ def _with_size(known: Designation, size: str, text: str) -> Designation:
         if runs:
             raise _Unclear
         return replace(known, is_single_core=known.cores == 1)
-    is_american = re.search("AWG|KCMIL|MCM|#", size)
+    is_american = re.search("AWG|KCMIL|MCM|#|(?<![0-9])[1-4]/0(?![0-9.])", size)
+    if known.has_american_insulation and not is_american and "MM" not in size:
+        if not re.search("[0-9]/[2-4](?![0-9.])", size):  # as in 12/2 NM-B
+            raise Refusal(Text("'{text}' does not show the unit of its size. Add AWG, kcmil or mm².", text=text))
+        return _american(known, size, times, text)
     return (_american if is_american else _metric)(known, size, times, text)
 
 
@@ -208,7 +213,7 @@ _UNIT = r"(?: ?(?:MM\^?2|SQ\.? ?MM|MM ?SQ|QMM|MM))?"
 _CORES = r"(?:[ -]?CORES?|/?C)"
 _METRIC = re.compile(
     rf"(?:(?P<cores>[0-9]{{1,2}}|3\.5) ?"
-    rf"(?:(?P<green>G)|(?P<letter>[A-D]) ?X|X|(?:{_CORES}(?P<earth> ?(?:\+|&) ?E)?(?: ?X| )))"
+    rf"(?:(?P<green>G)|(?P<letter>[A-D]) ?X|X|(?:{_CORES}(?P<earth> ?(?:\+|&) ?E)?(?: ?X)?))"
     rf" ?)?(?P<section>{_NUMBER}){_UNIT}(?: ?/ ?(?P<screen>{_NUMBER}){_UNIT})?"
     rf"(?: (?P<cores_after>[1-5]){_CORES}(?P<earth_after> ?(?:\+|&) ?E)?)?"
 )
@@ -229,16 +234,9 @@ def _metric(known: Designation, size: str, times: int | None, text: str) -> Desi
     bracketed = re.fullmatch(r"\(([^()]*)\)(.*)", size)
     outside = bracketed[2].strip() if bracketed else ""
     phases, *others = re.split(r" ?\+ ?(?=G? ?[0-9])", bracketed[1].strip() + " " + outside if bracketed else size)
-    if bracketed and (inner := re.match(r"([0-9]) ?X ?(?=1 ?X)", phases)):  # 2x(3x1x240)
-        if int(inner[1]) < 3:
-            raise _unclear_circuits(text)
-        known, times, phases = (
-            replace(known, runs=known.runs * (1 if times is None else times)),
-            int(inner[1]),
-            phases[inner.end() :],
-        )
-    elif times is not None and (inner := re.match(r"([0-9]) ?X ?(?=1 ?X)", phases)):  # 2x3x1x240
-        raise _unclear_circuits(text)
+    if (bracketed or times is not None) and (inner := re.match(r"([0-9]) ?X ?(?=1 ?X)", phases)):  # 2x(3x1x240)
+        known = replace(known, runs=known.runs * (1 if times is None else times))
+        times, phases = int(inner[1]), phases[inner.end() :]
     match = _METRIC.fullmatch(phases.strip())
     if match is None or (match["cores"] and match["cores_after"]):
         raise _Unclear
