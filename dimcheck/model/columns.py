@@ -189,7 +189,8 @@ class Record(BaseModel):
     @classmethod
     def with_type_values(cls, values: dict[str, Any], from_type: frozenset[str]) -> Self:
         """A row of sound values, of which those named in `from_type` are its type's and do not count as set."""
-        row = cls.model_construct(values.keys() - from_type, **values)
+        waived = dict.fromkeys(required_keys(cls) - values.keys())
+        row = cls.model_construct(values.keys() - from_type, **values, **waived)
         row.__dict__["_from_type"] = from_type  # beside the fields, it is copied and pickled but not compared
         return row
 

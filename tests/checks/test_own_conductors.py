@@ -89,14 +89,14 @@ def test_earth_faults_stay_unknown_without_a_low_voltage_pe(kv, cable):
 
 
 def test_it_is_checked_like_a_row_of_conductors():
-    """Smin = 10 kA·√(0.1 s·(1 + m))/115, where m is about 0.16."""
+    """Smin = 10 kA·√(0.1 s·(1 + m))/115, where κ = 1.746 gives m = -1/(2·50·0.1·ln 0.746) = 0.341."""
     own = dimcheck.check(load(board(Cable="NYY-J 4x35")))
     row = {"Name": "C", "Line": "W", **columns(**{"PE cross-section [mm²]": 35})}
     explicit = dimcheck.check(load(board(Cable="NYY-J 4x35") | {"Conductors": [row]}))
     assert own.checks["item"].tolist() == ["W", "W"]
     assert explicit.checks["item"].tolist() == ["C", "C"]
     assert own.checks["demand"].tolist() == explicit.checks["demand"].tolist()
-    assert own.checks["demand"][0] == pytest.approx(10e3 * sqrt(0.1 * 1.16) / 115, rel=0.02)
+    assert own.checks["demand"][0] == pytest.approx(10e3 * sqrt(0.1 * 1.341) / 115, rel=1e-3)
 
 
 def test_a_thicker_row_of_conductors_does_not_hide_the_cable():
@@ -118,7 +118,7 @@ def test_a_thicker_row_of_conductors_does_not_hide_the_cable():
     ],
 )
 def test_a_remedy_names_the_cell_in_lines_and_cures(cells, check, column, value):
-    """The least section is 29.6 mm², as above."""
+    """The least section is 31.8 mm², as above."""
     sheets = board(**cells)
     (remedy,) = one_row(dimcheck.check(load(sheets)).checks, check=check)["remedies"]
     assert remedy == {"sheet": "Lines", "name": "W", "column": column, "value": value}
