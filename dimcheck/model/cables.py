@@ -97,7 +97,7 @@ def _resolved(cells: _Cells, is_single_phase: bool) -> Cable:
     pe = _protective(cells, told, material, is_single_phase)
     cores = None
     if told.cores and told.cores > 1:  # 1x240 does not say how many there are
-        cores = told.cores + len(_smaller_cores_mm2(told)) + told.has_unsized_core
+        cores = told.cores + len(told.smaller_cores_mm2) + told.has_unsized_core
     return Cable(
         material=material,
         insulation=insulation,
@@ -166,7 +166,7 @@ def _protective(cells: _Cells, told: Designation, material: Metal, is_single_pha
         return _Protective(entered_mm2, cells.pe_material)
     if told.has_unsized_core:
         _require(cells, {"pe_cross_section_mm2": entered_mm2})
-    if told.screen_mm2 and _has_screen(told):
+    if told.screen_mm2 and told.is_screened:
         # Beside aluminium phases, a concentric conductor of the same figure may be copper that only conducts as well.
         if material == "Al" and told.screen_mm2 == told.section_mm2:
             _require(cells, {"pe_material": cells.pe_material})
@@ -184,18 +184,9 @@ def _protective(cells: _Cells, told: Designation, material: Metal, is_single_pha
     return _Protective(core_mm2, material, is_assumed=core_mm2 is not None)
 
 
-def _has_screen(told: Designation) -> bool:
-    """Whether the figure after a slash is a screen. In NYY-J 3x95/50 it is a fourth core."""
-    return told.has_screen or told.is_single_core or (told.rated_kv or 0) > 1
-
-
-def _smaller_cores_mm2(told: Designation) -> tuple[float, ...]:
-    return (*told.further_mm2, told.screen_mm2) if told.screen_mm2 and not _has_screen(told) else told.further_mm2
-
-
 def _last_core(told: Designation, section_mm2: float | None, is_single_phase: bool) -> tuple[float | None, bool]:
     """The section of the core that may be the PE, and whether it surely is."""
-    smaller_mm2 = _smaller_cores_mm2(told)
+    smaller_mm2 = told.smaller_cores_mm2
     if told.has_earth_core is False or told.has_unsized_core:
         return None, False
     if told.has_earth_core and smaller_mm2:

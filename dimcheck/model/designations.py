@@ -54,6 +54,15 @@ class Designation:
     rated_kv: float | None = None
     unknown_code: str | None = None
 
+    @property
+    def is_screened(self) -> bool:
+        """Whether the figure after a slash is a screen. In NYY-J 3x95/50 it is a fourth core."""
+        return self.has_screen or self.is_single_core or (self.rated_kv or 0) > 1
+
+    @property
+    def smaller_cores_mm2(self) -> tuple[float, ...]:
+        return (*self.further_mm2, self.screen_mm2) if self.screen_mm2 and not self.is_screened else self.further_mm2
+
 
 class _Unclear(Exception):
     """The text is no size of this kind."""
@@ -79,7 +88,7 @@ _CODE_WAS_HERE = "@"
 @lru_cache(maxsize=4096)
 def designation(text: str) -> Designation:
     """Raises a `Refusal` that says what is wrong."""
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or re.search("(?<![mM])[²³¹]", text):  # 16² is not 162
         raise _not_understood(text)
     facts: Facts = {}
     size = _without_letters(_plain(text), facts, text)
@@ -92,9 +101,9 @@ def designation(text: str) -> Designation:
         raise _not_understood(text)
     if found == Designation() or not 1 <= found.runs <= _MOST_RUNS or found.cores == 0:
         raise _not_understood(text)
-    if (found.cores or 0) + len(found.further_mm2) > _MOST_CORES:
+    if (found.cores or 0) + len(found.smaller_cores_mm2) > _MOST_CORES:
         raise _unclear_circuits(text)
-    if any(mm2 > (found.section_mm2 or 0) for mm2 in found.further_mm2):
+    if any(mm2 > (found.section_mm2 or 0) for mm2 in found.smaller_cores_mm2):
         raise Refusal(Text("In '{text}', a further core is larger than the phases. Put the phases first.", text=text))
     return found
 
@@ -161,7 +170,8 @@ def _without_letters(plain: str, facts: Facts, text: str) -> str:
     plain = re.sub(r"\([ /,-]*\)|[,;]|(?<![^ ])[/-](?![^ ])(?! ?[0-9])", " ", plain)
     plain = " ".join(plain.split()).strip(" /-")
     first = _FIRST_WORD.match(plain)
-    if first and _CODE_WAS_HERE not in plain and not _NO_TYPE_CODE.fullmatch(first["code"]):
+    is_code = first and _plain(text).startswith(first[0]) and re.match("[0-9]{1,2} ?[XGC/(]", plain[first.end() :])
+    if first and is_code and _CODE_WAS_HERE not in plain and not _NO_TYPE_CODE.fullmatch(first["code"]):
         facts["unknown_code"] = first["code"]
         if mark := re.search("-([JO])$", first["code"]):
             facts["has_earth_core"] = mark[1] == "J"

@@ -65,6 +65,9 @@ REFUSED = {
     "NYY 4x35 twice": "not understood",
     "NYY 4x1,500": "not understood",
     "0x NYY 4x35": "not understood",
+    "NYY 4x16²": "not understood",
+    "Cu/XPLE/PVC 4Cx95": "not understood",
+    "NYY-J 3x35/50": "larger",
     "500 AWG Cu": "not understood",
 }
 
