@@ -33,6 +33,8 @@ def faults_between(
     scheme: Scheme, maximum: Extremes, minimum: Extremes, slowest_s: Floats, hottest: Hottest
 ) -> Iterator[Runs]:
     """`slowest_s` is by type of fault and place. Faults that cannot heat anything more than is known are left out."""
+    if not len(scheme.reach.place):  # every probe is dead
+        return
     for fault in range(len(FAULTS)):
         yield from _of_one_type(scheme, fault, maximum, minimum, slowest_s[fault], hottest)
 
