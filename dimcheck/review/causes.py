@@ -29,6 +29,8 @@ _MOST_ITEMS = 300
 _LEAST_EFFECT = 1e-9
 _LEAST_SHARE = 0.005
 """A group with less than this share of the largest effect is not named as a cause."""
+_LEAST_EXPLAINED = 0.5
+"""Where the edits that act alone give less than this share of a check's move, joint causes are sought as well."""
 _UNTRIED = -inf
 _LARGEST_EFFECT = 1e9
 """Finite, so that every batch has had its first trial before any is halved."""
@@ -126,7 +128,7 @@ class CauseSearch:
 
     def _joint_causes(self, groups: Sequence[Group], known: Sequence[_Cause]) -> list[_Cause]:
         """Edits that act only together show when each in turn is taken back from the new study."""
-        unexplained = {key for key in self._changes if not any(key in cause.effects for cause in known)}
+        unexplained = {key for key, change in self._changes.items() if not _is_explained(change, known)}
         if not unexplained:
             return []
         return [
@@ -241,6 +243,13 @@ def _without_single_fault_studies(study: Study) -> Study:
 def _affordable_trials(study: Study, automatic_states: int) -> int:
     rows = len(study.buses) + len(study.elements) + len(study.items)
     return min(max(_BUDGET // (rows * (len(study.scenario_names) + automatic_states)), _FEWEST_TRIALS), _MOST_TRIALS)
+
+
+def _is_explained(change: CheckChange, causes: Sequence[_Cause]) -> bool:
+    explained = sum(cause.effects.get(change.key, 0) for cause in causes)
+    if change.old_utilisation is None or change.new_utilisation is None:
+        return explained > 0
+    return explained > _LEAST_EXPLAINED * abs(change.new_utilisation - change.old_utilisation)
 
 
 def _effect(change: CheckChange, standings: Standings, *, undo: bool) -> float:
