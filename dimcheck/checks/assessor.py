@@ -109,6 +109,7 @@ class Assessor:
             limiting_doubts=limiting_doubts,
             behind_device={carried.scenario for carried, own in zip(scenarios, credits, strict=True) if own.limiter},
             loosely_earthed={carried.scenario for carried in scenarios if carried.loosely_earthed},
+            earth_lost_in=[carried.scenario for carried in scenarios if carried.earth_lost],
             weakest=survey.weakest.by_device.get(item.name),
             protection=survey.protection,
             clearing_doubt=doubt_of_clearing(troubles) or doubt_of_length(item, known.near),

@@ -7,7 +7,7 @@ stays a duty beside it, and so holds where it is longer.
 from collections.abc import Mapping, Sequence
 
 from dimcheck.checks.duty import Duty
-from dimcheck.checks.rule import Duties
+from dimcheck.checks.rule import Duties, lost_earth
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.limiting import Limiter
 from dimcheck.language import Text
@@ -121,6 +121,7 @@ def doubt_of_clearing(troubles: Mapping[Trouble, FaultCase], *, to_earth: bool =
             "If the converter then shuts down, set it out in Scenarios.",
             scenarios=case.scenario,
         ),
+        Trouble.EARTH_LOST: lost_earth(case),
         Trouble.IN_LOOP_OF_SWITCHES: Text(
             "Its current is unknown in {scenario}, as closed switches form a loop. Open one, or enter it in Lines.",
             scenario=case.scenario,

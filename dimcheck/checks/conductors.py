@@ -170,6 +170,20 @@ def _cleared_duty(duty: Duty, conditions: Conditions) -> Duty | None:
 
 
 def _protective(item: Conductor, conditions: Conditions) -> Outcome:
+    outcome = _protective_heating(item, conditions)
+    trusting = next((bus for bus in conditions.buses if not bus.double_earth_faults), None)
+    if outcome.doubt or trusting is None or not conditions.earth_lost_in:
+        return outcome
+    doubt = Text(
+        "In {scenario}, no earthed neutral is left at {bus}, so an earth fault may stand until a second one comes. "
+        "Earth a neutral for that state, rule the state out, or set Double earth faults to yes.",
+        scenario=conditions.earth_lost_in[0],
+        bus=trusting.name,
+    )
+    return outcome._replace(doubt=doubt)
+
+
+def _protective_heating(item: Conductor, conditions: Conditions) -> Outcome:
     section_mm2 = rated(item.pe_cross_section_mm2) or 0
     if unknown := conditions.unknown_earth_faults:
         return Outcome(demand=None, limit=section_mm2, doubt=unknown_earth_faults(unknown.missing))

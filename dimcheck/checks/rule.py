@@ -76,6 +76,8 @@ class Conditions:
     """The scenarios in which the device in its `Protected by` is credited."""
     loosely_earthed: Collection[str] = ()
     """The scenarios in which its zone is not solidly earthed."""
+    earth_lost_in: Sequence[str] = ()
+    """For a protective conductor: those in which its zone has lost its only earthed neutral."""
     weakest: WeakestFault | None = None
     """For a device with a trip current."""
     protection: Protection | None = None
@@ -227,6 +229,15 @@ def unknown_earth_faults(missing: Sequence[MissingCell]) -> Text:
         return Text("Earth faults could not be computed here; see the warnings.")
     cells = Listing(missing, most=MOST_CELLS_NAMED)
     return Text("Earth faults are unknown here. Enter the zero-sequence data: {cells}.", cells=cells)
+
+
+def lost_earth(case: FaultCase) -> Text:
+    return Text(
+        "In {scenario}, no earthed neutral is left at {bus}, so an earth fault there trips nothing. "
+        "Earth the neutral of the source that then feeds it, or rule that state out.",
+        scenario=case.scenario,
+        bus=case.bus,
+    )
 
 
 def _finite(value: float | None) -> float | None:

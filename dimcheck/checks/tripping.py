@@ -2,7 +2,17 @@
 
 from collections.abc import Iterator
 
-from dimcheck.checks.rule import MOST_CELLS_NAMED, Change, Conditions, Note, Outcome, Rule, rated, unknown_earth_faults
+from dimcheck.checks.rule import (
+    MOST_CELLS_NAMED,
+    Change,
+    Conditions,
+    Note,
+    Outcome,
+    Rule,
+    lost_earth,
+    rated,
+    unknown_earth_faults,
+)
 from dimcheck.checks.steps import Working
 from dimcheck.currents.weakest import Least, WeakestFault
 from dimcheck.language import Listing, Text
@@ -57,7 +67,7 @@ def surely_trips(device: Switchgear, weakest: WeakestFault, *, at_least_ka: floa
     return (
         weakest.initial.current_ka >= at_least_ka
         and weakest.from_its_element.current_ka >= (rated(device.trip_current_ka) or 0)
-        and not (weakest.generators_only or weakest.standing_earth_fault.case)
+        and not (weakest.generators_only or weakest.standing_earth_fault.case or weakest.earth_lost)
         and doubt_of_tripping(device, weakest) is None
     )
 
@@ -66,6 +76,8 @@ def _trip(item: Switchgear, conditions: Conditions) -> Outcome:
     weakest = conditions.weakest or WeakestFault()
     setting_ka = rated(item.trip_current_ka) or 0
     least, doubt = least_current(item, weakest), doubt_of_tripping(item, weakest)
+    if doubt is None and weakest.earth_lost and weakest.feeds_its_element:
+        doubt = lost_earth(weakest.earth_lost)
     case = least.case
     if case is None or not weakest.feeds_its_element:
         never = Text("It feeds its element in no scenario. Enter n/a as Trip current.")

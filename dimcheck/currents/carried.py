@@ -14,9 +14,10 @@ from dimcheck.currents.placement import Placement
 from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, Fault
 from dimcheck.model.ratings import Conductor, Item
 from dimcheck.network.earthing import solidity
+from dimcheck.network.lost_earth import has_lost_earth
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.zero_sequence import LEAST_POSSIBLE, NEXT_TO_OPEN
-from dimcheck.numerics import Bools, Floats, Ints
+from dimcheck.numerics import GROUND, Bools, Floats, Ints
 
 
 class ItemFaults(NamedTuple):
@@ -33,6 +34,8 @@ class ItemFaults(NamedTuple):
     """The blanks that leave them unknown."""
     loosely_earthed: bool
     """Whether its zone may see a double earth fault."""
+    earth_lost: bool
+    """Whether its zone has lost the only earthed neutral that it has in the normal state."""
     limiter: Limiter | None
     """Its `Protected by`, if all the current of feeders and generators passes that device."""
 
@@ -53,12 +56,16 @@ class CarriedFaults:
         self._limiters = limiters(network, placement.items)
         node = topology.node_of_bus[placement.bays.bus]
         live = topology.energised[node]
+        if topology.is_automatic:  # a line that is out carries nothing
+            terminal = placement.bays.terminal
+            live = live & ~(placement.is_cable & (terminal != GROUND) & ~topology.connected[terminal])
 
         self._table = FaultTable(network, placement, FAULTS, live, at_buses)
         self._live: list[bool] = live.tolist()
         self._unsolved: list[bool] = self._table.unsolved.tolist()
         self._earth_unknown: list[bool] = self._table.earth_unknown.tolist()
         self._loosely_earthed: list[bool] = (live & _loosely_earthed(network, placement.items, node)).tolist()
+        self._earth_lost: list[bool] = (live & _earth_lost(network, placement.items)[placement.bays.bus]).tolist()
 
         self._bounds: list[FaultTable] = []
         self._missing: Sequence[Sequence[MissingCell]] = ()
@@ -85,6 +92,7 @@ class CarriedFaults:
             earth_bounds=[fault for bound in self._bounds for fault in bound.of(bays)] if is_bounded else (),
             missing=[cell for cells in self._missing[own] for cell in cells] if earth_unknown else (),
             loosely_earthed=any(self._loosely_earthed[own]),
+            earth_lost=any(self._earth_lost[own]),
             limiter=self._limiters.get(item.name),
         )
 
@@ -96,7 +104,7 @@ class CarriedFaults:
         for bound in self._bounds:
             figures = bound.rising_figures
             bounded[: len(figures)] = np.maximum(bounded[: len(figures)], figures)
-        return np.vstack([known, bounded, self._live, self._loosely_earthed])
+        return np.vstack([known, bounded, self._live, self._loosely_earthed, self._earth_lost])
 
     def growth_over(self, other: "CarriedFaults", bays: Ints) -> Floats:
         """For each bay, the most that any of its currents exceeds the same one in those `bays` of the `other`."""
@@ -107,11 +115,23 @@ def rising_figures_at_buses(network: Network, at_buses: Mapping[Fault, FaultCurr
     """The like for the faults at all buses, by figure and bus."""
     node = network.topology.node_of_bus
     demands = (rising_demands_at_buses(network, current) for current in at_buses.values())
-    return np.vstack([*demands, network.topology.energised[node] & _loosely_earthed(network, items, node)])
+    loosely_earthed = network.topology.energised[node] & _loosely_earthed(network, items, node)
+    return np.vstack([*demands, loosely_earthed, _earth_lost(network, items)])
 
 
 def _loosely_earthed(network: Network, items: Sequence[Item], node: Ints) -> Bools:
     """Only protective conductors ask, so it is not worked out without one."""
-    if any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in items):
+    if _has_protective_conductor(items):
         return ~solidity(network).surely[node]
     return np.zeros(len(node), dtype=bool)
+
+
+def _earth_lost(network: Network, items: Sequence[Item]) -> Bools:
+    """Likewise, by bus."""
+    if _has_protective_conductor(items):
+        return has_lost_earth(network)
+    return np.zeros(len(network.arrays.un_kv), dtype=bool)
+
+
+def _has_protective_conductor(items: Sequence[Item]) -> bool:
+    return any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in items)

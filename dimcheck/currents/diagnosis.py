@@ -1,14 +1,17 @@
 """What kept a current from being computed or counted, told at the cell that would cure it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dimcheck.language import Text
 from dimcheck.model.columns import column_of
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding
 from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.lost_earth import has_lost_earth, normal_earthing
 from dimcheck.network.phase_shifts import phase_shifts
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.zero_sequence import missing_figure
@@ -21,6 +24,7 @@ class Diagnosis:
     def __init__(self, arrays: StudyArrays) -> None:
         self._arrays = arrays
         self._found: dict[Finding, None] = {}
+        self._without_earth: dict[int, Finding] = {}  # by zone of the normal state
         self._ever_live: Bools = np.zeros(len(arrays.bus_names), dtype=bool)  # [bus]
         self._ever_in_service: Bools = np.zeros(arrays.count, dtype=bool)  # [element]
 
@@ -30,10 +34,22 @@ class Diagnosis:
         self._ever_in_service |= network.topology.in_service
         self._found.update(dict.fromkeys(_findings(network)))
 
+    def add_lost_earth(self, network: Network, state_at: Sequence[str] | NDArray[Any]) -> None:
+        """One warning for each zone, with the first such state. Its name is given once, or for each bus."""
+        for bus in np.flatnonzero(has_lost_earth(network)).tolist():
+            zone = int(normal_earthing(network).zone[bus])
+            if zone not in self._without_earth:
+                text = Text(
+                    "In {scenario}, the zone of this bus loses its only earthed neutral, so earth faults there may "
+                    "not be tripped. Earth the neutral of the source that then feeds it, or rule that state out.",
+                    scenario=state_at[bus if len(state_at) > 1 else 0],
+                )
+                self._without_earth[zone] = Finding("warning", Bus, bus, "name", text)
+
     def findings(self) -> list[Finding]:
         text = Text("No feeder or generator energises this bus in any scenario, so it has no currents.")
         dead = [Finding("warning", Bus, row, "name", text) for row in np.flatnonzero(~self._ever_live).tolist()]
-        return [*self._found, *dead, *self._never_in_service()]
+        return [*self._found, *self._without_earth.values(), *dead, *self._never_in_service()]
 
     def _never_in_service(self) -> Iterator[Finding]:
         for element in np.flatnonzero(~self._ever_in_service).tolist():

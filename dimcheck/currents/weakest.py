@@ -21,6 +21,7 @@ from dimcheck.model.ratings import Conductor, Item, Switchgear
 from dimcheck.model.sources import Converter, Feeder, Generator
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.earthing import solidity
+from dimcheck.network.lost_earth import has_lost_tn_earth
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.sides import Sides
 from dimcheck.network.terminals import element_at, other_terminals, terminal_of
@@ -55,6 +56,8 @@ class WeakestFault:
     """Where generators are the only supply: what they sustain."""
     standing_earth_fault: Least = field(default_factory=Least)
     """Up to 1 kV: an earth fault that is left out, as the zone is not solidly earthed."""
+    earth_lost: FaultCase | None = None
+    """Where a TN system has lost its only earthed neutral."""
     from_its_element: Least = field(default_factory=Least)
     """A fault on its own bus, where a feeder reaches that only through its element."""
     longest_tk_s: float = 0.0
@@ -217,6 +220,10 @@ def _record(network: Network, probes: _Probes, currents_ka: Floats, is_reversed:
     weakest = np.argmax(counted_ka <= counted_ka.min(axis=0) * (1 + 1e-12), axis=0)
     along_one_cable = (probes.along != GROUND) & (arrays.circuits[probes.along] > 1)
     missing = missing_zero_sequence(network, node) if unknown.any() else []
+    # A workbook with typed scenarios and typed trip currents alone keeps its verdicts, and gets only the warning.
+    earth_lost = has_lost_tn_earth(network)[probes.bus]
+    if earth_lost.any() and not (arrays.study.has_automatic_states or arrays.study.described_devices):
+        earth_lost[:] = False
 
     for probe, record in enumerate(probes.records):
         bus, fault = arrays.bus_names[probes.bus[probe]], weakest[probe]
@@ -230,6 +237,8 @@ def _record(network: Network, probes: _Probes, currents_ka: Floats, is_reversed:
             record.minimum_unknown = True
         elif missing and unknown[:, probe].any():
             record.earth_unknown, record.missing = True, record.missing or missing[probe]
+        if earth_lost[probe]:
+            record.earth_lost = record.earth_lost or case._replace(fault="1ph")
         if is_worth_telling[probe]:
             standing = Least(float(currents_ka[FAULTS.index("1ph"), probe]), case._replace(fault="1ph"))
             record.standing_earth_fault = record.standing_earth_fault.or_lower(standing)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from dimcheck.language import Text
@@ -202,9 +203,27 @@ class _Validation:
                 if name not in known:
                     self._fail(record, index, key, if_unknown)
                     if not in_doubt:
-                        yield Finding(
-                            "error", record, index, key, self._unknown(if_unknown, name, known), is_shared=True
-                        )
+                        text = self._names_switchgear(name) if target == "element or bus" else None
+                        text = text or self._unknown(if_unknown, name, known)
+                        yield Finding("error", record, index, key, text, is_shared=True)
+
+    def _names_switchgear(self, name: str) -> Text | None:
+        if name not in self._elements_of_switchgear:
+            return None
+        if element := self._elements_of_switchgear[name]:
+            return Text(
+                "'{name}' is a row of Switchgear, which only holds ratings. Name its Element, '{element}'.",
+                name=name,
+                element=element,
+            )
+        return Text(
+            "'{name}' is a row of Switchgear, which only holds ratings. Name the network element that it switches.",
+            name=name,
+        )
+
+    @cached_property
+    def _elements_of_switchgear(self) -> dict[str, str | None]:
+        return dict(zip(self._column(Switchgear, "name"), self._column(Switchgear, "element"), strict=True))
 
     def _unknown(self, complaint: Text, name: str, known: set[str]) -> Text:
         if (complaint.template, name) not in self._unknown_names:

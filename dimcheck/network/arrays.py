@@ -53,6 +53,8 @@ class TransformerRatings(NamedTuple):
 class StudyArrays:
     def __init__(self, study: Study) -> None:
         self.study = study
+        self.shared: dict[object, object] = {}
+        """What is worked out once for all its states."""
         self._columns: dict[tuple[type[Record], str], Floats] = {}
         self._terminals: dict[tuple[str, str], int] = {}
         self._transformer_ratings: dict[tuple[str, str], TransformerRatings] = {}

@@ -18,7 +18,7 @@ from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.blocks import BlockTree, Grouped
 from dimcheck.network.graph import Cuts, components
 from dimcheck.network.pattern import Pattern
-from dimcheck.network.states import Change
+from dimcheck.network.states import Change, StateName
 from dimcheck.network.terminals import ENDS, element_at, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by
 
@@ -52,6 +52,8 @@ class Topology:
             arrays = arrays.with_one_machine_out(generators)
         self.arrays = arrays
         self.scenario = scenario
+        self.is_automatic = isinstance(scenario, StateName) and bool(scenario.changes)
+        """What is out or open in such a state stays so: closing it is another state, or is forbidden."""
         states = _states(arrays, scenario) if changes is None else _changed(_states(arrays, NORMAL), changes, arrays)
         has_bus = arrays.bus_of != GROUND  # [element, end]
         bus_is_in = has_bus & states.bus_in_service[arrays.bus_of]

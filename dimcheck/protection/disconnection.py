@@ -11,7 +11,7 @@ from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
 from dimcheck.numerics import Bools, Ints, floats
 from dimcheck.protection.extremes import Extremes
-from dimcheck.protection.scheme import Scheme
+from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
 
 
 class Trouble(Enum):
@@ -25,6 +25,7 @@ class Trouble(Enum):
     DECAY_UNKNOWN = auto()
     ON_CONVERTER = auto()
     IN_LOOP_OF_SWITCHES = auto()
+    EARTH_LOST = auto()
 
 
 class Slowest(NamedTuple):
@@ -83,8 +84,10 @@ def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extre
     limit_s = floats(map(scheme.devices.disconnection_limit_s, range(count))) if part_way.any() else np.zeros(count)
     least_ka, greatest_ka = np.full(count, np.inf), np.zeros(count)
     candidates = []
+    stands_open = scheme.topology.is_automatic & ~scheme.topology.connected[scheme.probes.device_terminal]
     for fault in range(len(FAULTS)):
         place, device = scheme.duties_of_devices(fault)
+        place, device = place[~stands_open[device]], device[~stands_open[device]]
         pair = scheme.reach.find(place, scheme.probes.of_device[device])
         for extremes in (maximum, minimum):
             for trouble, flagged in unknowns(extremes, fault).items():
@@ -121,6 +124,15 @@ def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extre
         )
         own_record.least_ka = min(own_record.least_ka, float(least_ka[device[entry]]))
         own_record.greatest_ka = max(own_record.greatest_ka, float(greatest_ka[device[entry]]))
+
+
+def add_lost_earth(found: list[Disconnection], scheme: Scheme, is_lost: Bools) -> None:
+    """The devices that would clear an earth fault at these buses, if their neutral were still earthed."""
+    responsible = scheme.responsible(LINE_TO_EARTH)
+    for place in np.flatnonzero(is_lost[scheme.places.bus]).tolist():
+        for device in responsible[place].devices:
+            if scheme.topology.connected[scheme.probes.device_terminal[device]]:
+                found[device].troubles.setdefault(Trouble.EARTH_LOST, scheme.case(LINE_TO_EARTH, place))
 
 
 def _first_of_each(device: Ints, flagged: Bools) -> Ints:

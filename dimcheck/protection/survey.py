@@ -14,12 +14,13 @@ from dimcheck.iec60909.faults import FAULTS, Fault
 from dimcheck.model.ratings import Item, Switchgear
 from dimcheck.model.sources import Converter
 from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.lost_earth import has_lost_tn_earth
 from dimcheck.network.sequence_networks import Network
 from dimcheck.numerics import GROUND, Bools, Floats
 from dimcheck.protection.backups import Selectivity, add_selectivity
 from dimcheck.protection.clearing import Clearing, Simulated
 from dimcheck.protection.devices import Devices, Measures
-from dimcheck.protection.disconnection import Disconnection, Trouble, add_disconnection
+from dimcheck.protection.disconnection import Disconnection, Trouble, add_disconnection, add_lost_earth
 from dimcheck.protection.places import Probes
 from dimcheck.protection.scheme import Scheme
 
@@ -177,6 +178,7 @@ class ClearingSurvey(FaultSurvey):
         self.clearings[maximum.topology.scenario] = Clearing(simulated, maximum, self._placement)
         if self._repeats is None:
             self._record(self.protection, simulated)
+            add_lost_earth(self.protection.disconnection, scheme, has_lost_tn_earth(maximum))
 
     def add_as_cleared_before(self, maximum: Network) -> None:
         """Take in one scenario with new currents, but with the times and the heat of the survey that it repeats."""

@@ -31,6 +31,7 @@ from dimcheck.run.result import Result, Standings
 from dimcheck.run.transients import exceeded_ratings
 from dimcheck.search.headroom import HeadroomSearch
 from dimcheck.switching.envelope import Envelope
+from dimcheck.switching.standby import sources_never_on_load
 from dimcheck.switching.states import States
 from dimcheck.switching.sweep import Gathering, Sweep
 
@@ -72,6 +73,7 @@ def check_before_headroom(
     search = HeadroomSearch(topologies, survey, checked.margins, sweep)
 
     findings = [*diagnosis.findings(), *checked.findings, *_bus_times_that_are_too_short(survey)]
+    findings += sources_never_on_load(study)
     if studies is not None:
         findings += [*studies.findings, *exceeded_ratings(studies.generators, checked.records, topologies)]
     result = replace(
@@ -81,7 +83,10 @@ def check_before_headroom(
         protection=survey.protection,
         findings=findings,
         forbidden_states=checked.forbidden,
-        assumption_texts=assumptions(study, checked.assumed, survey.switches_never_closed()),
+        assumption_texts=[
+            *assumptions(study, checked.assumed, survey.switches_never_closed()),
+            *_assumptions_of_states(states),
+        ],
         coverage_texts=[
             *coverage(study, checked.left_out),
             *_coverage_of_protection(survey),
@@ -98,7 +103,8 @@ def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
     result = _solve_scenarios(_topologies(arrays), survey, diagnosis, progress)
     if states := _automatic_states(arrays, survey):
         Sweep(states, survey, (), {}, gathering=Gathering(result.current_envelope, diagnosis)).run(progress)
-    return replace(result, findings=diagnosis.findings())
+    assumed = [*result.assumption_texts, *_assumptions_of_states(states)]
+    return replace(result, findings=diagnosis.findings(), assumption_texts=assumed)
 
 
 def standings_of(study: Study, names: Collection[str], only_states: Collection[str] | None = None) -> Standings:
@@ -142,20 +148,23 @@ def _coverage_of_protection(survey: ClearingSurvey) -> Iterator[Text]:
         )
 
 
+def _assumptions_of_states(states: States | None) -> Iterator[Text]:
+    if states is not None and states.tripped:
+        yield Text(
+            "In the automatic states these are taken to trip when they lose the grid, so their island operation is "
+            "not checked: {names}. To check that of a generator, make it switchable or type a scenario.",
+            names=Listing(states.tripped),
+        )
+
+
 def _coverage_of_states(states: States | None) -> Iterator[Text]:
     if states is None:
         return
-    if rows := states.switching.rows:
-        yield Text(
-            "All {count} combinations that the interlocks allow were checked, of: {names}.",
-            count=len(states.combinations),
-            names=Listing(row.name for row in rows),
-        )
-    if states.arrays.study.project.outages == "single":
-        yield Text(
-            "The normal state, and each combination, was also checked with any one line circuit, transformer, reactor, "
-            "feeder or generator out. Typed scenarios were checked only as typed."
-        )
+    study = states.arrays.study
+    if study.interlocks:
+        yield Text("Combinations that an interlock forbids are not checked, unless they are typed as scenarios.")
+    if study.project.outages == "single":
+        yield Text("Two outages at once are not checked, nor is an outage within a typed scenario.")
 
 
 def _automatic_states(arrays: StudyArrays, survey: ClearingSurvey) -> States | None:
@@ -197,6 +206,7 @@ def _solve_scenarios(
         survey.add(maximum, minimum, at_buses)
         diagnosis.add(maximum)
         diagnosis.add(minimum)
+        diagnosis.add_lost_earth(maximum, [topology.scenario])
     network_alone = study.unchecked_copy(**{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)})
     return Result(
         study=study,

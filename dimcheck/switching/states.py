@@ -15,7 +15,8 @@ from dimcheck.network.passive_parts import PassiveParts
 from dimcheck.network.states import Change, Position, StateName
 from dimcheck.network.terminals import terminal_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, Ints
+from dimcheck.numerics import GROUND, Ints, flags
+from dimcheck.switching.standby import own_switches
 
 MOST_SOLVED_ALONE = 16
 """With more outages in passive parts than this, those that cannot notice each other are solved together."""
@@ -76,7 +77,11 @@ class States:
         normal = Topology(arrays, NORMAL)
         nodes = normal.node_of[terminal_of(self._generators)]
         runs_alone = (nodes != GROUND) & ~normal.has_feeder[nodes]
-        self._island_generators = self._generators[runs_alone | self._is_switchable[self._generators]]
+        with_switch = own_switches(arrays.study) if len(self._generators) else {}
+        has_own_switch = flags(row.name in with_switch for row in arrays.study.generators)
+        self._island_generators = self._generators[runs_alone | has_own_switch | self._is_switchable[self._generators]]
+        self.tripped: dict[str, None] = {}
+        """The generators and converters that were taken to trip in some state so far."""
 
     def position(self, place: int, *, on: bool) -> Change:
         """Of a switchable row."""
@@ -104,10 +109,11 @@ class States:
         machines = np.concatenate([self._generators, self.arrays.elements[Converter]])
         nodes = topology.node_of[terminal_of(machines)]
         is_held_up = topology.has_feeder | topology.in_island_of(self._island_generators)
-        trips = machines[(nodes != GROUND) & ~is_held_up[nodes] & ~self._is_switchable[machines]]
+        trips = machines[(nodes != GROUND) & ~is_held_up[nodes]]
         if not len(trips):
             return topology
         tripped = [Change(self.arrays.rows[machine].name, "out") for machine in trips.tolist()]
+        self.tripped |= dict.fromkeys(change.name for change in tripped)
         return Topology(self.arrays, state.name, [*changes, *tripped])
 
     def outages(self, combination: State, topology: Topology, parts: PassiveParts) -> list[State]:

@@ -350,6 +350,7 @@ class Sweep:
             is_live=topology.energised[topology.node_of_bus],
             state=names,
         )
+        gathering.diagnosis.add_lost_earth(solved.maximum, names)
         for network in (solved.maximum, solved.minimum):
             if not state.outages or network.unreliable.any():
                 gathering.diagnosis.add(network)

@@ -8,6 +8,7 @@ import pytest
 
 import dimcheck
 from dimcheck import ScenarioStep
+from dimcheck.model.switching import is_normally_on
 from dimcheck.run.checking import currents_alone, standings_of
 from dimcheck.switching import states
 from tests.switching.switched_networks import every_state, switched_study, switched_to
@@ -39,16 +40,26 @@ def both(seed, switchable, relays):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(states, "MOST_SOLVED_ALONE", 0)
         result = dimcheck.check(study, headroom=False, remedies=False)
-    return result, [(state, Alone(switched_to(study, state))) for state in every_state(study)]
+    return result, [(state, Alone(study, state)) for state in every_state(study)]
 
 
 class Alone:
     """One state, with none of the search for remedies."""
 
-    def __init__(self, study):
+    def __init__(self, study, state):
+        study = switched_to(study, state)
         currents = currents_alone(study)
         self.grid, self.normal_state = currents.grid, currents.normal_state
-        self.standings = standings_of(study, {item.name for item in study.items})
+        # Here the state is a typed one, which would let what is out be closed onto a fault.
+        is_normal = all(position == ("open" if name == "Tie" else "in") for name, position in state.items())
+        off = set() if is_normal else {row.name for row in study.elements if not is_normally_on(row)}
+        unheated = {row.name for row in study.conductors if row.line in off}
+        open_devices = {row.name for row in study.switchgear if row.element in off}
+        self.standings = {
+            (item, check): standing
+            for (item, check), standing in standings_of(study, {item.name for item in study.items}).items()
+            if item not in unheated and not (item in open_devices and check == "disconnection")
+        }
 
 
 def changes_in(name):
@@ -118,7 +129,8 @@ def test_the_studies_have_forbidden_states_of_every_kind():
 
 @pytest.mark.parametrize("seed", [0, 1, 4])
 def test_the_verdicts_are_those_of_the_states_typed_as_scenarios(seed):
-    study = switched_study(seed, switchable=seed != 4)
+    """Without the cables, as a typed scenario also heats one that is out."""
+    study = replace(switched_study(seed, switchable=seed != 4), conductors=())
     study = replace(study, lines=[line.model_copy(update={"parallel": 1}) for line in study.lines])
     steps = [
         ScenarioStep(scenario=f"S{number}", element=element, state=position)

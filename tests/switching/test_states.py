@@ -124,3 +124,20 @@ def test_progress_names_each_state():
     told = []
     dimcheck.check(board(outages="single"), headroom=False, progress=lambda text: told.append(str(text)))
     assert "Combination 2 of 2, outage 2 of 2: Tie closed, QB out" in told
+
+
+def test_a_small_edit_does_not_hide_causes_that_act_only_together():
+    tie = Switch(name="Tie", from_bus="A", to_bus="B", closed=False)
+    old = board(members=("Tie", "QA", "QB"), switches=[tie])
+    new = board(feeders=[feeder("QA", "A", 15.5), feeder("QB", "B", 10)])
+    row = next(row for row in dimcheck.compare(old, new).as_results()["checks"] if row["check"] == "breaking")
+    assert (set(row["causes"][:2]), row["causes"][2:]) == ({"Key", "Tie"}, ["QA"])  # 10 kA, and 0.5 kA
+
+
+def test_coverage_lists_only_what_the_states_leave_out():
+    def of_states(study):
+        lines = dimcheck.check(study, headroom=False).coverage
+        return [line.split(" ")[0] for line in lines if "ombination" in line or "outage" in line]
+
+    assert of_states(board()) == []
+    assert of_states(board(outages="single", members=("Tie", "QA", "QB"))) == ["Combinations", "Two"]
