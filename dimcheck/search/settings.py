@@ -181,6 +181,9 @@ class SettingSearch:
         yield from self._faster(device, slowest.current_ka, to_earth=slowest.case.fault in EARTH_FAULTS)
         for line in self._lines_to(slowest, device):
             yield _Candidate(length_of(line))
+            cable = self._study.cables.get(line.name) if line.r_ohm_per_km is None else None
+            if cable and (sizes := thicker(line, "cross_section_mm2", cable.section_mm2)):
+                yield _Candidate(sizes.cell, estimate=0, caution=_THICKER)
 
     def _of_heat(self, failure: Failure) -> Iterator[_Candidate]:
         cleared, utilisation = failure.cleared, failure.outcome.utilisation

@@ -137,6 +137,14 @@ def test_described_devices_and_outages_treat_it_like_a_row_of_conductors():
     assert one_row(own, item="W", check="cross-section")["verdict"] == "pass"
 
 
+def test_a_thicker_cable_is_offered_to_a_device_that_is_too_slow():
+    """C16 needs 160 A. Over 50 m at 160 °C, 208 V drive 108 A through 1.5 mm², and 177 A through 2.5 mm²."""
+    breaker = {"Name": "F", "Kind": "circuit breaker", "Bus": "A", "Element": "W", "Curve": "C16", "Isc [kA]": 15}
+    sheets = board(Cable="CYKY-J 5x1,5", **{"Length [m]": 50}) | {"Project": {}, "Switchgear": [breaker]}
+    remedies = one_row(dimcheck.check(load(sheets)).checks, item="F", check="disconnection")["remedies"]
+    assert {"sheet": "Lines", "name": "W", "column": "Cable", "value": "CYKY-J 5x2,5"} in remedies
+
+
 def test_armour_of_steel_returns_less_and_bears_less():
     """k = 78·√ln((202 + 200)/(202 + 90)) = 44."""
     sheets = board(Cable="4C 95 Cu XLPE SWA", **{"PE cross-section [mm²]": 147, "PE material": "steel"})
