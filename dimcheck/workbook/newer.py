@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dimcheck.language import Refusal, Text
-from dimcheck.model.columns import Record, fields_of, required_cells
+from dimcheck.model.columns import Record, fields_of, required_cells, required_keys
 from dimcheck.model.equipment_types import SwitchgearType
 from dimcheck.model.problems import Problem
 from dimcheck.model.protection import Stage
@@ -57,7 +57,8 @@ def with_cure_of_renaming(problems: Iterable[Problem], tables: Iterable[Table]) 
         (table.title, place)
         for table in tables
         for key, place in table.places.items()
-        if fields_of(table.record)[key].column.newer or key in table.synonyms
+        if fields_of(table.record)[key].column.newer
+        or (key in table.synonyms and key not in required_keys(table.record))
     }
 
     def with_cure(problem: Problem) -> Problem:

@@ -170,7 +170,7 @@ def _take_rows(grid: Grid, table: Table, body: list[int], columns: dict[str, int
         if number in captions:
             text = Text("This merged row is taken as a caption, and is not read.")
             table.report("warning", _first_cell(grid, number), text)
-        elif number == body[-1] and _is_total(row, table.rows):
+        elif number == body[-1] and _is_total(row, table):
             table.report("warning", _first_cell(grid, number), Text("This row is taken as a total, and is not read."))
         elif row and cells != header:
             table.row_numbers.append(number)
@@ -182,12 +182,13 @@ def _take_rows(grid: Grid, table: Table, body: list[int], columns: dict[str, int
                     table.report("warning", cell_name(column, number), DOUBTFUL_ZERO)
 
 
-def _is_total(row: dict[str, Cell], above: list[dict[str, Cell]]) -> bool:
+def _is_total(row: dict[str, Cell], table: Table) -> bool:
     """Total may also be a name, so every other cell must be the sum of its column."""
+    fewest_terms = 2 if required_keys(table.record) <= row.keys() else 1
 
     def is_sum(key: str, cell: Cell) -> bool:
-        terms = [term for other in above if isinstance(term := other.get(key), float)]
-        return isinstance(cell, float) and len(terms) > 1 and math.isclose(cell, sum(terms), rel_tol=1e-6)
+        terms = [term for other in table.rows if isinstance(term := other.get(key), float)]
+        return isinstance(cell, float) and len(terms) >= fewest_terms and math.isclose(cell, sum(terms), rel_tol=1e-6)
 
     others = [(key, cell) for key, cell in row.items() if folded(str(cell)) not in _TOTALS]
     return 0 < len(others) < len(row) and all(is_sum(key, cell) for key, cell in others)

@@ -181,3 +181,7 @@ def test_no_column_passes_for_another(record):
 def test_a_filed_workbook_keeps_the_fingerprint_that_it_had(sheet, cells):
     readings = earlier_readings(repacked(workbook(with_cells(sheet, cells)), {}), "old.pdf")
     assert any(filed.study.fingerprint == PLAIN.fingerprint for filed in readings)
+
+
+def test_a_total_below_a_single_row():
+    assert read(typed({"Transformers!A3": "Total", "Transformers!D3": 0.63})) == PLAIN
