@@ -115,6 +115,7 @@ class Assessor:
             clearing_doubt=doubt_of_clearing(troubles) or doubt_of_length(item, known.near),
             pe_clearing_doubt=doubt_of_clearing(troubles, to_earth=True) or doubt_of_length(item, known.near),
             delayed_ka=delayed_ka,
+            is_in_tt=survey.is_in_tt(item),
             notes=tuple(notes),
         )
 

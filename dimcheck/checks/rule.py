@@ -88,6 +88,7 @@ class Conditions:
     """The same for a protective conductor."""
     delayed_ka: float = 0.0
     """The highest current that it carries for a computed time of more than 0.1 s."""
+    is_in_tt: bool = False
     notes: tuple[Note, ...] = ()
 
     @property

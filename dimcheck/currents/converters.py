@@ -25,13 +25,14 @@ _COLUMNS = {_Limit.ISK: "isk_over_ir", _Limit.ISK2: "isk2_over_ir", _Limit.ISK1:
 
 
 class FullConverters:
-    """The live full converters of a network. They feed maximum currents only."""
+    """The live full converters of a network, but for those that form an island. They feed maximum currents only."""
 
     def __init__(self, network: Network) -> None:
         arrays = network.arrays
         self._topology = network.topology
         rows = arrays.converters("full converter")
         rows = rows[network.topology.is_live(arrays.terminals(Converter)[rows]) & (network.case == "max")]
+        rows = rows[~arrays.forms_island[arrays.elements[Converter][rows]]]
         self.terminals = arrays.terminals(Converter)[rows]
         self.nodes = network.topology.node_of[self.terminals]
         balanced = arrays.column(Converter, "isk_over_ir")

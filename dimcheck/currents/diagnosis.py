@@ -27,11 +27,13 @@ class Diagnosis:
         self._without_earth: dict[int, Finding] = {}  # by zone of the normal state
         self._ever_live: Bools = np.zeros(len(arrays.bus_names), dtype=bool)  # [bus]
         self._ever_in_service: Bools = np.zeros(arrays.count, dtype=bool)  # [element]
+        self._ever_alone: Bools = np.zeros(arrays.count, dtype=bool)  # [element]
 
     def add(self, network: Network) -> None:
         """Call this once the network's currents have been computed."""
         self._ever_live |= network.topology.energised[network.topology.node_of_bus]
         self._ever_in_service |= network.topology.in_service
+        self._ever_alone |= network.arrays.forms_island
         self._found.update(dict.fromkeys(_findings(network)))
 
     def add_lost_earth(self, network: Network, state_at: Sequence[str] | NDArray[Any]) -> None:
@@ -49,7 +51,20 @@ class Diagnosis:
     def findings(self) -> list[Finding]:
         text = Text("No feeder or generator energises this bus in any scenario, so it has no currents.")
         dead = [Finding("warning", Bus, row, "name", text) for row in np.flatnonzero(~self._ever_live).tolist()]
-        return [*self._found, *self._without_earth.values(), *dead, *self._never_in_service()]
+        return [*self._found, *self._without_earth.values(), *dead, *self._never_in_service(), *self._never_alone()]
+
+    def _never_alone(self) -> Iterator[Finding]:
+        """Single outages take every feeder out, and so find the islands themselves."""
+        arrays = self._arrays
+        is_untried = arrays.is_grid_forming & self._ever_in_service & ~self._ever_alone
+        for element in np.flatnonzero(is_untried & (arrays.study.project.outages != "single")).tolist():
+            text = Text(
+                "'{name}' feeds an island alone in no scenario, so no check allows for its low current. "
+                "Add a scenario that cuts it off from every feeder and generator.",
+                name=arrays.rows[element].name,
+            )
+            record, row = arrays.place(element)
+            yield Finding("warning", record, row, "grid_forming", text)
 
     def _never_in_service(self) -> Iterator[Finding]:
         for element in np.flatnonzero(~self._ever_in_service).tolist():

@@ -74,6 +74,11 @@ class FaultSurvey:
     def buses_of(self, item: Item) -> list[Bus]:
         return [self.study.buses[self._arrays.bus_index[name]] for name in buses_of(item, self._arrays)]
 
+    def is_in_tt(self, item: Item) -> bool:
+        """Whether its bus, or an end of its element, is in a TT system."""
+        loops = self._arrays.earthing_systems.loops
+        return bool(loops) and any(bus in loops for bus in (item.bus, *self.ends_of(element_of(item))))
+
     def timed_breakers_on(self, element: str | None) -> Sequence[Switchgear]:
         """The circuit breakers in the element's bays that have a Tk or reclosures of their own."""
         return self._arrays.timed_breakers.get(element, ())

@@ -18,7 +18,7 @@ from dimcheck.currents.sequences import ka_per_unit, sequence_admittances
 from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, current_per_volt, largest_phase
 from dimcheck.model.network import LOW_VOLTAGE_KV
 from dimcheck.model.ratings import Conductor, Item, Switchgear
-from dimcheck.model.sources import Converter, Feeder, Generator
+from dimcheck.model.sources import Converter, Generator
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.earthing import solidity
 from dimcheck.network.lost_earth import has_lost_tn_earth
@@ -138,7 +138,7 @@ class WeakestFaults:
         is_incomer = (
             topology.is_live(self._near) & topology.is_live(self._far) & (sides.total(arrays.energises)[bus_side] == 0)
         )
-        is_feeder = arrays.is_one_of(Feeder)
+        is_feeder = arrays.never_decays
         has_feeder = np.where(is_incomer, sides.total(is_feeder)[element_side] > 0, self._is_fed(network, by=is_feeder))
         pairs = np.flatnonzero(feeds | is_incomer)
         if not len(pairs):
@@ -183,7 +183,7 @@ class WeakestFaults:
             np.array([largest_phase(current_per_volt(*pair)) for pair in zip(FAULTS, admittances, strict=True)]) * to_ka
         )
         _record(network, probes, currents_ka, is_reversed=np.zeros(len(node), dtype=bool))
-        without_feeder = np.flatnonzero(~topology.in_island_of(arrays.elements[Feeder])[node])
+        without_feeder = np.flatnonzero(~topology.in_island_of(np.flatnonzero(arrays.never_decays))[node])
         _record_generators(network, probes, currents_ka, without_feeder, through=None)
 
     def _add_converter_islands(self, network: Network) -> None:

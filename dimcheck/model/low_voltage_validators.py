@@ -1,11 +1,12 @@
-"""What is impossible or doubtful about single-phase circuits. Most of it takes more than one row to see."""
+"""What is impossible or doubtful about single-phase circuits and TT systems."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import sqrt
 
 from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, column_of, fields_of
 from dimcheck.model.draft import faulty_keys, values_of
+from dimcheck.model.earthing_systems import EarthingSystems
 from dimcheck.model.network import LOW_VOLTAGE_KV, Bus, Line, Switch
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Span
@@ -29,6 +30,44 @@ def low_voltage_findings(tables: Tables) -> Iterator[Finding]:
         yield from _three_phase_equipment(tables, single)
         yield from _supplies_of_one_phase(tables, single)
         yield from _thin_protective_conductors(tables, single)
+    if not any(faulty_keys(row) & {"earthing", "ra_ohm"} for row in tables.get(Bus, ())):
+        yield from _earthing_systems(tables, buses)
+
+
+def _earthing_systems(tables: Tables, buses: Sequence[Values]) -> Iterator[Finding]:
+    systems, row_of = EarthingSystems(tables), {bus.get("name"): row for row, bus in enumerate(buses)}
+    for bus in systems.fed_both_ways:
+        text = Text("This bus can be fed from a TT system and from a TN one. Enter its own Earthing.")
+        yield Finding("error", Bus, row_of[bus], "earthing", text)
+    for bus in systems.tn_behind_tt:
+        text = Text(
+            "This bus lies behind a TT system, which brings no protective conductor from the source. "
+            "Clear its Earthing, or correct that of the bus before it."
+        )
+        yield Finding("error", Bus, row_of[bus], "earthing", text)
+    for row, feeder in _rows(tables, Feeder):
+        if feeder.get("ze_ohm") and feeder.get("bus") in systems.loops:
+            text = Text(
+                "In a TT system, Ze may be the loop to the neutral or that through the electrodes. "
+                "Clear it: enter the electrode as RA of the bus, and the faults to the neutral by their currents."
+            )
+            yield Finding("error", Feeder, row, "ze_ohm", text)
+    for zone in systems.zones:
+        blank = [bus for bus in zone.buses if bus not in systems.loops and not buses[row_of[bus]].get("earthing")]
+        for neutral in (neutral for neutral in zone.neutrals if neutral.ohm):
+            if not systems.has_tt(zone):
+                text = Text(
+                    "With this neutral impedance, 1ph would not be the fault to the neutral of a single-phase bus. "
+                    "If it is an earth electrode, enter TT for the buses, or in a TN system clear it."
+                )
+                yield Finding("error", neutral.record, neutral.row, neutral.key, text)
+            elif blank:
+                text = Text(
+                    "It feeds a TT system, so this is taken as its earth electrode, which limits no fault in a TN "
+                    "system. Enter Earthing for: {names}.",
+                    names=Listing(blank, most=5),
+                )
+                yield Finding("warning", neutral.record, neutral.row, neutral.key, text)
 
 
 def _rows(tables: Tables, record: type[Record]) -> Iterator[tuple[int, Values]]:

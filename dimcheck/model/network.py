@@ -116,6 +116,27 @@ class Bus(InNetwork):
             affects_result=_is_high_voltage,
         ),
     ] = None
+    earthing: Annotated[
+        Literal["TN", "TT"] | None,
+        Column(
+            "Earthing",
+            help="Up to 1 kV: the earthing system. It holds for the buses behind this one too.",
+            czech="Druh sítě",
+            blank="that of the bus before it, else TN",
+            affects_result=False,
+            newer=True,
+        ),
+    ] = None
+    ra_ohm: Annotated[
+        float | None,
+        Column(
+            "RA",
+            "Ω",
+            "TT: the earth electrode of the exposed parts, with its conductor.",
+            Bounds(0.01, 1e4),
+            newer=True,
+        ),
+    ] = None
     tk_s: Annotated[
         float | None, Column("Tk", "s", "Duration of a fault here. It overrides the project's.", TK_BOUNDS)
     ] = None

@@ -210,6 +210,15 @@ def _line_impedance(row: Any, _: Lookup) -> Complaints:
             return
 
 
+def _earthing(row: Any, _: Lookup) -> Complaints:
+    if row.earthing and not row.is_low_voltage:
+        yield error("earthing", Text("Earthing is for buses of up to 1 kV. Clear it, or correct Un."))
+    elif row.earthing == "TT":
+        yield from needed(row, ("ra_ohm",), "TT")
+    elif row.ra_ohm is not None:
+        yield error("earthing", Text("RA counts only in a TT system. Enter TT in Earthing, or clear RA."))
+
+
 def _earth_faults_agree(row: Any, lookup: Lookup) -> Complaints:
     start, end = (lookup.named(bus, Bus) for bus in (row.from_bus, row.to_bus))
     if start.double_earth_faults != end.double_earth_faults:
@@ -308,6 +317,25 @@ def _converter_columns(row: Any, _: Lookup) -> Complaints:
             yield from unused(row, (required, *optional), choice(row, "kind"))
 
 
+def _grid_forming(row: Any, _: Lookup) -> Complaints:
+    """No source has Z2 or Z0 below zero, which bounds the currents of its unbalanced faults."""
+    if row.kind != "full converter":
+        yield from unused(row, ("grid_forming",), choice(row, "kind"), "error")
+    elif row.grid_forming and row.isk_over_ir:
+        isk2 = row.isk2_over_ir or row.isk_over_ir
+        for key, ratio in (
+            ("isk2_over_ir", isk2 / row.isk_over_ir),
+            ("isk1_over_ir", (row.isk1_over_ir or row.isk_over_ir) / isk2),
+        ):
+            if ratio > 1.7:
+                text = Text(
+                    "In an island, Isk2 can be at most 1.7 times Isk, and Isk1 at most 1.7 times Isk2. "
+                    "Enter all three as currents in a phase, within these bounds."
+                )
+                yield error(key, text)
+                return
+
+
 def _scenario_step(row: Any, lookup: Lookup) -> Complaints:
     switching = row.state in ("closed", "open")
     if row.scenario.casefold() == NORMAL.casefold():
@@ -342,7 +370,7 @@ def _element_or_bus(row: Any, lookup: Lookup) -> Complaints:
 _WINDING_VALIDATORS = _fit_buses(Transformer)
 
 VALIDATORS: Validators = {
-    Bus: (ordered("un_kv", "um_kv", blame="um_kv"), ordered("cmin", "cmax")),
+    Bus: (ordered("un_kv", "um_kv", blame="um_kv"), ordered("cmin", "cmax"), _earthing),
     Feeder: (
         plates.feeder_impedance,
         plates.infinite_feeder,
@@ -390,6 +418,6 @@ VALIDATORS: Validators = {
         _plausible_power("sr_mva", "bus"),
         plates.motor_ratings,
     ),
-    Converter: (_converter_columns, _plausible_power("sr_mva", "bus")),
+    Converter: (_converter_columns, _grid_forming, _plausible_power("sr_mva", "bus")),
     ScenarioStep: (_scenario_step, _scenario_spelling, _element_or_bus),
 }

@@ -387,6 +387,16 @@ class Converter(Source):
             affects_result=_is_full,
         ),
     ] = None
+    grid_forming: Annotated[
+        bool,
+        Column(
+            "Grid-forming",
+            help="Full converter: enter yes for a UPS or a battery inverter that feeds an island alone.",
+            czech="Tvoří síť",
+            affects_result=_is_full,
+            newer=True,
+        ),
+    ] = False
     iwd_max_ka: Annotated[
         float | None,
         Column("iWD max", "kA", "Doubly fed: highest instantaneous current, at the voltage of its bus.", KILOAMPS),

@@ -26,7 +26,7 @@ from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer,
 from dimcheck.model.problems import Finding
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.sheets import ELEMENT_SHEETS, NAME_SPACES
-from dimcheck.model.sources import Feeder, Generator
+from dimcheck.model.sources import Converter, Feeder, Generator
 from dimcheck.model.validators import Lookup, Validators, unknown_name
 
 VALIDATORS: Validators = {
@@ -234,7 +234,8 @@ class _Validation:
     def _missing_network(self) -> Iterator[Finding]:
         if not self.tables.get(Bus) and Bus not in self.unread:
             yield Finding("error", Bus, None, None, Text("There is no bus. Enter at least one in the sheet Buses."))
-        if not any(self.tables.get(record) or record in self.unread for record in (Feeder, Generator)):
+        has_supply = any(self.tables.get(record) or record in self.unread for record in (Feeder, Generator))
+        if not has_supply and not any(self._column(Converter, "grid_forming")):
             yield Finding(
                 "error", Feeder, None, None, Text("Nothing feeds the network. Enter a feeder or a generator.")
             )

@@ -19,6 +19,7 @@ from dimcheck.iec60909.voltage_factor import maximum_voltage_factor, minimum_vol
 from dimcheck.model.cable_figures import LineFigures
 from dimcheck.model.cables import Cable
 from dimcheck.model.columns import Record
+from dimcheck.model.earthing_systems import EarthingSystems
 from dimcheck.model.network import (
     SIDES,
     Bus,
@@ -207,8 +208,46 @@ class StudyArrays:
 
     @cached_property
     def energises(self) -> Bools:
-        """The elements that can make a bus live; motors and converters cannot."""
-        return self.is_one_of(Feeder, Generator)
+        """The elements that can make a bus live. Motors cannot, and converters only where they form an island."""
+        return self.is_one_of(Feeder, Generator) | self.forms_island
+
+    @cached_property
+    def is_grid_forming(self) -> Bools:
+        found = np.zeros(self.count, dtype=bool)
+        found[self.elements[Converter]] = self.flags(Converter, "grid_forming")
+        return found
+
+    @cached_property
+    def forms_island(self) -> Bools:
+        """The grid-forming converters that no feeder or generator reaches. Only a topology's arrays have any."""
+        return np.zeros(self.count, dtype=bool)
+
+    @property
+    def never_decays(self) -> Bools:
+        """The supplies that keep up their first current."""
+        return self.is_one_of(Feeder) | self.forms_island
+
+    def with_islands_formed_by(self, converters: Bools) -> "StudyArrays":
+        changed = copy.copy(self)
+        changed.forms_island = converters
+        changed.energises = self.is_one_of(Feeder, Generator) | converters
+        return changed
+
+    @cached_property
+    def earthing_systems(self) -> EarthingSystems:
+        return EarthingSystems(self.study.tables)
+
+    @cached_property
+    def is_tt(self) -> Bools:
+        """By bus."""
+        return np.array([name in self.earthing_systems.loops for name in self.bus_names], dtype=bool)
+
+    @cached_property
+    def feeds_tt(self) -> Bools:
+        """By bus, with a spare last entry: whether its zone has a TT system."""
+        found, systems = np.zeros(len(self.bus_names) + 1, dtype=bool), self.earthing_systems
+        found[[self.bus_index[bus] for zone in systems.zones if systems.has_tt(zone) for bus in zone.buses]] = True
+        return found
 
     @cached_property
     def is_source(self) -> Bools:

@@ -13,6 +13,7 @@ from dimcheck.model.sources import Converter, Feeder, Generator, Motor
 from dimcheck.network import feeders
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.branches import Branches, NetworkModel, joined, series, shunt, star
+from dimcheck.network.converter_islands import WITHOUT_OFFSET, limiting_reactances
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.terminals import terminals_of
 from dimcheck.network.topology import Topology
@@ -169,9 +170,15 @@ def balanced_branches(
         parts.append(to_earth(Generator, factors.generators * zg))
     if study.motors and model.motors:
         parts.append(to_earth(Motor, motors(arrays)))
+    forms_island = arrays.forms_island[arrays.elements[Converter]]
     if study.converters and model.case == "max":
         branches = to_earth(Converter, converters(arrays, model))
-        parts.append(branches.where(~branches.unknown))
+        parts.append(branches.where(~branches.unknown & ~forms_island))
+    if forms_island.any():
+        reactances = limiting_reactances(arrays, model.case)
+        x_pu = reactances.negative if model.sequence == 2 else reactances.positive
+        angle = 1j if model.frequency_ratio == 1 else WITHOUT_OFFSET
+        parts.append(shunt(arrays.terminals(Converter)[forms_island], angle * x_pu[forms_island]))
     return joined(parts)
 
 

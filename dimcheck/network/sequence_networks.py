@@ -9,6 +9,7 @@ import numpy as np
 from dimcheck.model.sources import Converter, Feeder, Generator
 from dimcheck.network import feeders, positive_sequence
 from dimcheck.network.branches import Branches, Case, NetworkModel
+from dimcheck.network.converter_islands import source_factor
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.graph import Cuts
 from dimcheck.network.inside_units import InsideAdmittances
@@ -17,7 +18,7 @@ from dimcheck.network.solution import Solution
 from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
 from dimcheck.network.zero_sequence import UNKNOWN, BlankFigures, zero_sequence_branches
-from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, quotient
 
 T = TypeVar("T")
 
@@ -78,7 +79,16 @@ class Network:
         voltage_pu[terminals] = np.nan
         extreme.at(voltage_pu, terminals, np.tile(rated_pu, 2))
         c = self.arrays.cmax if self.case == "max" else self.arrays.cmin
+        if self.arrays.forms_island.any():
+            c = c * source_factor(self.solution(motors=False), self.case, self._loop_pu())
         return c * voltage_pu[self.topology.node_of_bus]
+
+    def _loop_pu(self) -> Complexes | None:
+        """Z1 + Z2 + Z0 by node, if some bus has one phase."""
+        if not self.arrays.is_single_phase.any():
+            return None
+        balanced = (self.solution(sequence=sequence, motors=False).admittance for sequence in (1, 2))
+        return np.asarray(sum(quotient(np.ones_like(y), y) for y in (self.zero_admittance(), *balanced)))
 
     @cached_property
     def feeders_without_minimum(self) -> Ints:
@@ -104,9 +114,9 @@ class Network:
         y0 = np.zeros(len(has_path), dtype=complex)
         if has_path.any():
             y0 = np.where(has_path, self.solution(sequence=0, through=through).admittance, 0)
-        # With no earthed neutral, the zero sequence says nothing of the loop of a single-phase circuit.
+        # With no earthed neutral, the zero sequence says nothing of a single-phase circuit or a TT system.
         lacks_neutral = np.zeros(len(has_path), dtype=bool)
-        lacks_neutral[self.topology.node_of_bus[self.arrays.is_single_phase]] = True
+        lacks_neutral[self.topology.node_of_bus[self.arrays.is_single_phase | self.arrays.is_tt]] = True
         lacks_neutral &= ~(y0.imag < 0) & ~(y0.real > np.abs(y0.imag))
         return np.where(self.earthing.unknown | ~self.computed | lacks_neutral, np.nan, y0)
 
@@ -188,7 +198,7 @@ class Network:
             return not np.isnan(arrays.column(record, key)).all()
 
         return _Features(
-            negative_sequence=given(Generator, "x2_pu") or given(Converter, "x2_pu"),
+            negative_sequence=given(Generator, "x2_pu") or given(Converter, "x2_pu") or bool(arrays.forms_island.any()),
             fictitious_resistance=takes_rgf and given(Generator, "rg_ohm"),
             motors=is_maximum and bool(arrays.study.motors),
             drives=is_maximum and len(arrays.converters("reversible drive")) > 0,

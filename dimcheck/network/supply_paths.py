@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from dimcheck.model.sources import Feeder
 from dimcheck.network.blocks import NO_BLOCK, BlockTree
 from dimcheck.network.graph import Cuts
 from dimcheck.network.terminals import element_at, terminal_of
@@ -20,6 +19,7 @@ class Supply(NamedTuple):
     """What still reaches a fault."""
 
     by_feeder: bool
+    """Or a converter that forms an island, whose current does not decay either."""
     generators: tuple[int, ...] = ()
     """Their elements, where no feeder does."""
 
@@ -98,7 +98,7 @@ class SupplyPaths:
     @cached_property
     def _kinds(self) -> tuple[list[bool], list[bool]]:
         arrays, no_bus = self._topology.arrays, [False] * self._buses
-        return no_bus + arrays.is_one_of(Feeder).tolist(), no_bus + arrays.energises.tolist()
+        return no_bus + arrays.never_decays.tolist(), no_bus + arrays.energises.tolist()
 
     @cached_property
     def _ways_up(self) -> tuple[list[int], list[int], list[int]]:

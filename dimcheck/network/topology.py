@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 
 from dimcheck.model.network import NORMAL, Bus, Switch, Transformer3W
-from dimcheck.model.sources import Feeder
+from dimcheck.model.sources import Feeder, Generator
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.blocks import BlockTree, Grouped
 from dimcheck.network.graph import Cuts, components
@@ -87,7 +87,12 @@ class Topology:
         self.links = self._links()
         self.island = components(self.size, self.links.start, self.links.end)
         """A label for each node, shared by those that are joined."""
-        self.energised = self.in_island_of(np.flatnonzero(arrays.energises))
+        self.energised = self.in_island_of(np.flatnonzero(arrays.is_one_of(Feeder, Generator)))
+        if arrays.is_grid_forming.any():
+            first_node = self.nodes_of_element[:, 0]
+            forms_island = arrays.is_grid_forming & (first_node != GROUND) & ~self.energised[first_node]
+            self.arrays = arrays.with_islands_formed_by(forms_island)
+            self.energised = self.in_island_of(np.flatnonzero(self.arrays.energises))
 
     @property
     def nodes_of_element(self) -> Ints:

@@ -17,12 +17,13 @@ from dimcheck.model.network import (
     Transformer,
     Transformer3W,
 )
-from dimcheck.model.sources import Feeder, Generator
+from dimcheck.model.sources import Converter, Feeder, Generator
 from dimcheck.model.typical import EARTHING_R0_OVER_X0
 from dimcheck.model.vector_group import needs_measured_zero_sequence, windings
 from dimcheck.network import feeders, positive_sequence
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.branches import Branches, Case, joined, series, shunt, star
+from dimcheck.network.converter_islands import limiting_reactances
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.terminals import terminals_of
 from dimcheck.network.topology import Topology
@@ -56,6 +57,7 @@ def zero_sequence_branches(
             *_lines(arrays, case, blanks),
             series(arrays.terminals(Reactor), arrays.terminals(Reactor, 1), positive_sequence.reactors(arrays)),
             _generators(arrays, factors, blanks),
+            _converters(arrays, case),
         ]
     )
 
@@ -84,6 +86,9 @@ def neutral_impedance_ohm(arrays: StudyArrays, record: type[Element], side: str 
     """ZN between a star point and earth. It counts three times in Z0, and no correction factor applies to it."""
     suffix = f"_{side}" if side else ""
     zn_ohm = arrays.column(record, f"rn{suffix}_ohm") + 1j * arrays.column(record, f"xn{suffix}_ohm")
+    # In a TT system it is an earth electrode, which the fault to the neutral does not pass.
+    bus = arrays.bus(record, record.bus_keys.index(f"{side}_bus" if side else "bus"))
+    zn_ohm = np.where(arrays.feeds_tt[bus], 0, zn_ohm)
     if record is Generator:
         return zn_ohm / arrays.column(Generator, "count")
     if (record, side) in ((Transformer, "lv"), (Transformer3W, "mv")):
@@ -99,6 +104,12 @@ def earthing_transformers(arrays: StudyArrays, case: Case) -> Complexes:
     )
     z0_ohm = r0_ohm + 1j * x0_ohm + 3 * neutral_impedance_ohm(arrays, EarthingTransformer)
     return np.asarray(z0_ohm / positive_sequence.base_ohm(arrays, EarthingTransformer))
+
+
+def _converters(arrays: StudyArrays, case: Case) -> Branches:
+    """Up to 1 kV, one that forms an island keeps its neutral earthed."""
+    earths = arrays.forms_island[arrays.elements[Converter]] & (arrays.un_kv[arrays.bus(Converter)] <= LOW_VOLTAGE_KV)
+    return shunt(arrays.terminals(Converter)[earths], 1j * limiting_reactances(arrays, case).zero[earths])
 
 
 def _is_auto(arrays: StudyArrays, record: type[Element]) -> Bools:

@@ -173,7 +173,7 @@ def _graded(entries: _Entries, scheme: Scheme, maximum: Extremes, division: Divi
     device, backup, fault, own, theirs = (values[kept] for values in (device, backup, fault, own, theirs))
 
     current_ka = maximum.first_ka[fault, own]
-    strongest_ka = maximum.first_ka.max(axis=0)[own]
+    strongest_ka = (maximum.first_ka[:, own] * scheme.occurs[:, own]).max(axis=0)
     capacity_ka = floats(row.breaking_ka or 0 for row in scheme.devices.rows)
     rise = np.maximum(capacity_ka[device] / strongest_ka, 1)
 

@@ -10,7 +10,7 @@ from dimcheck.currents.carried_fault import CarriedFault, ClearedFault, FaultCas
 from dimcheck.currents.limiting import Limiter, machines_behind
 from dimcheck.currents.placement import Placement
 from dimcheck.currents.routes import FURTHER_ROUTES, Route
-from dimcheck.iec60909.faults import FAULTS
+from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
 from dimcheck.model.network import LOW_VOLTAGE_KV
 from dimcheck.model.ratings import Conductor, Item
 from dimcheck.network.sequence_networks import Network
@@ -29,6 +29,7 @@ from dimcheck.protection.zones import Responsible
 _FAULT_NUMBER = {str(fault): number for number, fault in enumerate(FAULTS)}
 
 MostAndLeast = tuple[Extremes, Extremes]
+_Divisions = tuple[Division, Division]
 
 
 class Simulated:
@@ -39,18 +40,25 @@ class Simulated:
         self._situations = Situations(scheme)
         self.division = Division(scheme, self._situations, maximum)
         self._least = Division(scheme, self._situations, minimum)
+        self._metallic = self.to_earth = self.division, self._least
+        """At the maximum and at the minimum. They differ in a TT system."""
+        if scheme.is_tt.any():
+            most, least = (Division(scheme, self._situations, own, to_earth=True) for own in (maximum, minimum))
+            self.to_earth = most, least
         self.limiting = Limiting(scheme, self.division.highest_ka())
         has_pe = any(isinstance(item, Conductor) and item.pe_cross_section_mm2 for item in placement.items)
         kappa = np.fmax(self.division.kappa(), self._least.kappa())
         self.hottest = Hottest(scheme, self.limiting, kappa, self.division.converter_factor(), to_earth=has_pe)
 
         self.by_backup = scheme.topology.arrays.study.project.clearing_by == "backup"
-        self.by_main, self.for_heat = self._both_ways(scheme, self.hottest, np.ones_like(scheme.must_clear))
+        self.by_main, self.for_heat = self._both_ways(
+            scheme, self.to_earth, self.hottest, np.ones_like(scheme.must_clear)
+        )
         """Each at the maximum and at the minimum."""
         self.is_timed: Bools = scheme.is_timed & ~self._lacks_backup(self.for_heat)
         """By type of fault and place: whether the computed time replaces the project's Tk."""
         self.slowest_s = _slowest_s(self.by_main, self.for_heat, self.is_timed)
-        self._add_between(scheme, self.hottest, self.by_main, self.slowest_s)
+        self._add_between(scheme, self.to_earth[0], self.hottest, self.by_main, self.slowest_s)
 
         self.may_be_to_neutral: Bools = scheme.must_clear[LINE_TO_EARTH] & (
             scheme.topology.arrays.un_kv[scheme.places.bus] <= LOW_VOLTAGE_KV
@@ -58,27 +66,55 @@ class Simulated:
         """By place."""
         self.to_neutral = self.for_heat
         """Where the line-to-earth fault stands for that from a line to the neutral, which has the same loop."""
+        self.to_neutral_by_main = self.by_main
         if blind := scheme.to_neutral():
             self._follow_to_neutral(blind)
 
     def _follow_to_neutral(self, scheme: Scheme) -> None:
         hottest, chosen = self.hottest.of_phases(scheme), np.zeros_like(scheme.must_clear)
         chosen[LINE_TO_EARTH] = self.may_be_to_neutral
-        by_main, self.to_neutral = self._both_ways(scheme, hottest, chosen)
+        chosen[_FAULT_NUMBER["2ph-e"]] = scheme.is_tt
+        by_main, self.to_neutral = self._both_ways(scheme, self._metallic, hottest, chosen)
+        self.to_neutral_by_main = by_main
         self.is_timed &= scheme.is_timed & ~self._lacks_backup(self.to_neutral)
-        self._add_between(scheme, hottest, by_main, _slowest_s(by_main, self.to_neutral, self.is_timed))
+        slowest_s = _slowest_s(by_main, self.to_neutral, self.is_timed)
+        self._add_between(scheme, self.division, hottest, by_main, slowest_s)
+        self.slowest_s = np.where(self._is_listed_to_neutral, slowest_s, self.slowest_s)
 
-    def _both_ways(self, scheme: Scheme, hottest: Hottest, chosen: Bools) -> tuple[MostAndLeast, MostAndLeast]:
+    @property
+    def _is_listed_to_neutral(self) -> Bools:
+        """By type of fault and place: in a TT system, the tables of currents have the faults to the neutral."""
+        return np.outer(np.isin(FAULTS, EARTH_FAULTS), self.scheme.is_tt)
+
+    def as_listed(self) -> Iterator[tuple[Floats, dict[tuple[int, int], list[int]]]]:
+        """The `time_s` and the `opening` of the faults in those tables, at the maximum and at the minimum."""
+        to_neutral, place_of_bus = self._is_listed_to_neutral, self.scheme.place_of_bus
+        for own, other in zip(self.for_heat, self.to_neutral, strict=True):
+            opening = {
+                (fault, bus): devices
+                for extremes, is_to_neutral in ((own, False), (other, True))
+                for (fault, bus), devices in extremes.opening.items()
+                if to_neutral[fault, place_of_bus[bus]] == is_to_neutral
+            }
+            yield np.where(to_neutral, other.time_s, own.time_s), opening
+
+    def _both_ways(
+        self, scheme: Scheme, divisions: _Divisions, hottest: Hottest, chosen: Bools
+    ) -> tuple[MostAndLeast, MostAndLeast]:
         """With every breaker working, and as `Clearing by` says."""
-        by_main = self._extremes(scheme, hottest, chosen, one_breaker_fails=False)
-        return by_main, self._extremes(scheme, hottest, chosen, one_breaker_fails=True) if self.by_backup else by_main
+        by_main = self._extremes(scheme, divisions, hottest, chosen, one_breaker_fails=False)
+        return by_main, self._extremes(
+            scheme, divisions, hottest, chosen, one_breaker_fails=True
+        ) if self.by_backup else by_main
 
-    def _extremes(self, scheme: Scheme, hottest: Hottest, chosen: Bools, *, one_breaker_fails: bool) -> MostAndLeast:
+    def _extremes(
+        self, scheme: Scheme, divisions: _Divisions, hottest: Hottest, chosen: Bools, *, one_breaker_fails: bool
+    ) -> MostAndLeast:
         found = Extremes(scheme), Extremes(scheme)
         at_maximum = []
         for runs in every_fault(scheme, chosen):
             is_timed = scheme.is_timed[runs.fault, runs.place]
-            for extremes, division, strength in zip(found, (self.division, self._least), Strength, strict=False):
+            for extremes, division, strength in zip(found, divisions, Strength, strict=False):
                 course = follow(scheme, self._situations, division, runs, one_breaker_fails=one_breaker_fails)
                 extremes.add(course)
                 hottest.add(course, strength, counts=is_timed & _has_an_end(course, one_breaker_fails))
@@ -88,11 +124,13 @@ class Simulated:
             hottest.add_typed(course, minimum=found[1])
         return found
 
-    def _add_between(self, scheme: Scheme, hottest: Hottest, by_main: MostAndLeast, slowest_s: Floats) -> None:
+    def _add_between(
+        self, scheme: Scheme, division: Division, hottest: Hottest, by_main: MostAndLeast, slowest_s: Floats
+    ) -> None:
         for runs in faults_between(scheme, *by_main, slowest_s, hottest):
             # In a mesh, a fault may heat some item more with every breaker working.
             for one_breaker_fails in (True, False) if self.by_backup else (False,):
-                course = follow(scheme, self._situations, self.division, runs, one_breaker_fails=one_breaker_fails)
+                course = follow(scheme, self._situations, division, runs, one_breaker_fails=one_breaker_fails)
                 hottest.add(course, Strength.BETWEEN, counts=np.ones(len(runs.place), dtype=bool))
 
     def untimed_ka(self) -> tuple[Floats, Floats]:
@@ -102,6 +140,7 @@ class Simulated:
         weakest_ka, strongest_ka = np.full(len(scheme.probes), np.inf), np.zeros(len(scheme.probes))
         fault, pair = np.nonzero((scheme.must_clear & ~self.is_timed)[:, reach.place] & (maximum.highest_ka > 0))
         np.maximum.at(strongest_ka, reach.probe[pair], maximum.highest_ka[fault, pair])
+        np.maximum.at(strongest_ka, reach.probe[pair], self.to_neutral_by_main[0].highest_ka[fault, pair])
         # What only motors feed through it is not in the minimum.
         is_known = ~np.isnan(minimum.time_s[fault, reach.place[pair]])
         least_ka = np.where(is_known, minimum.lowest_ka[fault, pair], 0)

@@ -67,6 +67,10 @@ class Devices:
     def disconnection_limit_s(self, device: int) -> float:
         return self._devices[device].disconnection_limit_s()
 
+    def earth_fault_limit_s(self, device: int, bus: Bus) -> float:
+        """For a fault to earth at this bus of a TT system."""
+        return self._devices[device].limit_s("TT", bus)
+
     def assumptions(self, device: int) -> list[Text]:
         """Those beyond the columns' own defaults. Each has a place for the `names` of the devices that share it."""
         return list(self._devices[device].assumptions())
@@ -119,15 +123,20 @@ class _Device:
         return pickup_ka if time_s <= FAST_S else math.inf
 
     def disconnection_limit_s(self) -> float:
-        """As typed, or that of a TN system (IEC 60364-4-41, 411.3.2)."""
+        return self.limit_s("TN", self.bus)
+
+    def limit_s(self, system: str, bus: Bus) -> float:
+        """As typed, or that of the earthing system at the voltage of that bus (IEC 60364-4-41, 411.3.2)."""
         if self.row.disconnection_time_s is not None:
             return self.row.disconnection_time_s
-        if not self.bus.is_low_voltage:
+        if not bus.is_low_voltage:
             return DISCONNECTION_TIME_S
-        circuit = "final" if self._circuit_current_a() <= FINAL_CIRCUIT_UP_TO_A else "distribution"
-        u0_v = 1000 * self.bus.line_to_earth_kv / U0_ROUNDING
+        is_final = self.bus.is_low_voltage and self._circuit_current_a() <= FINAL_CIRCUIT_UP_TO_A
+        circuit = "final" if is_final else "distribution"
+        u0_v = 1000 * bus.line_to_earth_kv / U0_ROUNDING
         for row in table("disconnection"):
-            if row["circuit"] == circuit and float(row["u0_above_V"]) < u0_v <= float(row["u0_up_to_V"] or "inf"):
+            is_its_kind = (row["system"], row["circuit"]) == (system, circuit)
+            if is_its_kind and float(row["u0_above_V"]) < u0_v <= float(row["u0_up_to_V"] or "inf"):
                 return float(row["time_max_s"])
         return DISCONNECTION_TIME_S
 

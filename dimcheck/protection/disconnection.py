@@ -9,6 +9,7 @@ import numpy as np
 
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
+from dimcheck.model.earthing_systems import HIGHEST_TOUCH_V
 from dimcheck.numerics import Bools, Ints, floats
 from dimcheck.protection.extremes import Extremes
 from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
@@ -41,11 +42,40 @@ class Slowest(NamedTuple):
     """The share of that line's length between the bus and the fault."""
 
 
+class EarthFault(NamedTuple):
+    """One in a TT system."""
+
+    slowest: Slowest
+    """Its time is that of whichever device clears it, and its current the fault's own."""
+    limit_s: float
+    ra_ohm: float
+    rn_ohm: float
+    stage: int
+    """The most sensitive one that opens in time, if there is one."""
+    pickup_a: float
+
+    @property
+    def touch_v(self) -> float:
+        return self.ra_ohm * self.pickup_a
+
+    @property
+    def is_too_insensitive(self) -> bool:
+        return self.slowest.time_s <= self.limit_s and self.touch_v > HIGHEST_TOUCH_V * (1 + 1e-6)
+
+    @property
+    def severity(self) -> tuple[bool, float, float, float]:
+        """Rounded, so that of equal times the higher voltage counts, and then the weaker fault."""
+        share = self.slowest.time_s / self.limit_s
+        return share > 1 or self.is_too_insensitive, round(share, 9), round(self.touch_v, 3), -self.slowest.current_ka
+
+
 @dataclass
 class Disconnection:
     """Of one device, over all scenarios so far."""
 
     slowest: Slowest | None = None
+    to_earth: EarthFault | None = None
+    """The worst in a TT system. Those have limits of their own, and are not among the others."""
     troubles: dict[Trouble, FaultCase] = field(default_factory=dict)
     least_ka: float = inf
     greatest_ka: float = 0.0
@@ -54,8 +84,19 @@ class Disconnection:
     def take_in(self, other: "Disconnection") -> None:
         if other.slowest:
             self.take(other.slowest)
+        if other.to_earth:
+            self.take_earth_fault(other.to_earth)
         self.troubles = other.troubles | self.troubles
         self.least_ka, self.greatest_ka = min(self.least_ka, other.least_ka), max(self.greatest_ka, other.greatest_ka)
+
+    def take_earth_fault(self, other: EarthFault) -> None:
+        if self.to_earth is None or other.severity > self.to_earth.severity:
+            self.to_earth = other
+
+    def governing_earth_fault(self, limit_s: float) -> EarthFault | None:
+        """That in a TT system, unless another fault stands worse against the `limit_s` of the others."""
+        share = self.slowest.time_s / limit_s if self.slowest else 0.0
+        return self.to_earth if self.to_earth and self.to_earth.severity[:2] >= (share > 1, share) else None
 
     def take(self, other: Slowest) -> None:
         own = self.slowest
@@ -97,6 +138,7 @@ def add_disconnection(found: list[Disconnection], scheme: Scheme, maximum: Extre
             due_s = extremes.due_s[fault, pair]
             counts = (extremes.highest_ka[fault, pair] > 0) & ~(extremes.left_unearthed[fault, place] & np.isinf(due_s))
             counts &= ~(np.isnan(extremes.time_s[fault, place]) & np.isinf(due_s))  # it may open on the unknown current
+            counts &= ~(scheme.is_tt[place] & (fault == LINE_TO_EARTH))
             own = np.flatnonzero(counts & ((part_way[place] == 0) | (due_s > limit_s[device])))
             np.minimum.at(least_ka, device[own], extremes.lowest_ka[fault, pair[own]])
             np.maximum.at(greatest_ka, device[own], extremes.highest_ka[fault, pair[own]])

@@ -1,6 +1,7 @@
 """Every fault of one state at its maximum or at its minimum, followed to its end."""
 
 from collections.abc import Iterator
+from copy import copy
 
 import numpy as np
 
@@ -55,6 +56,12 @@ class Extremes:
         self.due_ka: Floats = np.zeros(by_pair)
         self.opening: dict[tuple[int, int], list[int]] = {}
         """By type of fault and bus: the devices that open, in their order."""
+
+    def without_residual(self) -> "Extremes":
+        """As earth stages see faults to the neutral."""
+        other = copy(self)
+        other.first_earth_ka = np.zeros_like(self.first_earth_ka)
+        return other
 
     def add(self, course: Course) -> None:
         runs = course.runs

@@ -49,9 +49,13 @@ class Scheme:
 
         self._for_phase_faults = self.zones.responsible(places, to_earth=False)
         self._for_earth_faults = self.zones.responsible(places, to_earth=True)
+        self.is_tt: Bools = arrays.is_tt[places.bus]
+        """By place."""
         self.must_clear: Bools = arrays.has_fault[:, places.bus]
         """By type of fault and place."""
-        self.must_clear[LINE_TO_EARTH] = ~may_leave_earth_fault(maximum)[self.node] | arrays.is_single_phase[places.bus]
+        self.must_clear[LINE_TO_EARTH] = (
+            ~may_leave_earth_fault(maximum)[self.node] | arrays.is_single_phase[places.bus] | self.is_tt
+        )
         self.is_timed: Bools = self.must_clear & np.array(
             [flags(own.is_timed for own in self.responsible(fault)) for fault in range(len(FAULTS))]
         )
@@ -73,13 +77,13 @@ class Scheme:
     def to_neutral(self) -> "Scheme | None":
         """The same, where a line-to-earth fault stands for one to the neutral. That leaves no residual current.
 
-        None if no earth stage is blind to it, so that the two are cleared alike.
+        None if no earth stage is blind to it and no bus is TT, so that the two are cleared alike.
         """
         stages, rows = self.devices.stages, self.devices.rows
         has_neutral = flags(row.has_neutral for row in rows) & self.is_low_voltage[self.probes.of_device]
         is_blind = (stages.measures == Measures.EARTH) & has_neutral[stages.device]
         if not is_blind.any():
-            return None
+            return self if self.is_tt.any() else None
         other = copy(self)
         probe, stage = self.stages_of_probe.of(np.arange(len(self.probes)))
         other.stages_of_probe = Grouped.by(probe[~is_blind[stage]], stage[~is_blind[stage]], len(self.probes))
@@ -89,6 +93,19 @@ class Scheme:
         other.is_timed = self.is_timed.copy()
         other.is_timed[LINE_TO_EARTH] &= flags(own.is_timed for own in self._for_phase_faults) | ~needs_phases
         return other
+
+    def of_faults_to_neutral(self) -> "Scheme":
+        """For grading: only those that no fault between phases or to earth stands for, with the devices of phases."""
+        other = copy(self)
+        other._for_earth_faults = self._for_phase_faults
+        other.must_clear = np.zeros_like(self.must_clear)
+        other.must_clear[LINE_TO_EARTH] = self.is_tt | self.topology.arrays.is_single_phase[self.places.bus]
+        return other
+
+    @cached_property
+    def occurs(self) -> Bools:
+        """By type of fault and pair. A single-phase bus has only one."""
+        return self.topology.arrays.has_fault[:, self.places.bus[self.reach.place]]
 
     def duties_of_devices(self, fault: int) -> tuple[Ints, Ints]:
         """Pairs of a place and a device that must clear this type of fault there."""

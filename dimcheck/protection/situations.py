@@ -94,14 +94,26 @@ class _Sequence(NamedTuple):
     """By terminal of a pair: the share of the fault current that enters the terminal's bus from its element."""
 
 
+def _electrodes_pu(network: Network) -> Complexes:
+    """RA + RN by bus; zero outside TT systems."""
+    arrays = network.arrays
+    ohm = np.zeros(len(arrays.un_kv), dtype=complex)
+    for bus, loop in arrays.earthing_systems.loops.items():
+        ohm[arrays.bus_index[bus]] = loop.ra_ohm + (loop.least_rn_ohm if network.case == "max" else loop.most_rn_ohm)
+    return ohm / arrays.un_kv**2
+
+
 class Division:
     """The currents of the situations in the maximum or the minimum case. Each is worked out when it is first needed."""
 
-    def __init__(self, scheme: Scheme, situations: Situations, network: Network) -> None:
+    def __init__(self, scheme: Scheme, situations: Situations, network: Network, *, to_earth: bool = False) -> None:
+        """With `to_earth`, a fault in a TT system passes the electrodes. Without it, it goes to the neutral."""
         self._scheme = scheme
         self._situations = situations
         self.network = network
         self._added = scheme.places.added_impedance(network, scheme.per_circuit_elements)
+        if to_earth:
+            self._added = self._added._replace(zero=self._added.zero + 3 * _electrodes_pu(network)[scheme.places.bus])
         self._whole = sequence_admittances(network, "1ph", through=True).at(scheme.node)
         self.source_pu: Floats = network.source_pu[scheme.places.bus]
 
@@ -148,9 +160,9 @@ class Division:
         scheme = self._scheme
         pairs, places = np.arange(len(scheme.reach.place)), np.arange(len(scheme.node))
         highest = np.zeros(len(pairs))
-        for fault in FAULTS:
+        for fault, occurs in zip(FAULTS, scheme.occurs, strict=True):
             whole = current_per_volt(fault, self.admittance.at(places)).times(self.source_pu)
-            highest = np.fmax(highest, self.through_pu(whole, scheme.reach.place, pairs, pairs)[0])
+            highest = np.fmax(highest, occurs * self.through_pu(whole, scheme.reach.place, pairs, pairs)[0])
         return highest * scheme.to_ka
 
     def through_pu(self, whole: Sequences, fault: Ints, pair: Ints, share: Ints) -> tuple[Floats, Floats]:

@@ -21,6 +21,7 @@ from dimcheck.protection.backups import Selectivity, add_selectivity
 from dimcheck.protection.clearing import Clearing, Simulated
 from dimcheck.protection.devices import Devices, Measures
 from dimcheck.protection.disconnection import Disconnection, Trouble, add_disconnection, add_lost_earth
+from dimcheck.protection.earth_faults import add_earth_faults, add_range_to_neutral
 from dimcheck.protection.places import Probes
 from dimcheck.protection.scheme import Scheme
 
@@ -102,7 +103,7 @@ class Protection:
     def range_ka(self, device: str) -> tuple[float, float] | None:
         """Of the phase currents through it in the faults that it must clear."""
         own = self.disconnection[self.devices.index[device]]
-        return (own.least_ka, own.greatest_ka) if own.slowest else None
+        return (own.least_ka, own.greatest_ka) if own.greatest_ka > 0 else None
 
     def clearing_rows(self) -> list[dict[str, Any]]:
         names = [row.name for row in self.devices.rows]
@@ -207,7 +208,13 @@ class ClearingSurvey(FaultSurvey):
         scheme, arrays = simulated.scheme, self._arrays
         topology = scheme.topology
         add_disconnection(protection.disconnection, scheme, *simulated.by_main)
-        add_selectivity(protection.selectivity, scheme, simulated.by_main[0], simulated.division)
+        add_selectivity(protection.selectivity, scheme, simulated.by_main[0], simulated.to_earth[0])
+        if scheme.is_tt.any():
+            add_earth_faults(protection.disconnection, scheme, *simulated.by_main)
+            add_range_to_neutral(protection.disconnection, scheme, *simulated.to_neutral_by_main)
+        if scheme.is_tt.any() or arrays.is_single_phase.any():
+            to_neutral = simulated.to_neutral_by_main[0].without_residual()
+            add_selectivity(protection.selectivity, scheme.of_faults_to_neutral(), to_neutral, simulated.division)
 
         for fault in (FAULTS.index("3ph"), FAULTS.index("1ph")):
             for bus, answering in zip(scheme.places.bus.tolist(), scheme.responsible(fault), strict=True):
@@ -215,11 +222,11 @@ class ClearingSurvey(FaultSurvey):
                     protection.answers_at.setdefault(device, set()).add(bus)
 
         live = np.flatnonzero(scheme.place_of_bus >= 0)
-        for case, extremes in zip(("max", "min"), simulated.for_heat, strict=True):
+        for case, (at_places_s, opening) in zip(("max", "min"), simulated.as_listed(), strict=True):
             time_s = np.full((len(FAULTS), len(arrays.un_kv)), np.nan)
-            time_s[:, live] = extremes.time_s[:, scheme.place_of_bus[live]]
+            time_s[:, live] = at_places_s[:, scheme.place_of_bus[live]]
             time_s[np.isinf(time_s) | ~arrays.has_fault] = np.nan
-            opening = {key: devices for key, devices in extremes.opening.items() if arrays.has_fault[key]}
+            opening = {key: devices for key, devices in opening.items() if arrays.has_fault[key]}
             protection.at_buses.append(BusClearing(topology.scenario, case, time_s, opening))
         longest_s = np.array(protection.longest_at_buses_s or np.zeros(len(arrays.un_kv)))
         computed_s = np.where(simulated.is_timed & np.isfinite(simulated.slowest_s), simulated.slowest_s, 0).max(axis=0)

@@ -89,7 +89,7 @@ def check_before_headroom(
         ],
         coverage_texts=[
             *coverage(study, checked.left_out),
-            *_coverage_of_protection(survey),
+            *_coverage_of_protection(survey, arrays),
             *_coverage_of_states(states),
         ],
     )
@@ -140,7 +140,13 @@ def _bus_times_that_are_too_short(survey: ClearingSurvey) -> Iterator[Finding]:
             yield Finding("warning", Bus, row, "tk_s", shorter_than_computed(bus.tk_s, computed_s))
 
 
-def _coverage_of_protection(survey: ClearingSurvey) -> Iterator[Text]:
+def _coverage_of_protection(survey: ClearingSurvey, arrays: StudyArrays) -> Iterator[Text]:
+    answered = set[int]().union(*survey.protection.answers_at.values()) if survey.protection else set()
+    if unguarded := [arrays.bus_names[bus] for bus in np.flatnonzero(arrays.is_tt).tolist() if bus not in answered]:
+        yield Text(
+            "TT buses with no described device before them, whose faults to earth are not checked: {names}.",
+            names=Listing(unguarded),
+        )
     if survey.protection is not None and survey.protection.on_typed_time:
         yield Text(
             "Faults that no described device alone clears last for Tk, as typed or built in, at or beside: {names}.",

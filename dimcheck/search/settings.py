@@ -176,7 +176,13 @@ class SettingSearch:
 
     def _of_disconnection(self, device: Switchgear) -> Iterator[_Candidate]:
         assert self._protection is not None
-        slowest = self._protection.disconnection[self._protection.devices.index[device.name]].slowest
+        number = self._protection.devices.index[device.name]
+        found = self._protection.disconnection[number]
+        if to_earth := found.governing_earth_fault(self._protection.devices.disconnection_limit_s(number)):
+            # No shorter line helps against the electrodes.
+            yield from self._faster(device, to_earth.slowest.current_ka, to_earth=True, limit_s=to_earth.limit_s)
+            return
+        slowest = found.slowest
         assert slowest is not None  # or it could not have failed
         yield from self._faster(device, slowest.current_ka, to_earth=slowest.case.fault in EARTH_FAULTS)
         for line in self._lines_to(slowest, device):

@@ -121,6 +121,11 @@ def _held_voltages(topology: Topology, island: Bools) -> Floats:
         held[nodes] = np.bincount(nodes, per_unit)[nodes] / np.bincount(nodes)[nodes]
         return held
 
+    converters = arrays.terminals(Converter)[arrays.forms_island[arrays.elements[Converter]]]
+    if in_island(converters).any():  # they form it, at its nominal voltage
+        held[topology.node_of[converters[in_island(converters)]]] = 1.0
+        return held
+
     terminals = arrays.terminals(Generator)
     largest = np.argmax(arrays.column(Generator, "count") * arrays.column(Generator, "sr_mva") * in_island(terminals))
     node = topology.node_of[terminals[largest]]

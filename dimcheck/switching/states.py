@@ -109,7 +109,10 @@ class States:
         machines = np.concatenate([self._generators, self.arrays.elements[Converter]])
         nodes = topology.node_of[terminal_of(machines)]
         is_held_up = topology.has_feeder | topology.in_island_of(self._island_generators)
-        trips = machines[(nodes != GROUND) & ~is_held_up[nodes]]
+        # A grid-forming converter holds up itself and other converters, but no generator.
+        by_converter = topology.in_island_of(np.flatnonzero(self.arrays.is_grid_forming))
+        stays = is_held_up[nodes] | (by_converter[nodes] & self.arrays.is_one_of(Converter)[machines])
+        trips = machines[(nodes != GROUND) & ~stays]
         if not len(trips):
             return topology
         tripped = [Change(self.arrays.rows[machine].name, "out") for machine in trips.tolist()]

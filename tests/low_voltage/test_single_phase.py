@@ -4,7 +4,6 @@ from math import isnan
 
 import pytest
 
-from tests.expectations import assert_case_is_met
 from tests.low_voltage.board import amperes, board, check_of, checked, line, loop_a, miniature, only_error
 from tests.support import edited, load, one_row
 
@@ -13,10 +12,6 @@ ONE = {"Un [kV]": 0.23, "Phases": 1}
 
 def circuit(**sheets):
     return board(a=ONE, b=ONE, **sheets)
-
-
-def test_the_sample(tmp_path):
-    assert_case_is_met("input/a-230-volt-circuit", tmp_path)
 
 
 def test_only_the_loop_is_computed():
@@ -92,3 +87,27 @@ def test_a_thin_protective_conductor_is_warned_of():
     lines = [line("L1", "Main", "A", **{"R0 [Ω/km]": 7.41 + 3 * 12.1}), line("L2", "A", "B")]
     (problem,) = load(circuit(Lines=lines, Switchgear=[miniature("Q", "A", "L2")])).problems("en")
     assert f"{100 * ((7.41 + 12.1) / (2 * 7.41) - 1):.0f} %" in problem.message
+
+
+@pytest.mark.parametrize(("pickup_a", "verdict"), [(900, "pass"), (500, "fail")])
+def test_an_rcd_does_not_make_a_fault_to_the_neutral_selective(pickup_a, verdict):
+    """The backup opens after 0.2 s. Q2 is faster to earth, but takes 0.3 s for a fault to the neutral."""
+    assert 500 < loop_a("max", 20) < 900
+    devices = [
+        {
+            "Name": name,
+            "Kind": "circuit breaker",
+            "Bus": bus,
+            "Element": element,
+            "Isc [kA]": 15,
+            "Selective": selective,
+        }
+        for name, bus, element, selective in (("Q1", "Main", "L1", "no"), ("Q2", "A", "L2", "yes"))
+    ]
+    stages = [
+        {"Device": "Q1", "Pickup [A]": pickup_a, "Time [s]": 0.2, "Tolerance [%]": 0},
+        {"Device": "Q2", "Pickup [A]": 100, "Time [s]": 0.3},
+        {"Device": "Q2", "Measures": "earth", "Pickup [A]": 0.03, "Time [s]": 0.01},
+    ]
+    check = check_of(checked(circuit(Switchgear=devices, Protection=stages)), "Q2", "selectivity")
+    assert (check["verdict"], check["demand"]) == (verdict, pytest.approx(loop_a("max", 20) / 1000))

@@ -39,6 +39,9 @@ class Captions:
                 lines.append(self._run(Text("part {part} of {parts}", part=node.part, parts=node.parts)))
             phases = " 1~" if node.bus.is_single_phase else ""
             lines.append(Run(f"{number(node.bus.un_kv, self.language)} kV{phases}"))
+            if node.bus.earthing:
+                electrode = f", RA {number(node.bus.ra_ohm, self.language)} Ω" if node.bus.ra_ohm else ""
+                lines.append(Run(f"{node.bus.earthing}{electrode}"))
             if not node.idle or node.ikss_ka > 0:
                 lines += [Run(f"Ik″ {self._current(node.ikss_ka)}"), Run(f"ip {self._current(node.ip_ka)}")]
             self._buses[key] = label(lines + self._remark(node.subject), self._failing(node.failing))
@@ -103,6 +106,8 @@ class Captions:
             return [f"{symbol} {number(ohm, self.language)} Ω" for symbol, ohm in ohms.items() if ohm]
         if isinstance(element, Generator):
             return [self._quantity(element.sr_mva, "MVA", "kVA", element.count)]
+        if isinstance(element, Converter) and element.grid_forming:
+            return [self._quantity(element.sr_mva, "MVA", "kVA"), Text("grid-forming").render(self.language)]
         if isinstance(element, Converter):
             return [self._quantity(element.sr_mva, "MVA", "kVA")]
         return []
