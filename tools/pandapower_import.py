@@ -65,7 +65,7 @@ def deviations_percent(net: Any, study: dimcheck.Study, fault: str, case: str) -
 
 def _span(deviations: Any) -> str:
     low, high = np.min(deviations), np.max(deviations)
-    return "0" if max(-low, high) < 1e-4 else f"{low:+.2f} to {high:+.2f}"
+    return "0" if max(-low, high) < 0.005 else f"{low:+.2f} to {high:+.2f}"
 
 
 def _row(label: str, net: Any) -> str:

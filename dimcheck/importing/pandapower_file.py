@@ -130,7 +130,7 @@ def _table(name: str, saved: dict[str, Any], standard_types: dict[str, Any]) -> 
     elif isinstance(frame.get("data"), list):
         columns = [str(column) for column in frame["columns"]]
         cells = (dict(zip(columns, row, strict=True)) for row in frame["data"])
-        rows = list(zip(frame["index"], cells, strict=True))
+        rows = list(zip(frame["index"], cells, strict=True)) if columns else []  # calc_sc leaves such tables
     else:  # saved column by column
         indices = dict.fromkeys(index for column in frame.values() for index in column)
         rows = [(index, {key: column.get(index) for key, column in frame.items()}) for index in indices]

@@ -71,7 +71,10 @@ LOW_VOLTAGE = Layout(
         _MOTORS,
         Step(
             (Switchgear,),
-            Text("Each board and device. Element is the cable that a device feeds, and Curve is like gG 63 A or C16."),
+            Text(
+                "Each board and device. Element is the cable that a device feeds. Ithr is Icw, and Isc is Icu or Icn. "
+                "Curve is like gG 63 A or C16; the settings of an MCCB go on the sheet Protection."
+            ),
         ),
     ),
     columns={

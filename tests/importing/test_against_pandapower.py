@@ -18,8 +18,10 @@ def assert_same(net, folder, cases):
         assert deviations_percent(net, study, *case) == pytest.approx(0, abs=1e-4), case
 
 
-def test_a_network_with_open_line_switches(tmp_path):
-    assert_same(completed(NETWORKS["create_cigre_network_mv"]()), tmp_path, CASES)
+def test_a_network_with_open_line_switches_that_was_saved_with_its_results(tmp_path):
+    net = completed(NETWORKS["create_cigre_network_mv"]())
+    pandapower.shortcircuit.calc_sc(net, fault="1ph")
+    assert_same(net, tmp_path, CASES)
 
 
 def test_parallel_branches_a_neutral_reactor_and_every_kind_of_switch(tmp_path):

@@ -13,6 +13,7 @@ import dimcheck
 from dimcheck.cli.commands import app
 from dimcheck.files import shipped
 from dimcheck.review.archive import open_archive
+from dimcheck.workbook import examples
 from dimcheck.workbook.writer import workbook_of
 from tests.checks.random_items import equipped_study
 
@@ -96,3 +97,10 @@ def test_it_never_overwrites_and_takes_one_filling(tmp_path):
     (old := tmp_path / "old.xlsx").write_bytes(SUBSTATION.read_bytes())
     assert new(old, old).exit_code == new(tmp_path / "new.xlsx", old, "--example", "plant").exit_code == 2
     assert list(tmp_path.iterdir()) == [old] and old.read_bytes() == SUBSTATION.read_bytes()
+
+
+def test_cables_stay_designations(tmp_path):
+    (tmp_path / "old.xlsx").write_bytes(examples.new_workbook("workshop"))
+    assert new(tmp_path / "new.xlsx", tmp_path / "old.xlsx", "--low-voltage").exit_code == 0
+    before, after = (list(load_workbook(tmp_path / name)["Lines"].values) for name in ("old.xlsx", "new.xlsx"))
+    assert after == before
