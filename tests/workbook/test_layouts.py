@@ -49,7 +49,7 @@ def test_a_hidden_sheet_is_read():
 def test_no_required_column_is_folded(layout):
     fields = ((record, field) for record in layout.columns for field in fields_of(record).values())
     folded = {field.key for record, field in fields if field.required and not layout.shows(record, field)}
-    assert folded <= {"r_ohm_per_km"}  # which Cable gives
+    assert folded <= {"r_ohm_per_km", "x_ohm_per_km"}  # which Cable gives
 
 
 def test_the_starter_asks_only_for_a_bus_and_a_source_in_volts_and_metres():

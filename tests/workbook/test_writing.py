@@ -74,7 +74,7 @@ def test_every_column_has_its_header_help_and_check(language):
         for field, header, rule in zip(fields, sheet[1], sheet.data_validations.dataValidation, strict=True):
             size = sheet.column_dimensions[header.column_letter]
             assert header.value == field.column.render(language)
-            assert header.font.bold or not field.required
+            assert header.font.bold or not field.required or field.column.unless
             assert (size.number_format == "@") == (field.kind == "text")
             assert size.hidden == (not GENERAL.shows(record, field))
             assert size.hidden or not field.column.rare
