@@ -121,7 +121,7 @@ def every_state(study):
         if sum(state[name] in ("in", "closed") for name in members) > 2:
             continue
         yield state
-        for row in (*study.lines, *study.transformers, *study.feeders, *study.generators):
+        for row in (*study.lines, *study.transformers, *study.feeders, *study.generators, *study.earthing_transformers):
             if row.name not in state:
                 yield state | {row.name: "one circuit out" if getattr(row, "parallel", 1) > 1 else "out"}
 
@@ -137,7 +137,7 @@ def switched_to(study, state):
             own = cells["out"]
         return row.model_copy(update={"switchable": False, **own})
 
-    sheets = ("feeders", "transformers", "lines", "switches", "generators")
+    sheets = ("feeders", "transformers", "earthing_transformers", "lines", "switches", "generators")
     project = study.project.model_copy(update={"outages": "none"})
     return replace(study, project=project, interlocks=(), **{key: map(switched, getattr(study, key)) for key in sheets})
 
