@@ -19,7 +19,7 @@ def _feeders(study: Study) -> Iterator[tuple[Text, str]]:
     for row in study.feeders:
         if row.is_infinite:
             text = Text(
-                "An infinite feeder is taken as 1 000 000 kA. "
+                "An infinite feeder is taken as 100 000 kA. "
                 "Behind a transformer that is on the safe side; at its own bus no rating is enough: {names}."
             )
             yield text, row.name

@@ -4,7 +4,7 @@ from math import hypot, isclose, sqrt
 from typing import Any
 
 from dimcheck.language import Text
-from dimcheck.model.columns import INFINITE, column_of, fields_of
+from dimcheck.model.columns import column_of, fields_of
 from dimcheck.model.draft import Draft
 from dimcheck.model.network import LOW_VOLTAGE_KV, Bus, resistive_percent
 from dimcheck.model.sheets import ITEM_SHEETS
@@ -52,10 +52,13 @@ def feeder_impedance(row: Any, _: Lookup) -> Complaints:
         yield warning("x_over_r", text)
 
 
-def infinite_feeder(row: Any, _: Lookup) -> Complaints:
-    if INFINITE in (row.ik_max_ka, row.sk_max_mva) and row.ik1_max_ka is not None:
+def infinite_feeder(row: Any, lookup: Lookup) -> Complaints:
+    if row.is_infinite and row.ik1_max_ka is not None:
         text = Text("Ik1 max needs a finite three-phase current. Enter that, or enter X0/X instead.")
         yield error("ik1_max_ka", text)
+    if row.is_infinite and any(lookup.group(record, "bus", row.bus) for record in ITEM_SHEETS):
+        text = Text("No item on the bus of an infinite feeder can pass. Ask the supplier for the fault level.")
+        yield warning("ik_max_ka" if row.sk_max_mva is None else "sk_max_mva", text)
 
 
 def earth_loop(row: Any, lookup: Lookup) -> Complaints:

@@ -32,7 +32,7 @@ ReactivePower = Annotated[
     ),
 ]
 SUBTRANSIENT = Bounds(0.03, 1)
-INFINITE_KA = 1e6
+INFINITE_KA = 1e5
 """What an infinite feeder is computed as."""
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from dimcheck.model.network import LOW_VOLTAGE_KV, SIDES, EarthingTransformer, Line, Reactor, Transformer, Transformer3W
 from dimcheck.model.sources import Generator
 from dimcheck.network.graph import components
+from dimcheck.network.positive_sequence import base_ohm
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.terminals import element_at
 from dimcheck.network.topology import Topology
-from dimcheck.network.zero_sequence import neutral_impedance_ohm
+from dimcheck.network.zero_sequence import earthing_transformers, neutral_impedance_ohm
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, any_by
 
 _SURELY_SOLID, _MAYBE_SOLID = 5, 10
@@ -60,6 +61,15 @@ def neutral_impedances_ohm(network: Network) -> Complexes:
     ):
         for end, side in enumerate(sides):
             found[arrays.terminals(record, end)] = neutral_impedance_ohm(arrays, record, side)
+    return found
+
+
+def impedances_to_earth_ohm(network: Network) -> Complexes:
+    """The same, but an earthing transformer adds a third of its own Z0, which is not small beside a coil."""
+    arrays = network.arrays
+    found = neutral_impedances_ohm(network)
+    z0_ohm = earthing_transformers(arrays, network.case) * base_ohm(arrays, EarthingTransformer)
+    found[arrays.terminals(EarthingTransformer)] = z0_ohm / 3
     return found
 
 

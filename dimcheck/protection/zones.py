@@ -171,7 +171,7 @@ def may_leave_earth_fault(network: Network) -> Bools:
     topology = network.topology
     terminals, zone = earthing.earthing_terminals(network), earthing.zones(topology)
     node = topology.node_of[terminals]
-    neutral_ohm = earthing.neutral_impedances_ohm(network)[terminals]
+    neutral_ohm = earthing.impedances_to_earth_ohm(network)[terminals]
     un_kv = topology.un_kv[node]
     earth_fault_ka = SQRT3 * np.abs(network.zero_admittance()[node]) / un_kv
     is_coil = (

@@ -13,7 +13,7 @@ from dimcheck.model.problems import Finding
 from dimcheck.model.studies import EarthingStudy
 from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
-from dimcheck.network.earthing import earthing_terminals, neutral_impedances_ohm, solidity, zones
+from dimcheck.network.earthing import earthing_terminals, impedances_to_earth_ohm, solidity, zones
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.network.zero_sequence import capacitance_uf
@@ -176,7 +176,7 @@ def _neutrals(network: Network, in_zone: Bools, un_kv: float) -> _Neutrals:
     """A neutral with a ZN counts by that alone, and any other earthing point by its share of 3/Z0."""
     terminals = earthing_terminals(network)
     terminals = terminals[in_zone[terminals]]
-    zn_ohm = neutral_impedances_ohm(network)[terminals]
+    zn_ohm = impedances_to_earth_ohm(network)[terminals]
     has_zn = np.abs(zn_ohm) > 0
     is_coil = has_zn & (zn_ohm.imag > zn_ohm.real)
     other_s = complex((1 / zn_ohm[has_zn & ~is_coil]).sum())

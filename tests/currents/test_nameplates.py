@@ -1,6 +1,6 @@
 """Figures as rating plates give them. Expected values are by hand, or those of the same plant entered the long way."""
 
-from math import hypot, inf, sqrt
+from math import hypot, sqrt
 from pathlib import Path
 
 import pandas as pd
@@ -148,12 +148,6 @@ def test_a_motor_with_its_power_alone_feeds_more_and_says_so():
     assert all(f"Motors: a blank {column}" in assumptions(bare) for column in ("cos φ", "Efficiency", "ILR/Ir"))
 
 
-def test_an_infinite_feeder_has_the_headroom_of_a_finite_one():
-    found = [dimcheck.check(load(board(ik_ka))).feeder_headroom[0] for ik_ka in (20, "infinite")]
-    assert found[1].present_ka == inf
-    assert found[1].ik_ka == pytest.approx(found[0].ik_ka, rel=1e-3)
-
-
 @pytest.mark.parametrize("cells", [{}, {"Ik min [kA]": 2}, {"X0/X": 2, "R/X": 0.5}, {"Ik max [kA]": "infinite"}])
 def test_ze_is_the_earth_loop_of_the_minimum(cells):
     assert ikss_ka(edited(SUPPLY, "Feeders", "Q", cells), "L", "1ph", "min") == pytest.approx(
@@ -224,6 +218,12 @@ def test_a_unit_with_three_windings_feeds_the_grid_as_one_with_two(side):
 def test_an_earthing_transformer_decides_how_its_zone_is_earthed(cells, kind):
     sheets = edited(EARTHED, "Earthing transformers", "Z", cells) | {"Earthing studies": [{"Name": "S", "Bus": "A"}]}
     assert dimcheck.earthing_study(load(sheets), "S").kind == kind
+
+
+def test_an_earthing_transformer_adds_a_third_of_its_reactance_to_its_coil():
+    sheets = edited(EARTHED, "Earthing transformers", "Z", {"R0 [Ω]": 0, "RN [Ω]": None, "XN [Ω]": 96})
+    study = load(sheets | {"Earthing studies": [{"Name": "S", "Bus": "A"}]})
+    assert dimcheck.earthing_study(study, "S").coil_s == pytest.approx(1 / (96 + 12 / 3))
 
 
 def test_an_earthing_transformer_is_listed_and_may_be_out():

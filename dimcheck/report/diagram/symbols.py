@@ -65,12 +65,10 @@ def _transformer_3w(pen: Pen) -> None:
 
 
 def _earthing_transformer(pen: Pen) -> None:
-    """A zigzag winding above the sign for earth."""
+    """Z, for a zigzag winding, above the sign for earth."""
     r = _EARTHING_RADIUS_MM
     pen.circle(0, r, r)
-    for turn in (0, 2 * pi / 3, 4 * pi / 3):
-        bends = ((0.0, turn), (0.4 * r, turn), (0.7 * r, turn + pi / 6))
-        pen.stroke(*((reach_mm * sin(angle), r + reach_mm * cos(angle)) for reach_mm, angle in bends))
+    pen.canvas.letter(pen.at(0, r), "Z", pen.idle)
     pen.stroke((0, 2 * r), (0, 2 * r + 0.8))
     for half_mm, below_mm in ((1.3, 0.8), (0.85, 1.4), (0.4, 2.0)):
         pen.stroke((-half_mm, 2 * r + below_mm), (half_mm, 2 * r + below_mm))
