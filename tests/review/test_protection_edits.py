@@ -47,7 +47,9 @@ def test_an_edit_of_protection_can_reach_any_item(check):
     old = load(stage({}))
     new = load(stage({"Time [s]": 0.5}, device("Breaker", {"Tk [s]": 0.2}, curve())))
     edits = edits_between(old, new)
-    reach = CauseSearch(old, new, edits=edits, changes=[], progress=silent)._reach_of([CheckKey("Far away", check)])
+    reach = CauseSearch(old, new, edits=edits, changes=[], states=(), progress=silent)._reach_of(
+        [CheckKey("Far away", check)]
+    )
     assert {edit.label for edit in edits if reach.includes(edit)} == {"Relay", "Breaker", "Fuse", "NH"}
 
 
