@@ -127,7 +127,7 @@ def test_a_check_that_is_lost_counts_as_worse(tmp_path, ik_ka, cells, now):
 
 def test_hundreds_of_edits_stay_bounded_and_still_find_the_largest(monkeypatch):
     trials, real = [], causes.standings_of
-    monkeypatch.setattr(causes, "standings_of", lambda *_: trials.append(1) or real(*arguments))
+    monkeypatch.setattr(causes, "standings_of", lambda *arguments: trials.append(1) or real(*arguments))
     small = {f"F{n}": 0.001 for n in range(150)}
     changes = compare(board(), with_feeders(board(), **small, Large=10, **{f"G{n}": 0.001 for n in range(150)}))
     assert verdicts(changes)["Board", "peak"][2] == ["Large"]
