@@ -108,7 +108,7 @@ def _comparison(check: Check, terminal: Terminal) -> str:
     demand, limit = figures.demand_and_limit(check.outcome.demand, check.outcome.limit, terminal.language)
     if figures.never_opens(check):
         return Text("it never opens; the limit is {limit} s", limit=limit).render(terminal.language)
-    return f"{demand} {'>' if check.verdict == 'fail' else '/'} {limit} {check.rule.unit}"
+    return f"{demand} {figures.sign(check) if check.verdict == 'fail' else '/'} {limit} {check.rule.unit}"
 
 
 def _show_one(terminal: Terminal, check: Check) -> None:

@@ -37,6 +37,7 @@ class CheckRow(NamedTuple):
     state: Text | None
     """Where its name is too long for `case`."""
     verdict: str
+    sign: str
     never_opens: bool
     is_close: bool
     reason: Text | None
@@ -208,6 +209,7 @@ class Verdicts:
             case=case,
             state=state,
             verdict=check.verdict,
+            sign=figures.sign(check),
             never_opens=never_opens,
             is_close=self._result.is_close(check),
             reason=check.reason,

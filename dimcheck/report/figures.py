@@ -89,6 +89,13 @@ def demand_and_limit(demand: float | None, limit: float | None, language: Langua
     return significant(demand, language, digits), significant(limit, language, digits)
 
 
+def sign(check: Check) -> str:
+    """Between demand and limit. A check may also fail within its limit, for a reason that it then gives."""
+    if check.verdict == "fail" and (check.utilisation is None or check.utilisation >= 1):
+        return ">"
+    return "≤" if check.verdict == "pass" else "/"
+
+
 def never_opens(check: Check) -> bool:
     """Such a failure has no demand, and so no utilisation."""
     return check.rule.name == "disconnection" and check.verdict == "fail" and check.outcome.demand is None

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.low_voltage.board import amperes, board, check_of, checked, line, loop_a, miniature, only_error
-from tests.support import case, edited, load
+from tests.support import case, edited, load, run, save
 
 SAMPLE = case("input/a-tt-installation")["study"]
 FEEDERS_RN_OHM = 20
@@ -73,6 +73,12 @@ def test_a_breaker_counts_with_the_current_at_which_it_is_fast(ra_ohm, verdict):
     sheets = edited(SAMPLE, "Transformers", "T1", {"RN LV [Ω]": 0.01})
     sheets = edited(edited(sheets, "Buses", "Main", tt(ra_ohm)), "Buses", "Y", tt(ra_ohm))
     assert check_of(checked(sheets), "Q2", "disconnection")["verdict"] == verdict
+
+
+def test_a_failure_within_the_time_does_not_claim_to_exceed_it(tmp_path):
+    output = run("check", save(protected([rcd("Q2", 0.5)], 101), tmp_path / "tt.xlsx"), "--no-pdf").output
+    assert "0.07000 / 0.2000 s" in " ".join(output.split())
+    assert "50.5 V" in " ".join(output.split())
 
 
 def test_a_distribution_circuit_has_one_second():
