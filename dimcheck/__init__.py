@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from dimcheck.model.equipment_types import LineType as LineType
     from dimcheck.model.equipment_types import SwitchgearType as SwitchgearType
     from dimcheck.model.equipment_types import TransformerType as TransformerType
+    from dimcheck.model.loads import Load as Load
     from dimcheck.model.network import Bus as Bus
     from dimcheck.model.network import EarthingTransformer as EarthingTransformer
     from dimcheck.model.network import Line as Line
@@ -45,12 +46,13 @@ if TYPE_CHECKING:
     from dimcheck.model.studies import EarthingStudy as EarthingStudy
     from dimcheck.model.studies import FaultStudy as FaultStudy
     from dimcheck.model.studies import GeneratorDynamics as GeneratorDynamics
-    from dimcheck.model.studies import Load as Load
     from dimcheck.model.study import Study as Study
     from dimcheck.model.switching import InterlockMember as InterlockMember
     from dimcheck.review.comparing import compare as compare
     from dimcheck.run.checking import check as check
     from dimcheck.run.result import Result as Result
+    from dimcheck.sizing.result import Sizing as Sizing
+    from dimcheck.sizing.sizing import size as size
     from dimcheck.studies.generator import generator_study as generator_study
     from dimcheck.studies.neutral import earthing_study as earthing_study
     from dimcheck.studies.operating_point import load_flow as load_flow
@@ -82,7 +84,10 @@ _MODULES = {
     "model.switching": ("InterlockMember",),
     "app.reporting": ("write_report",),
     "review.comparing": ("compare",),
-    "model.studies": ("EarthingStudy", "FaultStudy", "GeneratorDynamics", "Load"),
+    "model.studies": ("EarthingStudy", "FaultStudy", "GeneratorDynamics"),
+    "model.loads": ("Load",),
+    "sizing.result": ("Sizing",),
+    "sizing.sizing": ("size",),
     "studies.generator": ("generator_study",),
     "studies.neutral": ("earthing_study",),
     "studies.operating_point": ("load_flow",),

@@ -24,7 +24,8 @@ def test_the_validation_page_is_current():
 
 
 @pytest.mark.parametrize(
-    "name", names_in("verdicts") + names_in("protection") + names_in("switching") + names_in("input")
+    "name",
+    names_in("verdicts") + names_in("sizing") + names_in("protection") + names_in("switching") + names_in("input"),
 )
 def test_a_verdict_that_is_easy_to_get_wrong(name, tmp_path):
     assert_case_is_met(name, tmp_path)

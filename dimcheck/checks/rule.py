@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from math import ceil, inf, isclose, isfinite, isnan
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from dimcheck.checks.capacity import Laid
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.steps import Working
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.missing import MissingCell
 from dimcheck.currents.weakest import WeakestFault
 from dimcheck.language import Listing, Text
+from dimcheck.loading.records import Service
 from dimcheck.model.columns import Record, column_of
 from dimcheck.model.network import Bus
 from dimcheck.model.project import Project
@@ -90,6 +92,9 @@ class Conditions:
     """The highest current that it carries for a computed time of more than 0.1 s."""
     is_in_tt: bool = False
     notes: tuple[Note, ...] = ()
+    service: Service | None = None
+    """For the checks under load."""
+    laid: Laid | None = None
 
     @property
     def bus(self) -> Bus:
@@ -167,6 +172,7 @@ class Rule:
     """Whether its demand is a maximum current, which unknown earth faults may raise."""
     advice: Callable[[Any, Conditions], Text | None] | None = None
     """A remedy that is no change of the item's row."""
+    is_under_load: bool = False
 
 
 class CheckKey(NamedTuple):

@@ -31,6 +31,7 @@ def currents(study: Study, faults: Sequence[str] | None = None, cases: Sequence[
 
     `faults` picks among "3ph", "2ph", "2ph-e" and "1ph", and `cases` among "max" and "min"; all by default.
     """
+    study.require_sized()
     chosen_faults = _chosen("faults", faults, FAULTS)
     chosen_cases = _chosen("cases", cases, CASES)
     arrays = StudyArrays(study)

@@ -5,8 +5,8 @@ from math import acos, tan
 from dimcheck.importing.pandapower_file import Entry
 from dimcheck.importing.pandapower_sheets import Sheets, Values, times
 from dimcheck.language import Text
+from dimcheck.model.loads import Load
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
-from dimcheck.model.studies import Load
 
 
 def add_feeders(sheets: Sheets) -> None:

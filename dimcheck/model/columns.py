@@ -8,13 +8,15 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, ClassVar, Final, Literal, Self, TypeVar, Union, get_args, get_origin
 
 import pydantic
-from pydantic import BaseModel, ConfigDict, ValidationInfo, WrapValidator
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationInfo, WrapValidator
 from pydantic.fields import FieldInfo
-from pydantic_core import PydanticKnownError
+from pydantic_core import CoreSchema, PydanticKnownError, core_schema
 
 from dimcheck.language import Language, Term, Text
 
 LEFT_OUT: Final = "n/a"
+AUTO: Final = "auto"
+"""In a cell that `size` is to fill."""
 Rating = float | Literal["n/a"]
 """A rated value, or `n/a` to leave its check out on purpose."""
 
@@ -49,6 +51,10 @@ ANY_SIGN = Bounds(-LARGEST, LARGEST)
 KILOAMPS = Bounds(SMALLEST, 1000)
 
 
+def _or_auto(value: Any, check: Callable[[Any], Any]) -> Any:
+    return value if value == AUTO else check(value)
+
+
 @dataclass(frozen=True)
 class Column:
     """One column of a sheet. Its type and default are those of the field that it annotates."""
@@ -80,6 +86,12 @@ class Column:
     """Whether a cell may add the voltage to the neutral, as in 400/231 V."""
     or_fraction: bool = False
     """Whether a cell may give its percentage as a fraction of one."""
+    sizable: bool = False
+    """Whether its cell may say auto."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        schema = handler(source)
+        return core_schema.no_info_wrap_validator_function(_or_auto, schema) if self.sizable else schema
 
     def render(self, language: Language) -> str:
         """The header."""
@@ -311,6 +323,13 @@ CZECH_CHOICES = {
     "2ph": "2f",
     "2ph-e": "2f-z",
     "1ph": "1f",
+    "bunched": "ve svazku",
+    "wall": "na stěně",
+    "ceiling": "pod stropem",
+    "tray": "ve žlabu",
+    "ladder": "na roštu",
+    "touching": "těsně",
+    "one diameter": "jeden průměr",
     "none": "žádné",
     "single": "jednotlivé",
     "main": "hlavní",

@@ -8,7 +8,7 @@ from dimcheck.model.columns import Named, Record, Sheet, fields_of
 from dimcheck.model.network import Line, Transformer
 from dimcheck.model.ratings import Switchgear
 
-_NOT_OF_A_PRODUCT = ("name", "description", "in_service", "switchable", "length_km", "parallel")
+_NOT_OF_A_PRODUCT = ("name", "description", "in_service", "switchable", "length_km", "parallel", "design_current_a")
 
 
 def _product_columns(equipment: type[Named]) -> Any:

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, WrapValidator
 from pydantic_core import PydanticKnownError
 
 from dimcheck.language import Term
+from dimcheck.model import laying
 from dimcheck.model.columns import (
     FROM_TYPE,
     NOT_NEGATIVE,
@@ -55,7 +56,11 @@ HvBus = Annotated[str, bus_column("HV bus", "Uzel VN")]
 TypeName = Annotated[
     str | None,
     Column(
-        "Type", help="A row of the matching sheet of types. A filled cell overrides it.", czech="Typ", refers_to="type"
+        "Type",
+        help="A row of the matching sheet of types. A filled cell overrides it.",
+        czech="Typ",
+        refers_to="type",
+        sizable=True,
     ),
 ]
 VectorGroup = Annotated[
@@ -143,6 +148,17 @@ class Bus(InNetwork):
     tmin_s: Annotated[
         float | None,
         Column("tmin", "s", "Shortest time to contact separation here. It overrides the project's.", TMIN_BOUNDS),
+    ] = None
+    voltage_drop_percent: Annotated[
+        float | None,
+        Column(
+            "Voltage drop",
+            "%",
+            "The most that is allowed, from the bus that its transformer or feeder supplies.",
+            Bounds(0.1, 50),
+            czech="Úbytek napětí",
+            newer=True,
+        ),
     ] = None
     cmax: Annotated[
         float | None, Column("cmax", "", "Overrides the standard's voltage factor.", Bounds(0.8, 1.5), rare=True)
@@ -342,13 +358,24 @@ class Transformer(Element):
         Column(
             "Tap",
             "%",
-            "For superposition: the tap on the HV side.",
+            "For the load flow: the tap on the HV side.",
             Bounds(-30, 30),
             czech="Odbočka",
             affects_result=False,
             rare=True,
         ),
     ] = 0.0
+    loading_percent: Annotated[
+        float | None,
+        Column(
+            "Loading",
+            "%",
+            "The most of its rated current that it may carry.",
+            Bounds(5, 200),
+            czech="Zatížení",
+            newer=True,
+        ),
+    ] = None
 
 
 PAIRS = ("hv_mv", "hv_lv", "mv_lv")
@@ -471,7 +498,7 @@ def _is_one_circuit(line: Any) -> bool:
 
 
 def _of_cable(name: str, czech: str, help_text: str, unit: str = "", *, rare: bool = False) -> Column:
-    return Column(name, unit, help_text, SECTION_BOUNDS, czech=czech, rare=rare, newer=True)
+    return Column(name, unit, help_text, SECTION_BOUNDS, czech=czech, rare=rare, newer=True, sizable=unit == "mm²")
 
 
 class Line(Link):
@@ -488,6 +515,7 @@ class Line(Link):
             Bounds(1, 100),
             czech="Paralelně",
             affects_result=_is_one_circuit,
+            sizable=True,
         ),
     ] = 1
     type: TypeName = None
@@ -550,6 +578,14 @@ class Line(Link):
             rare=True,
         ),
     ] = None
+    installation: laying.Installation = None
+    iz_a: laying.BaseCapacity = None
+    ambient_c: laying.Ambient = None
+    grouped_circuits: laying.GroupedCircuits = None
+    arrangement: laying.Arrangement = None
+    soil_k_m_per_w: laying.Soil = 2.5
+    derating: laying.Derating = 1.0
+    design_current_a: laying.DesignCurrent = None
 
     @property
     def circuits(self) -> int:

@@ -80,20 +80,29 @@ class Switchgear(Named):
     kind: Annotated[
         OrFromType[DeviceKind], Column("Kind", help="It decides which checks are needed.", czech="Druh")
     ] = FROM_TYPE
-    ur_kv: Annotated[Rating | None, Column("Ur", "kV", "Rated voltage.")] = None
+    ur_kv: Annotated[Rating | None, Column("Ur", "kV", "Rated voltage.", sizable=True)] = None
     idyn_ka: Annotated[
         Rating | None,
-        Column("Idyn", "kA", "Rated peak withstand current. Blank: derived from Ithr.", KILOAMPS, aliases=("Ipk",)),
+        Column(
+            "Idyn",
+            "kA",
+            "Rated peak withstand current. Blank: derived from Ithr.",
+            KILOAMPS,
+            aliases=("Ipk",),
+            sizable=True,
+        ),
     ] = None
     ithr_ka: Annotated[
-        Rating | None, Column("Ithr", "kA", "Rated short-time withstand current.", KILOAMPS, aliases=("Icw",))
+        Rating | None,
+        Column("Ithr", "kA", "Rated short-time withstand current.", KILOAMPS, aliases=("Icw",), sizable=True),
     ] = None
     tkr_s: Annotated[
         float,
         Column("Tkr", "s", "The time for which Ithr holds.", TK_BOUNDS, affects_result=_has_ithr),
     ] = 1.0
     isc_ka: Annotated[
-        Rating | None, Column("Isc", "kA", "Rated breaking current; Icu up to 1 kV.", KILOAMPS, aliases=("Icu",))
+        Rating | None,
+        Column("Isc", "kA", "Rated breaking current; Icu up to 1 kV.", KILOAMPS, aliases=("Icu",), sizable=True),
     ] = None
     making_ka: Annotated[
         Rating | None,
@@ -104,6 +113,7 @@ class Switchgear(Named):
             KILOAMPS,
             czech="Zapínací proud",
             aliases=("Icm",),
+            sizable=True,
         ),
     ] = None
     tk_s: Duration = None
@@ -178,7 +188,9 @@ class Switchgear(Named):
     ] = False
     in_a: Annotated[
         float | None,
-        Column("In", "A", "Rated current. The curves gG, B, C and D need it.", Bounds(0.1, 1e5), newer=True),
+        Column(
+            "In", "A", "Rated current. The curves gG, B, C and D need it.", Bounds(0.1, 1e5), newer=True, sizable=True
+        ),
     ] = None
     curve: Annotated[
         str | None,
@@ -321,11 +333,18 @@ class Conductor(Named):
     material: Annotated[Metal, _MATERIAL]
     insulation: Annotated[Insulation, Column("Insulation", help="It sets the temperatures.", czech="Izolace")]
     cross_section_mm2: Annotated[
-        Rating, Column("Cross-section", "mm²", "Of one phase of one cable.", _SECTION, czech="Průřez")
+        Rating, Column("Cross-section", "mm²", "Of one phase of one cable.", _SECTION, czech="Průřez", sizable=True)
     ]
     pe_cross_section_mm2: Annotated[
         Rating | None,
-        Column("PE cross-section", "mm²", "Of the protective conductor or screen.", _SECTION, czech="Průřez PE"),
+        Column(
+            "PE cross-section",
+            "mm²",
+            "Of the protective conductor or screen.",
+            _SECTION,
+            czech="Průřez PE",
+            sizable=True,
+        ),
     ] = None
     tk_s: Duration = None
     protected_by: ProtectedBy = None
@@ -397,8 +416,14 @@ class Busbar(Named):
     shape: Annotated[
         Literal["flat", "round", "tube"], Column("Shape", help="It decides which sizes are needed.", czech="Tvar")
     ]
+    in_a: Annotated[
+        float | None,
+        Column(
+            "In", "A", "Rated current, for the check under load.", Bounds(0.1, 1e5), last=True, newer=True, sizable=True
+        ),
+    ] = None
     width_mm: Annotated[
-        float | None, Column("Width", "mm", "The long side of a flat bar.", _MILLIMETRES, czech="Šířka")
+        float | None, Column("Width", "mm", "The long side of a flat bar.", _MILLIMETRES, czech="Šířka", sizable=True)
     ] = None
     thickness_mm: Annotated[
         float | None,
@@ -427,7 +452,8 @@ class Busbar(Named):
         Column("Phase spacing", "mm", "Between the centres of neighbouring phases.", _MILLIMETRES, czech="Rozteč fází"),
     ]
     span_mm: Annotated[
-        float, Column("Span", "mm", "The longest distance between supports.", Bounds(20, 1e5), czech="Rozpětí")
+        float,
+        Column("Span", "mm", "The longest distance between supports.", Bounds(20, 1e5), czech="Rozpětí", sizable=True),
     ]
     supports: Annotated[
         Supports,
@@ -451,7 +477,12 @@ class Busbar(Named):
     support_rating_kn: Annotated[
         Rating | None,
         Column(
-            "Support rating", "kN", "Rated bending load of an insulator.", Bounds(0.001, 500), czech="Pevnost podpěrky"
+            "Support rating",
+            "kN",
+            "Rated bending load of an insulator.",
+            Bounds(0.001, 500),
+            czech="Pevnost podpěrky",
+            sizable=True,
         ),
     ] = None
     lever_ratio: Annotated[
@@ -495,6 +526,7 @@ class Busbar(Named):
             czech="Počet rozpěrek",
             affects_result=_is_stack,
             rare=True,
+            sizable=True,
         ),
     ] = 0
     spacer_kind: Annotated[

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from dimcheck.model import typical
 from dimcheck.model.columns import ANY_SIGN, INFINITE, KILOAMPS, NOT_NEGATIVE, Bounds, Column, Either, Sheet
+from dimcheck.model.loads import DemandFactor
 from dimcheck.model.network import KILOVOLTS, LOW_VOLTAGE_KV, BusName, Element
 
 RatedVoltage = Annotated[float, Column("Ur", "kV", "Rated voltage.", KILOVOLTS)]
@@ -14,7 +15,7 @@ ActivePower = Annotated[
     Column(
         "P",
         "MW",
-        "For superposition: active power before the fault; fed in, or by all motors drawn.",
+        "For the load flow: active power, fed in, or by all motors drawn.",
         ANY_SIGN,
         affects_result=False,
         rare=True,
@@ -25,7 +26,7 @@ ReactivePower = Annotated[
     Column(
         "Q",
         "Mvar",
-        "For superposition: reactive power before the fault; fed in, or by all motors drawn.",
+        "For the load flow: reactive power, fed in, or by all motors drawn.",
         ANY_SIGN,
         affects_result=False,
         rare=True,
@@ -323,6 +324,7 @@ class Motor(Source):
     ] = None
     p_mw: ActivePower = 0.0
     q_mvar: ReactivePower = 0.0
+    demand_factor: DemandFactor = 1.0
 
     @property
     def mw_per_pole_pair(self) -> float:

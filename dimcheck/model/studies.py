@@ -2,8 +2,8 @@
 
 from typing import Annotated, Literal
 
-from dimcheck.model.columns import ANY_SIGN, KILOAMPS, Bounds, Column, Named, Sheet, listed_names
-from dimcheck.model.network import NORMAL, BusName, InNetwork
+from dimcheck.model.columns import KILOAMPS, Bounds, Column, Named, Sheet, listed_names
+from dimcheck.model.network import NORMAL, BusName
 
 _REACTANCE = Bounds(0.01, 10)
 _SECONDS = Bounds(0.001, 100)
@@ -54,14 +54,6 @@ class FaultStudy(Named):
     @property
     def buses_with_voltages(self) -> list[str]:
         return list(dict.fromkeys((*self.faulted_buses, *self.observed)))
-
-
-class Load(InNetwork):
-    sheet = Sheet("Loads", "Zátěže", "loads", "studies")
-
-    bus: BusName
-    p_mw: Annotated[float, Column("P", "MW", "Active power drawn. Only superposition uses it.", ANY_SIGN)]
-    q_mvar: Annotated[float, Column("Q", "Mvar", "Reactive power drawn; negative for a capacitor.", ANY_SIGN)]
 
 
 class EarthingStudy(Named):

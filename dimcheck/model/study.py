@@ -3,16 +3,18 @@
 import copy
 import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from dimcheck.language import Language
+from dimcheck.model.auto import AutoCell, not_yet_sized, stand_ins
 from dimcheck.model.cable_figures import LineFigures, line_figures
 from dimcheck.model.cables import CABLE_KEYS, Cable, cables_of
 from dimcheck.model.columns import Record, fields_of
 from dimcheck.model.draft import Row
 from dimcheck.model.equipment_types import TYPE_SHEETS, LineType, SwitchgearType, TransformerType
+from dimcheck.model.loads import Load
 from dimcheck.model.network import (
     NORMAL,
     Bus,
@@ -30,9 +32,9 @@ from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, g
 from dimcheck.model.project import Project
 from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Busbar, Conductor, Item, Span, Switchgear
-from dimcheck.model.sheets import ELEMENT_SHEETS, ITEM_SHEETS, PROTECTION_KEYS, ROW_SHEETS
+from dimcheck.model.sheets import ELEMENT_SHEETS, ITEM_SHEETS, LOAD_KEYS, PROTECTION_KEYS, ROW_SHEETS
 from dimcheck.model.sources import Converter, Feeder, Generator, Motor
-from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics, Load
+from dimcheck.model.studies import EarthingStudy, FaultStudy, GeneratorDynamics
 from dimcheck.model.switching import InterlockMember, Switching
 from dimcheck.model.texts import canonical
 from dimcheck.model.type_resolution import resolve
@@ -73,6 +75,8 @@ class Study:
     curve_points: Sequence[CurvePoint] = ()
     interlocks: Sequence[InterlockMember] = ()
     earthing_transformers: Sequence[EarthingTransformer] = ()
+    auto_cells: Sequence[AutoCell] = ()
+    """Those that said auto. Their rows hold stand-ins, until `size` has chosen."""
     origin: Origin = field(default_factory=Origin, init=False, compare=False, repr=False)
     """The workbook that it was read from. A changed copy has none, as that file no longer describes it."""
     findings: tuple[Finding, ...] = field(default=(), init=False, compare=False, repr=False)
@@ -84,15 +88,42 @@ class Study:
                 raise TypeError(f"Study.{record.sheet.attribute} takes rows of {record.__name__}")
             object.__setattr__(self, record.sheet.attribute, rows)
         tables: dict[type[Record], Sequence[Row]] = dict(self.tables)
-        findings: list[Finding] = []
+        findings = self._put_in_stand_ins(tables)
         for equipment, type_sheet in TYPE_SHEETS.items():
-            tables[equipment], about_types = resolve(equipment, self.rows(equipment), self.rows(type_sheet))
+            tables[equipment], about_types = resolve(equipment, tables[equipment], self.rows(type_sheet))
             findings += about_types
         object.__setattr__(self, "findings", (*findings, *validate(tables)))
         if any(finding.severity == "error" for finding in self.findings):
             raise InvalidWorkbook(self.problems(self.project.language))
-        for equipment in TYPE_SHEETS:
-            object.__setattr__(self, equipment.sheet.attribute, tuple(tables[equipment]))
+        for record in (*TYPE_SHEETS, Conductor, Busbar):
+            object.__setattr__(self, record.sheet.attribute, tuple(tables[record]))
+
+    def _put_in_stand_ins(self, tables: dict[type[Record], Sequence[Row]]) -> list[Finding]:
+        cells, findings = dict.fromkeys(self.auto_cells), list[Finding]()
+        for record in (*TYPE_SHEETS, Conductor, Busbar, *TYPE_SHEETS.values()):
+            found = stand_ins(
+                record, self.rows(record), self.rows(TYPE_SHEETS[record]) if record in TYPE_SHEETS else ()
+            )
+            cells |= dict.fromkeys(found.cells)
+            findings += found.findings
+            if found.drafts and record in tables:
+                rows = enumerate(tables[record])
+                tables[record] = [
+                    found.drafts[index].finished() if index in found.drafts else row for index, row in rows
+                ]
+        names = {
+            (record, getattr(row, "name", None))
+            for record in {own.record for own in cells}
+            for row in tables.get(record, ())
+        }
+        object.__setattr__(self, "auto_cells", tuple(own for own in cells if (own.record, own.name) in names))
+        return findings
+
+    def require_sized(self) -> None:
+        """Raises `InvalidWorkbook` if some cell still says auto."""
+        if self.auto_cells:
+            problems = self.problems(self.project.language, not_yet_sized(self.auto_cells, self.tables))
+            raise InvalidWorkbook([problem for problem in problems if problem.severity == "error"])
 
     @classmethod
     def validated(
@@ -156,6 +187,20 @@ class Study:
         return [device for device in self.switchgear if device.curve or device.name in with_stages]
 
     @property
+    def has_load_data(self) -> bool:
+        """Whether it says anything of service. Loads beside fault studies may be meant for those alone."""
+        cells = ((row, key) for record, keys in LOAD_KEYS.items() for row in self.rows(record) for key in keys)
+        return bool(self.loads and not self.fault_studies) or any(not row.is_blank(key) for row, key in cells)
+
+    @property
+    def on_taps(self) -> "Study":
+        """With each transformer's tap in its HV voltage."""
+        tapped = (
+            row.model_copy(update={"ur_hv_kv": row.ur_hv_kv * (1 + row.tap_percent / 100)}) for row in self.transformers
+        )
+        return self.unchecked_copy(transformers=tuple(tapped))
+
+    @property
     def has_studies(self) -> bool:
         return bool(self.fault_studies or self.earthing_studies or self.generator_dynamics)
 
@@ -180,8 +225,9 @@ class Study:
         tables[Line] = [row if row.name in cables else _without_cable(row) for row in self.lines]
         if not self.described_devices:
             # Then protection decides nothing, and is not read from a workbook.
+            kept = {"in_a"} if self.has_load_data else set()
             tables[Project] = [_without_protection(self.project)]
-            tables[Switchgear] = [_without_protection(row) for row in self.switchgear]
+            tables[Switchgear] = [_without_protection(row, kept) for row in self.switchgear]
             tables[CurvePoint] = []
         sheets = {
             record.sheet.name: sorted(json.dumps(stated_values(row), sort_keys=True) for row in rows)
@@ -216,8 +262,8 @@ class Study:
         return changed
 
 
-def _without_protection(row: Record) -> Record:
-    defaults = {key: fields_of(type(row))[key].default for key in row.filled_keys & PROTECTION_KEYS}
+def _without_protection(row: Record, kept: Set[str] = frozenset()) -> Record:
+    defaults = {key: fields_of(type(row))[key].default for key in row.filled_keys & PROTECTION_KEYS - kept}
     return row.model_copy(update=defaults) if defaults else row
 
 

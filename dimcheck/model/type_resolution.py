@@ -72,6 +72,6 @@ class Types:
 def resolve(equipment: type[Record], rows: Sequence[Any], types: Sequence[Record]) -> tuple[list[Row], list[Finding]]:
     """Rows of a `Study` with the values of their types, in the place of any that they took from a type before."""
     known = Types(equipment, [Draft.of(row) for row in types])
-    drafts = [Draft.of(row) if row.type or row.from_type else None for row in rows]
+    drafts = [row if isinstance(row, Draft) else Draft.of(row) if row.type or row.from_type else None for row in rows]
     resolved = [known.filled(draft).finished() if draft else row for row, draft in zip(rows, drafts, strict=True)]
     return resolved, known.findings(drafts)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dimcheck.language import Text
-from dimcheck.model import item_validators, network_validators, study_validators, switching_validators
+from dimcheck.model import item_validators, load_validators, network_validators, study_validators, switching_validators
 from dimcheck.model.bus_voltages import BusVoltages
 from dimcheck.model.columns import (
     LARGEST,
@@ -35,6 +35,8 @@ VALIDATORS: Validators = {
     **study_validators.VALIDATORS,
     **switching_validators.VALIDATORS,
 }
+for _record, _further in load_validators.VALIDATORS.items():
+    VALIDATORS[_record] = (*VALIDATORS.get(_record, ()), *_further)
 MOST_SCENARIOS = 200
 MOST_SUGGESTIONS = 20
 """Finding the nearest name takes a pass over all names, so only so many unknown ones get it."""

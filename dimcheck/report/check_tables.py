@@ -62,7 +62,7 @@ class Worked(NamedTuple):
 
 
 class CheckTable(NamedTuple):
-    sheet: Sheet
+    sheet: Sheet | Text
     rows: list[CheckRow]
     left_out: Counter[str]
     """By verdict."""
@@ -168,13 +168,15 @@ class Verdicts:
     def tables(self) -> list[CheckTable]:
         kept = {id(check) for check in first_that_fit(self.ranked, self._limits.checks, self._lines)}
         found = []
-        for record in ITEM_SHEETS:
-            checks = [check for check in self._result.records if isinstance(check.item, record)]
+        of_faults = [check for check in self._result.records if not check.rule.is_under_load]
+        groups: list[tuple[Sheet | Text, list[Check]]] = [
+            (record.sheet, [check for check in of_faults if isinstance(check.item, record)]) for record in ITEM_SHEETS
+        ]
+        groups.append((Text("Under load"), [check for check in self._result.records if check.rule.is_under_load]))
+        for title, checks in groups:
             if checks:
                 left_out: Counter[str] = Counter(check.verdict for check in checks if id(check) not in kept)
-                found.append(
-                    CheckTable(record.sheet, [self._row(check) for check in checks if id(check) in kept], left_out)
-                )
+                found.append(CheckTable(title, [self._row(check) for check in checks if id(check) in kept], left_out))
         return found
 
     def _lines(self, check: Check) -> float:
@@ -229,6 +231,8 @@ class Verdicts:
 def _case_in_words(check: Check, language: Language) -> Text | None:
     if (case := check.case) is None:
         return None
+    if check.rule.is_under_load:
+        return Text("Under load, in {state}.", state=figures.scenario_name(case.scenario, language))
     name, fault = figures.scenario_name(case.scenario, language), figures.FAULT_NAMES[case.fault]
     if check.is_in_automatic_state:
         return Text("State: {state}; {fault} fault at {bus}.", state=name, fault=fault, bus=case.bus)

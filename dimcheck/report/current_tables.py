@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.currents.placement import element_of
 from dimcheck.currents.tables import CASES
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Text, number, worded
@@ -69,8 +68,8 @@ class Interest:
         self.elements: dict[str, int] = {}
         for rank, check in enumerate(result.ranked):
             self.items.setdefault(check.item.name, rank)
-            self.buses.setdefault(check.case.bus if check.case else check.item.bus or "", rank)
-            self.elements.setdefault(element_of(check.item) or "", rank)
+            self.buses.setdefault(check.case.bus if check.case else check.bus or "", rank)
+            self.elements.setdefault(check.element or "", rank)
         for rank, bus in enumerate(sorted(result.study.buses, key=lambda bus: -bus.un_kv), len(result.ranked)):
             self.buses.setdefault(bus.name, rank)
         for row in result.study.elements:

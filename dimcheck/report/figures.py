@@ -28,6 +28,7 @@ FAULT_CODES = {
     "2ph-e": Text("2ph-e"),
     "1ph": Text("1ph"),
     "double earth": Text("2×earth"),
+    "load": Text("load"),
 }
 ROLE_NAMES = {"prepared": Text("Prepared by"), "checked": Text("Checked by"), "approved": Text("Approved by")}
 """By the name of their signature field."""

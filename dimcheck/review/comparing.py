@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from dimcheck.checks import load as under_load
 from dimcheck.checks.assessor import RULES
 from dimcheck.language import Language, Progress, silent
 from dimcheck.model.study import Study
@@ -29,7 +30,7 @@ _DRIFTED = 1e-6
 _ROUNDING = 1e-9
 _LEAST_KA = 1e-6
 _QUANTITIES = ("ikss_ka", "ip_ka", "ib_ka", "ith_ka")
-_TITLES = {rule.name: rule.title for rules in RULES.values() for rule in rules}
+_TITLES = {rule.name: rule.title for rules in (*RULES.values(), under_load.RULES) for rule in rules}
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dimcheck.checks.assessor import Assessor, judgements
 from dimcheck.checks.assumptions import assumptions
 from dimcheck.checks.coverage import coverage
-from dimcheck.checks.limiting import with_devices
 from dimcheck.checks.notes import shorter_than_computed
-from dimcheck.checks.rule import CheckKey
 from dimcheck.currents.bus import FaultPoints, bus_current
 from dimcheck.currents.diagnosis import Diagnosis
 from dimcheck.currents.impedance_list import ElementImpedance, element_impedances
@@ -27,6 +24,8 @@ from dimcheck.network.sequence_networks import Network
 from dimcheck.network.topology import Topology
 from dimcheck.protection.survey import ClearingSurvey
 from dimcheck.run.checked_items import CheckedItems
+from dimcheck.run.fault_checks import FaultChecks, automatic_states, typed_topologies
+from dimcheck.run.load_records import load_assumptions, load_coverage, load_records
 from dimcheck.run.result import Result, Standings
 from dimcheck.run.transients import exceeded_ratings
 from dimcheck.search.headroom import HeadroomSearch
@@ -34,6 +33,7 @@ from dimcheck.switching.envelope import Envelope
 from dimcheck.switching.standby import sources_never_on_load
 from dimcheck.switching.states import States
 from dimcheck.switching.sweep import Gathering, Sweep
+from dimcheck.switching.under_load import LoadChecks
 
 
 @collected_seldom()
@@ -51,8 +51,9 @@ def check_before_headroom(
     study: Study, *, remedies: bool = True, progress: Progress = silent
 ) -> tuple[Result, HeadroomSearch]:
     """All the verdicts, and the search that is still to be made, for a caller who shows the verdicts first."""
+    study.require_sized()
     arrays = StudyArrays(study)
-    topologies = _topologies(arrays)
+    topologies = typed_topologies(arrays)
     studies = None
     if study.has_studies:
         from dimcheck.studies.run import run_studies
@@ -61,7 +62,7 @@ def check_before_headroom(
     survey = ClearingSurvey(arrays, study.items)
     diagnosis = Diagnosis(arrays)
     result = _solve_scenarios(topologies, survey, diagnosis, progress)
-    states = _automatic_states(arrays, survey)
+    states = automatic_states(arrays, survey)
 
     progress(Text("Checking the items"))
     checked = CheckedItems(survey)
@@ -70,6 +71,7 @@ def check_before_headroom(
         gathering = Gathering(result.current_envelope, diagnosis)
         sweep = Sweep(states, survey, study.items, checked.typed, gathering=gathering).run(progress)
     checked.finish(sweep, with_remedies=remedies)
+    under_load = LoadChecks(arrays, survey.protection.devices if survey.protection else None, progress=progress)
     search = HeadroomSearch(topologies, survey, checked.margins, sweep)
 
     findings = [*diagnosis.findings(), *checked.findings, *_bus_times_that_are_too_short(survey)]
@@ -79,16 +81,18 @@ def check_before_headroom(
     result = replace(
         result,
         studies=studies,
-        records=checked.records,
+        records=[*checked.records, *load_records(under_load, arrays, with_remedies=remedies)],
         protection=survey.protection,
         findings=findings,
-        forbidden_states=checked.forbidden,
+        forbidden_states=[*checked.forbidden, *under_load.forbidden],
         assumption_texts=[
             *assumptions(study, checked.assumed, survey.switches_never_closed()),
+            *load_assumptions(under_load, study),
             *_assumptions_of_states(states),
         ],
         coverage_texts=[
             *coverage(study, checked.left_out),
+            *load_coverage(under_load, study),
             *_coverage_of_protection(survey, arrays),
             *_coverage_of_states(states),
         ],
@@ -98,10 +102,11 @@ def check_before_headroom(
 
 def currents_alone(study: Study, *, progress: Progress = silent) -> Result:
     """A result with no checks."""
+    study.require_sized()
     arrays = StudyArrays(study)
     survey, diagnosis = ClearingSurvey(arrays, items=()), Diagnosis(arrays)
-    result = _solve_scenarios(_topologies(arrays), survey, diagnosis, progress)
-    if states := _automatic_states(arrays, survey):
+    result = _solve_scenarios(typed_topologies(arrays), survey, diagnosis, progress)
+    if states := automatic_states(arrays, survey):
         Sweep(states, survey, (), {}, gathering=Gathering(result.current_envelope, diagnosis)).run(progress)
     assumed = [*result.assumption_texts, *_assumptions_of_states(states)]
     return replace(result, findings=diagnosis.findings(), assumption_texts=assumed)
@@ -113,18 +118,8 @@ def standings_of(study: Study, names: Collection[str], only_states: Collection[s
     `only_states` keeps to some automatic states, as named in a result.
     """
     arrays = StudyArrays(study)
-    items = {item.name: item for item in study.items}
-    survey = ClearingSurvey(arrays, with_devices((name for name in items if name in names), items))
-    for topology in _topologies(arrays):
-        survey.add(Network(topology, "max"), Network(topology, "min"))
-    states, assessor = _automatic_states(arrays, survey), Assessor(survey)
-    judged = {
-        CheckKey(item.name, rule): judgement
-        for item in survey.items
-        for rule, judgement in judgements(item, assessor.conditions(item))
-    }
-    if states is not None and survey.items:
-        judged |= Sweep(states, survey, survey.items, judged).run(only=only_states).worst.judgements
+    judged = FaultChecks(arrays, names, only_states=only_states).judgements
+    judged |= {key: check.judgement for key, check in LoadChecks(arrays, names=names).worst.items()}
     return {
         (key.item, key.rule.name): (judgement.verdict, judgement.outcome.utilisation)
         for key, judgement in judged.items()
@@ -173,19 +168,6 @@ def _coverage_of_states(states: States | None) -> Iterator[Text]:
         yield Text("Two outages at once are not checked, nor is an outage within a typed scenario.")
 
 
-def _automatic_states(arrays: StudyArrays, survey: ClearingSurvey) -> States | None:
-    """The survey of the typed scenarios learns from it what else may be in service."""
-    if not arrays.study.has_automatic_states:
-        return None
-    states = States(arrays)
-    survey.allow_for(states.with_everything_on())
-    return states
-
-
-def _topologies(arrays: StudyArrays) -> list[Topology]:
-    return [Topology(arrays, name) for name in arrays.study.scenario_names]
-
-
 def _solve_scenarios(
     topologies: list[Topology], survey: ClearingSurvey, diagnosis: Diagnosis, progress: Progress
 ) -> Result:
@@ -212,8 +194,9 @@ def _solve_scenarios(
         survey.add(maximum, minimum, at_buses)
         diagnosis.add(maximum)
         diagnosis.add(minimum)
-        diagnosis.add_lost_earth(maximum, [topology.scenario])
-    network_alone = study.unchecked_copy(**{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)})
+    network_alone = study.unchecked_copy(
+        **{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)}, loads=()
+    )
     return Result(
         study=study,
         current_columns=stacked(currents),

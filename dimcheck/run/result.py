@@ -13,10 +13,12 @@ from dimcheck.checks.rule import Outcome, Rule, Verdict
 from dimcheck.checks.steps import Step, Working
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.impedance_list import ElementImpedance
+from dimcheck.currents.placement import element_of
 from dimcheck.currents.tables import CASES, Columns, as_frame
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Language, Text
-from dimcheck.model.network import NORMAL
+from dimcheck.loading.survey import Loaded
+from dimcheck.model.network import NORMAL, Bus, Line, Transformer
 from dimcheck.model.problems import Finding, Problem
 from dimcheck.model.ratings import Item
 from dimcheck.model.study import Study
@@ -50,7 +52,7 @@ SELECTIVITY_FIELDS = ("device", "backup", "limit_ka", "total")
 class Check:
     """One check of one item, in its governing case."""
 
-    item: Item
+    item: Item | Loaded
     rule: Rule
     verdict: Verdict
     outcome: Outcome
@@ -73,8 +75,19 @@ class Check:
         return self.outcome.case is not None and isinstance(self.outcome.case.scenario, StateName)
 
     @property
+    def bus(self) -> str | None:
+        """Where its item sits; None for one along an element."""
+        return self.item.name if isinstance(self.item, Bus) else getattr(self.item, "bus", None)
+
+    @property
+    def element(self) -> str | None:
+        if isinstance(self.item, Line | Transformer):
+            return self.item.name
+        return None if isinstance(self.item, Bus) else element_of(self.item)
+
+    @property
     def is_of_short_circuit(self) -> bool:
-        return self.rule.name != "voltage"
+        return self.rule.name != "voltage" and not self.rule.is_under_load
 
     @property
     def is_routine(self) -> bool:
@@ -110,7 +123,7 @@ class Check:
             "unit": self.rule.unit,
             "utilisation": self.utilisation,
             "scenario": case and case.scenario,
-            "fault": case and case.fault,
+            "fault": case.fault if case and not self.rule.is_under_load else None,
             "clause": self.rule.clause.render(language),
             "reason": self.reason and self.reason.render(language),
             "remedy": self.remedy and self.remedy.render(language),
@@ -176,7 +189,7 @@ class Result:
         """None if the study has a short-circuit check. Rated voltages alone make no pass."""
         if any(check.is_of_short_circuit for check in self.records):
             return None
-        if not self.study.items:
+        if not self.study.items and not self.records:
             return Text("There is nothing to check: the workbook has no rated items.")
         return Text("No short-circuit check was made. Enter a short-circuit rating in place of n/a.")
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from dimcheck.language import Text
-from dimcheck.model.columns import Record, column_of
+from dimcheck.model.columns import Named, Record, column_of
 from dimcheck.model.network import Line
 from dimcheck.model.protection import Stage
-from dimcheck.model.ratings import Item, Switchgear
+from dimcheck.model.ratings import Switchgear
 from dimcheck.model.standard_curves import GG, GG_RATINGS_A, MINIATURE_CURVES, StandardCurve, standard_curve
 from dimcheck.model.study import Study
 from dimcheck.search.remedies import Remedy, three_digits_between
@@ -25,7 +25,7 @@ _STEP = 0.01
 
 
 class Cell(NamedTuple):
-    row: Item | Stage | Line
+    row: Named | Stage
     key: str
     values: Sequence[float | str]
     """The nearest to the present one first."""
@@ -36,7 +36,7 @@ class Cell(NamedTuple):
     def with_value(self, value: float | str) -> Record:
         return self.row.model_copy(update={self.key: value})
 
-    def remedy(self, value: float | str, item: Item) -> Remedy:
+    def remedy(self, value: float | str, item: Named) -> Remedy:
         row, column = self.row, column_of(type(self.row), self.key)
         if isinstance(row, Stage):
             name = f"{row.device}, stage {self.stage_number}"
@@ -51,7 +51,7 @@ class Cell(NamedTuple):
 
 def cells_of_device(study: Study, device: Switchgear, *, faster: bool) -> Iterator[Cell]:
     """Those that make it faster, or else slower."""
-    yield from _rating(study, device, faster)
+    yield from (cell for cell, _ in ratings_of(study, device, smaller=faster))
     yield from _miniature_curve(device, faster)
     relation: Literal["≤", "≥"] = "≤" if faster else "≥"
     for number, stage in enumerate(stages_of(study, device), 1):
@@ -85,8 +85,11 @@ def _lies_beyond(value: float, present: float, down: bool) -> bool:
     return value < present if down else value > present
 
 
-def _rating(study: Study, device: Switchgear, smaller: bool) -> Iterator[Cell]:
-    """Only the rating that is named is sure to pass: at 63 A, a smaller one has a shorter disconnection time."""
+def ratings_of(study: Study, device: Switchgear, *, smaller: bool) -> Iterator[tuple[Cell, list[float]]]:
+    """The cell that holds its In, with the amperes of each value.
+
+    Only the rating that is named is sure to pass: at 63 A, a smaller one has a shorter disconnection time.
+    """
     present_a, curve = device.rated_current_a, device.curve_name
     series: Sequence[float] = ()
     if curve == GG:
@@ -100,9 +103,9 @@ def _rating(study: Study, device: Switchgear, smaller: bool) -> Iterator[Cell]:
     ratings_a = sorted((float(in_a) for in_a in series if _lies_beyond(in_a, present_a, smaller)), reverse=smaller)
     standard = standard_curve(device.curve or "")
     if standard is None or standard.in_a is None:
-        yield Cell(device, "in_a", ratings_a, "=")
+        yield Cell(device, "in_a", ratings_a, "="), ratings_a
     elif device.in_a is None:  # the rating is typed in Curve, as in C16
-        yield Cell(device, "curve", [str(StandardCurve(standard.name, in_a)) for in_a in ratings_a], "=")
+        yield Cell(device, "curve", [str(StandardCurve(standard.name, in_a)) for in_a in ratings_a], "="), ratings_a
 
 
 def _miniature_curve(device: Switchgear, faster: bool) -> Iterator[Cell]:

@@ -55,10 +55,7 @@ def load_flow(study: Study, scenario: str = NORMAL) -> "pd.DataFrame":
 
 def tapped_network(study: Study, scenario: str) -> Network:
     """The network with each transformer on its tap. Take its branches with `CorrectionFactors.none`."""
-    tapped = tuple(
-        row.model_copy(update={"ur_hv_kv": row.ur_hv_kv * (1 + row.tap_percent / 100)}) for row in study.transformers
-    )
-    return Network(Topology(StudyArrays(study.unchecked_copy(transformers=tapped)), scenario))
+    return Network(Topology(StudyArrays(study.on_taps), scenario))
 
 
 def operating_point(network: Network, node: int) -> OperatingPoint:
@@ -86,7 +83,9 @@ def _power_of_loads(topology: Topology) -> Complexes:
     drawn = np.zeros(topology.size, dtype=complex)
     for load in arrays.study.loads:
         if load.in_service:
-            drawn[topology.node_of_bus[arrays.bus_index[load.bus]]] += complex(load.p_mw, load.q_mvar)
+            drawn[topology.node_of_bus[arrays.bus_index[load.bus]]] += load.demand_factor * load.power_mva(
+                arrays.bus_named[load.bus]
+            )
     return drawn
 
 

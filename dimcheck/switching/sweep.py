@@ -292,6 +292,8 @@ class Sweep:
             name = state.name_with(self._outage_at_fault(solved, item, judgement))
             self.worst.judgements[key] = judgement if solved.places is None else renamed(judgement, state.name, name)
             self.worst.states[key] = state
+            if self.worst.conditions is not None:
+                self.worst.conditions[key] = conditions
         if fails:
             self.worst.add_failure(key, FailingState(state, conditions, judgement))
             if key.rule.rests_on_maximum:

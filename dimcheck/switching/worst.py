@@ -49,6 +49,8 @@ class Worst:
     """Over all typed scenarios."""
     judgements: dict[CheckKey, Judgement] = field(default_factory=dict)
     """Where an automatic state is worse than those."""
+    conditions: dict[CheckKey, Conditions] | None = None
+    """Of the same, for a caller who asks for them."""
     states: dict[CheckKey, State] = field(default_factory=dict)
     failing: dict[CheckKey, list[FailingState]] = field(default_factory=dict)
     """The worst first."""

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from dimcheck.language import Listing, Refusal, Text
-from dimcheck.model.columns import CZECH_CHOICES, INFINITE, LEFT_OUT, Field
+from dimcheck.model.columns import AUTO, CZECH_CHOICES, INFINITE, LEFT_OUT, Field
 from dimcheck.model.texts import canonical, holds_names, tidy, without_zero_decimals
 from dimcheck.workbook import plate_cells
 from dimcheck.workbook.gauges import american_section_mm2
@@ -156,6 +156,10 @@ def read_cell(cell: Cell, header: Header, marks: DecimalMarks) -> Any:
         return _flag(cell, field)
     if field.kind == "choice" and isinstance(field.choices[0], str):
         return _choice(_shown(cell), _choices(field.choices).get(folded(_shown(cell))), field)
+    if isinstance(cell, str) and folded(cell) == AUTO:
+        if field.column.sizable:
+            return AUTO
+        raise Refusal(Text("{column} cannot be sized. Enter a number.", column=field.column))
     return _numeric(cell, header, marks)
 
 

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 from dimcheck.language import Refusal, Text
 from dimcheck.model.columns import Record, fields_of, required_cells, required_keys
-from dimcheck.model.equipment_types import SwitchgearType
+from dimcheck.model.equipment_types import LineType, SwitchgearType, TransformerType
+from dimcheck.model.loads import Load
 from dimcheck.model.problems import Problem
 from dimcheck.model.protection import Stage
 from dimcheck.model.ratings import Switchgear
+from dimcheck.model.sheets import LOAD_KEYS
+from dimcheck.model.studies import FaultStudy
 from dimcheck.workbook.grid import Grid
 from dimcheck.workbook.package import Package
 from dimcheck.workbook.rows import fills_column, header_of
@@ -49,6 +52,17 @@ def describes_devices(grids: Mapping[type[Record], Grid], newer_sheets: Iterable
         return True
     with_curves: tuple[type[Record], ...] = (Switchgear, SwitchgearType)
     return any(fills_column(grids[record], record, "curve") for record in with_curves if record in grids)
+
+
+def describes_service(grids: Mapping[type[Record], Grid]) -> bool:
+    """As `Study.has_load_data`. Then the column In is read, even with no described device."""
+
+    def fills(record: type[Record], key: str) -> bool:
+        return record in grids and fills_column(grids[record], record, key)
+
+    has_own_columns = any(fills(record, key) for record, keys in LOAD_KEYS.items() for key in keys)
+    in_types = fills(LineType, "installation") or fills(LineType, "iz_a") or fills(TransformerType, "loading_percent")
+    return has_own_columns or in_types or (fills(Load, "bus") and not fills(FaultStudy, "bus"))
 
 
 def with_cure_of_renaming(problems: Iterable[Problem], tables: Iterable[Table]) -> list[Problem]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dimcheck.language import Language, Listing, Refusal, Text
+from dimcheck.model.auto import AutoCell, stand_ins
 from dimcheck.model.columns import Record, column_of, fields_of, required_cells
 from dimcheck.model.draft import Draft, Row, values_of
 from dimcheck.model.equipment_types import TYPE_SHEETS
@@ -22,7 +23,7 @@ from dimcheck.workbook.catalogue import sheet_of
 from dimcheck.workbook.cells import DecimalMarks, read_cell
 from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.formulas import StoredZeros
-from dimcheck.workbook.newer import describes_devices, with_cure_of_renaming
+from dimcheck.workbook.newer import describes_devices, describes_service, with_cure_of_renaming
 from dimcheck.workbook.package import Package, read_file
 from dimcheck.workbook.rows import find_rows
 from dimcheck.workbook.settings import find_settings
@@ -67,7 +68,7 @@ def load_bytes(
         ]
         raise InvalidWorkbook(with_cure_of_renaming(grouped(traced), reading.tables.values()))
     types = {type_sheet: reading.named_types(equipment) for equipment, type_sheet in TYPE_SHEETS.items()}
-    return Study.validated(tables | types, findings, origin)
+    return Study.validated(tables | types, findings, origin).unchecked_copy(auto_cells=tuple(reading.auto_cells))
 
 
 def _name_of(finding: Finding, tables: dict[type[Record], list[Row]]) -> str | None:
@@ -99,18 +100,24 @@ class _Reading:
         for record, title in titles.admit_newer(describes_devices=has_devices).items():
             package.check_size(title)
             grids[record] = zeros.judged(package.grid(title))
+        has_loads = with_protection and describes_service(grids)
         self.tables: dict[type[Record], Table] = {}
         for record, grid in grids.items():
             if record is Project:
                 self.tables[record] = find_settings(grid, describes_devices=has_devices, edition=package.edition)
             else:
-                self.tables[record] = find_rows(grid, record, describes_devices=has_devices, edition=package.edition)
+                self.tables[record] = find_rows(
+                    grid, record, describes_devices=has_devices or has_loads, edition=package.edition
+                )
         if package.edition is Edition.TODAY:
             spell_out(self.tables)
             filled = {record for record, table in self.tables.items() if table.rows}
             titles.judge_unknown(filled, describes_devices=has_devices)
         marks = DecimalMarks(cell for table in self.tables.values() for cell in table.numeric_cells())
         self._drafts = {record: list(_drafts(table, marks)) for record, table in self.tables.items()}
+        self.auto_cells: list[AutoCell] = []
+        for record, drafts in self._drafts.items():
+            self._put_in_stand_ins(record, drafts)
         self.origins: dict[type[Record], SheetOrigin] = {}
         self.problems = titles.problems
         self.unread = titles.unread
@@ -118,6 +125,17 @@ class _Reading:
             self.problems += table.problems
             if table.is_partial or (table.faulty and not table.rows):
                 self.unread.add(record)
+
+    def _put_in_stand_ins(self, record: type[Record], drafts: list[Draft]) -> None:
+        found, table = (
+            stand_ins(record, drafts, self._drafts.get(TYPE_SHEETS.get(record, Record), ())),
+            self.tables[record],
+        )
+        self.auto_cells += found.cells
+        for index, draft in found.drafts.items():
+            drafts[index] = draft
+        for finding in found.findings:
+            table.report("error", table.cell(finding.row or 0, finding.key or ""), finding.text)
 
     @property
     def language(self) -> Language:

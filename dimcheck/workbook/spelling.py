@@ -79,6 +79,7 @@ _UNITS = {
     ),
     **_scaled("ratio", {"pu 1 - A√s/mm2": "1", "% percent": "1e-2"}),
     **_scaled("temperature", {"°C C degC ºC": "1"}),
+    **_scaled("thermal resistivity", {"K·m/W K*m/W Km/W m·K/W °C·m/W": "1"}),
     **_scaled("force", {"N": "1", "daN": "10", "kN": "1e3"}),
     **_scaled("stress", {"Pa N/m2": "1e-6", "kPa": "1e-3", "MPa N/mm2": "1", "GPa kN/mm2": "1e3"}),
     **_scaled("stiffness", {"N/m": "1e-3", "N/mm kN/m": "1", "kN/mm": "1e3"}),

@@ -7,7 +7,6 @@ from math import nan
 from typing import Literal, NamedTuple
 
 from dimcheck.model.network import Bus, Element, Link, Switch
-from dimcheck.model.ratings import Conductor
 from dimcheck.model.sources import Feeder, Generator
 from dimcheck.run.result import Result
 
@@ -140,9 +139,8 @@ def _note_currents(result: Result, nodes: dict[str, Node]) -> None:
 
 def _note_checks(result: Result, nodes: dict[str, Node], branches: dict[str, Branch]) -> None:
     for check in result.records:
-        item = check.item
-        element = item.line if isinstance(item, Conductor) else item.element
-        node = nodes[item.bus] if item.bus is not None else branches[element or ""].lower_end
+        item, element = check.item, check.element
+        node = nodes[check.bus] if check.bus is not None else branches[element or ""].lower_end
         node.utilisation = max(node.utilisation, check.utilisation or 0.0)
         failing = node.failing if element is None else branches[element].failing
         if check.verdict == "fail" and item.name not in failing:

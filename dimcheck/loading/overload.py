@@ -1,0 +1,69 @@
+"""Which described device protects a line against overload."""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from dimcheck.loading.design import DesignCurrents
+from dimcheck.loading.records import OverloadDevice
+from dimcheck.loading.supply import AT_SUPPLY
+from dimcheck.model.ratings import Switchgear
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.network.terminals import element_at
+from dimcheck.protection.devices import Devices, Measures
+
+
+class OverloadDevices:
+    def __init__(self, arrays: StudyArrays, devices: Devices) -> None:
+        self._arrays = arrays
+        stages = devices.stages
+        is_phase = stages.measures == Measures.PHASE
+        sure_from_ka = np.full(len(devices.rows), inf)
+        np.minimum.at(sure_from_ka, stages.device[is_phase], stages.sure_from_ka[is_phase])
+        self._i2_a = {row.name: 1000 * float(ka) for row, ka in zip(devices.rows, sure_from_ka, strict=True)}
+        self._setting_a: dict[str, float] = {}
+        for stage in arrays.study.stages:
+            if stage.measures == "phase":
+                self._setting_a[stage.device] = min(self._setting_a.get(stage.device, inf), stage.pickup_a)
+        self._on_element: dict[str | None, list[Switchgear]] = {}
+        for row in arrays.study.switchgear:
+            # An RCD is described, and yet no overload opens it.
+            if row.interrupts and self._i2_a.get(row.name, 0) < inf:
+                self._on_element.setdefault(row.element, []).append(row)
+
+    def of(self, line: int, design: DesignCurrents) -> OverloadDevice | None:
+        """The best in its own bays; else the nearest towards its supply. None if that is not described."""
+        for element, buses, is_only_supply in self._towards_supply(line, design):
+            rows = [row for row in self._on_element.get(self._arrays.rows[element].name, ()) if row.bus in buses]
+            found = [self._device(row, element, is_only_supply) for row in rows if row.name in self._i2_a]
+            if rows:
+                return min(found, key=lambda own: own.circuits * max(own.in_a, own.i2_a / 1.45), default=None)
+        return None
+
+    def _device(self, row: Switchgear, element: int, is_only_supply: bool) -> OverloadDevice:
+        i2_a = self._i2_a[row.name]
+        in_a = min(row.rated_current_a or inf, self._setting_a.get(row.name, inf))
+        return OverloadDevice(
+            name=row.name,
+            in_a=in_a if in_a < inf else 0.0,  # a maker's curve in amperes tells only I2
+            i2_a=i2_a,
+            circuits=int(self._arrays.circuits[element]) if row.per_circuit else 1,
+            is_only_supply=is_only_supply,
+        )
+
+    def _towards_supply(self, line: int, design: DesignCurrents) -> Iterator[tuple[int, tuple[str, ...], bool]]:
+        """Elements, the buses at which their bays count, and whether all current to the line passes them."""
+        arrays, tree = self._arrays, design.tree
+        yield line, arrays.rows[line].buses, True
+        start, end = arrays.bus_of[line, :2].tolist()
+        near, far = (end, start) if tree.parent[start] == end else (start, end)
+        is_only = tree.parent[far] == near and tree.is_only_way[tree.branch[far]]
+        for bus in tree.up_to_origin(near):
+            if tree.branch[bus] == AT_SUPPLY:
+                sources = design.flow.supplies[arrays.bus_of.ravel()[design.flow.supplies] == bus]
+                yield int(element_at(sources[0])), (arrays.bus_names[bus],), is_only and tree.is_only_supply[bus]
+                return
+            is_only = is_only and tree.is_only_way[tree.branch[bus]]
+            element = int(element_at(design.flow.branches.start[tree.branch[bus]]))
+            yield element, (arrays.bus_names[bus],) if tree.is_origin(bus) else arrays.rows[element].buses, is_only

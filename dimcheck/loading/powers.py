@@ -1,0 +1,76 @@
+"""What loads and motors draw in one state, and what generators and converters feed."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dimcheck.model.loads import LEAST_COS_PHI
+from dimcheck.model.sources import Converter, Generator, Motor
+from dimcheck.network.positive_sequence import motor_power_mva
+from dimcheck.network.terminals import terminal_of
+from dimcheck.network.topology import Topology
+from dimcheck.numerics import GROUND, Complexes, Floats, Ints, floats, ints
+
+
+class Consumers(NamedTuple):
+    """The rows of Loads and of Motors that are on."""
+
+    bus: Ints
+    terminal: Ints
+    """`GROUND` for a load."""
+    power_mva: Complexes
+    """Before the demand factor."""
+    demand_factor: Floats
+    units: Floats
+    """How many equal ones it stands for."""
+
+
+class Producers(NamedTuple):
+    terminal: Ints
+    power_mva: Complexes
+
+
+def consumers(topology: Topology) -> Iterator[Consumers]:
+    """With each blank cos φ at its least and, if there is one, again at 1."""
+    arrays = topology.arrays
+    is_live = topology.energised[topology.node_of_bus]
+    loads = [
+        load
+        for load in arrays.study.loads
+        if (load.in_service or load.switchable) and is_live[arrays.bus_index[load.bus]]
+    ]
+    buses = [arrays.bus_named[load.bus] for load in loads]
+    running = np.flatnonzero(topology.is_live(arrays.terminals(Motor)))
+    has_blank = any(load.q_mvar is None and load.cos_phi is None for load in loads)
+    for cos_phi in (LEAST_COS_PHI, 1.0) if has_blank else (LEAST_COS_PHI,):
+        of_loads = [load.power_mva(bus, cos_phi) for load, bus in zip(loads, buses, strict=True)]
+        yield Consumers(
+            bus=np.append(ints(arrays.bus_index[load.bus] for load in loads), arrays.bus(Motor)[running]),
+            terminal=np.append(np.full(len(loads), GROUND), arrays.terminals(Motor)[running]),
+            power_mva=np.append(np.array(of_loads, dtype=complex), _motors_mva(topology)[running]),
+            demand_factor=np.append(
+                floats(load.demand_factor for load in loads), arrays.column(Motor, "demand_factor")[running]
+            ),
+            units=np.append(np.ones(len(loads)), arrays.column(Motor, "count")[running]),
+        )
+
+
+def _motors_mva(topology: Topology) -> Complexes:
+    """At their rating, unless P is typed."""
+    arrays = topology.arrays
+    cos_phi = np.nan_to_num(arrays.column(Motor, "cos_phi"), nan=LEAST_COS_PHI)
+    direction = cos_phi + 1j * np.sqrt(1 - cos_phi**2)
+    p_mw, q_mvar = arrays.column(Motor, "p_mw"), arrays.column(Motor, "q_mvar")
+    typed_mva = np.where(q_mvar == 0, p_mw * direction / cos_phi, p_mw + 1j * q_mvar)
+    return np.where(p_mw == 0, motor_power_mva(arrays) * direction, typed_mva)
+
+
+def producers(topology: Topology) -> Producers:
+    """Those that run with a P or a Q."""
+    arrays = topology.arrays
+    records = (Generator, Converter)
+    terminal = terminal_of(np.concatenate([arrays.elements[record] for record in records]))
+    power_mva = np.concatenate([arrays.column(own, "p_mw") + 1j * arrays.column(own, "q_mvar") for own in records])
+    runs = topology.is_live(terminal) & (power_mva != 0)
+    return Producers(terminal=terminal[runs], power_mva=power_mva[runs])

@@ -1,0 +1,61 @@
+"""What one state of service means for a line, a bay or a bus. The checks get these, and see no network."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+Basis = Literal["loads", "typed", "behind", "none", "unsolved"]
+"""Whence a design current comes. `behind` is the largest circuit behind it, and `unsolved` a flow with no solution."""
+
+
+class DesignCurrent(NamedTuple):
+    current_a: float
+    basis: Basis
+    bus: str
+    is_complete: bool
+    """Not where no load is known and nothing is typed, so that it is only a least value."""
+
+
+class OverloadDevice(NamedTuple):
+    name: str
+    in_a: float
+    """Its rated current or, if lower, its lowest setting."""
+    i2_a: float
+    """From here on it is sure to open."""
+    circuits: int
+    """How many such devices share the current."""
+    is_only_supply: bool
+
+
+class LineDrop(NamedTuple):
+    """Of one line or reactor on the way to a bus."""
+
+    element: str
+    current: DesignCurrent
+    percent: float
+    resistive_percent: float
+    """The part that falls with its resistance."""
+    is_only_way: bool
+
+
+class Drop(NamedTuple):
+    origin: str
+    """The bus that its transformer or feeder supplies."""
+    at_origin_percent: float
+    """Where another supply of the zone has a higher voltage."""
+    lines: Sequence[LineDrop]
+    """From the origin on."""
+    is_solved: bool
+
+    @property
+    def percent(self) -> float:
+        return max(self.at_origin_percent + sum(line.percent for line in self.lines), 0.0)
+
+
+class Service(NamedTuple):
+    """Of one item in one state."""
+
+    scenario: str
+    current: DesignCurrent | None = None
+    """None where it is dead."""
+    device: OverloadDevice | None = None
+    drop: Drop | None = None
