@@ -194,6 +194,7 @@ def _solve_scenarios(
         survey.add(maximum, minimum, at_buses)
         diagnosis.add(maximum)
         diagnosis.add(minimum)
+        diagnosis.add_lost_earth(maximum, [topology.scenario])
     network_alone = study.unchecked_copy(
         **{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)}, loads=()
     )
