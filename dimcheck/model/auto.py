@@ -12,8 +12,9 @@ from dimcheck.model.draft import Draft, Row, values_of
 from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.network import Line
 from dimcheck.model.problems import Finding
-from dimcheck.model.ratings import Switchgear
+from dimcheck.model.ratings import Busbar, Conductor, Switchgear
 
+SIZABLE_SHEETS: tuple[type[Record], ...] = (*TYPE_SHEETS, Conductor, Busbar)
 _STAND_INS = {"cross_section_mm2": 35.0, "pe_cross_section_mm2": 16.0, "parallel": 1, "span_mm": 500.0, "spacers": 0}
 """A cell that is not listed stays blank."""
 _ANY_RATING_A = 16.0

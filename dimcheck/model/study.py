@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from dimcheck.language import Language
-from dimcheck.model.auto import AutoCell, not_yet_sized, stand_ins
+from dimcheck.model.auto import SIZABLE_SHEETS, AutoCell, not_yet_sized, stand_ins
 from dimcheck.model.cable_figures import LineFigures, line_figures
 from dimcheck.model.cables import CABLE_KEYS, Cable, cables_of
 from dimcheck.model.columns import Record, fields_of
@@ -95,12 +95,12 @@ class Study:
         object.__setattr__(self, "findings", (*findings, *validate(tables)))
         if any(finding.severity == "error" for finding in self.findings):
             raise InvalidWorkbook(self.problems(self.project.language))
-        for record in (*TYPE_SHEETS, Conductor, Busbar):
+        for record in SIZABLE_SHEETS:
             object.__setattr__(self, record.sheet.attribute, tuple(tables[record]))
 
     def _put_in_stand_ins(self, tables: dict[type[Record], Sequence[Row]]) -> list[Finding]:
         cells, findings = dict.fromkeys(self.auto_cells), list[Finding]()
-        for record in (*TYPE_SHEETS, Conductor, Busbar, *TYPE_SHEETS.values()):
+        for record in (*SIZABLE_SHEETS, *TYPE_SHEETS.values()):
             found = stand_ins(
                 record, self.rows(record), self.rows(TYPE_SHEETS[record]) if record in TYPE_SHEETS else ()
             )

@@ -1,0 +1,1 @@
+"""Chooses a value for every cell that says auto."""

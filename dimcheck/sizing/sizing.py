@@ -1,0 +1,159 @@
+"""The search as a whole: up until all is met, down until nothing can be smaller, and the ratings last."""
+
+from dataclasses import replace
+
+from dimcheck.checks import load
+from dimcheck.checks.rule import CheckKey
+from dimcheck.language import Progress, Text, silent
+from dimcheck.model.network import Line
+from dimcheck.model.study import Study
+from dimcheck.network.arrays import StudyArrays
+from dimcheck.run.checking import check
+from dimcheck.run.result import Check, Result
+from dimcheck.sizing.choices import Choice, Design
+from dimcheck.sizing.cures import Cures
+from dimcheck.sizing.lowering import Lowering
+from dimcheck.sizing.raising import Raising
+from dimcheck.sizing.ratings import settle_ratings
+from dimcheck.sizing.regions import Regions
+from dimcheck.sizing.result import SizedCell, Sizing
+from dimcheck.sizing.standing import Grade, Standing
+
+MOST_MARGIN_PERCENT = 90
+_MOST_PASSES = 4
+
+
+def size(study: Study, *, margin_percent: float = 0.0, progress: Progress = silent) -> Sizing:
+    """Give every cell that says auto the smallest standard value with which all checks pass, in every state.
+
+    With a margin of 10 %, a check that such a cell can cure may use 90 % of its limit.
+    """
+    if not 0 <= margin_percent <= MOST_MARGIN_PERCENT:
+        raise ValueError(f"margin_percent must be from 0 to {MOST_MARGIN_PERCENT}, not {margin_percent!r}")
+    search = _Search(study, margin_percent, progress)
+    standing = search.run()
+    sized = replace(search.design.study)  # which validates it
+    progress(Text("Checking the sized design"))
+    result = check(sized, headroom=False, progress=progress)
+    cells = search.cells(standing, result)
+    left = tuple(cell.cell for cell in cells if cell.value is None)
+    return Sizing(sized.unchecked_copy(auto_cells=left), cells, result, margin_percent)
+
+
+class _Search:
+    def __init__(self, study: Study, margin_percent: float, progress: Progress) -> None:
+        self.design = Design(study)
+        self._margin_percent = margin_percent
+        self._progress = progress
+        self._regions = Regions(StudyArrays(study))
+        self._cures = Cures(self.design, self._regions, list(study.lines))
+        self._governing: dict[Choice, CheckKey] = {}
+        self._runs = 0
+
+    def run(self) -> Standing:
+        """A smaller cable or rating may, rarely, undo what was met. Then it goes round again, and ends going up."""
+        in_network = [choice for choice in self.design.choices if not choice.is_rating]
+        self._start(in_network)
+        standing = self._raise(self._assess(False))
+        for _ in range(_MOST_PASSES):
+            lowering = Lowering(self.design, self._regions, self._assess, standing)
+            lowering.run(in_network)
+            lowered = self._assess(True) if lowering.has_changed else standing
+            before = [choice.place for choice in self.design.choices]
+            self._governing = lowering.governing | settle_ratings(self.design, lowered)
+            is_same = before == [choice.place for choice in self.design.choices]
+            settled = lowered if is_same else self._assess(True)
+            if all(grade >= standing.grades.get(key, Grade.MET) for key, grade in settled.grades.items()):
+                return settled
+            standing = self._raise(settled)
+            if len(in_network) < len(before):
+                settle_ratings(self.design, standing)
+                standing = self._assess(True)
+        return standing
+
+    def _assess(self, with_faults: bool) -> Standing:
+        self._runs += 1
+        run = Text("Sizing, run {number}", number=self._runs)
+        self._progress(run)
+
+        def tell(step: Text) -> None:
+            self._progress(Text("{where}: {name}", where=run, name=step))
+
+        return Standing(self.design.study, self._margin_percent, tell, with_faults=with_faults)
+
+    def _start(self, in_network: list[Choice]) -> None:
+        """The thinnest lines might not let the load flow converge, so its first currents are those of the thickest."""
+        design = self.design
+        supplying = [
+            choice for choice in in_network if choice.cell.key != "in_a" and choice.cell.record.sheet.group == "network"
+        ]
+        for choice in supplying:
+            design.set(choice, len(choice.values) - 1)
+        standing = self._assess(False)
+        for choice in sorted(supplying, key=lambda choice: choice.cell.key != "parallel"):
+            best = standing.grades_with(design.row_with(choice, choice.place), (load.AMPACITY, load.RATED_CURRENT))
+            for place in range(choice.place):
+                grades = standing.grades_with(design.row_with(choice, place), (load.AMPACITY, load.RATED_CURRENT))
+                if all(grade >= best.get(key, Grade.MET) for key, grade in grades.items()):
+                    design.set(choice, place)
+                    break
+
+    def _raise(self, standing: Standing) -> Standing:
+        """The checks under load first, as they take a fraction of the time."""
+        while True:
+            if (
+                self._thicken_where_unsolved(standing)
+                or Raising(self.design, self._cures, standing, self._margin_percent).run()
+            ):
+                standing = self._assess(False)
+            elif standing.faults is None:
+                standing = self._assess(True)
+            else:
+                return standing
+
+    def _thicken_where_unsolved(self, standing: Standing) -> bool:
+        """Where the load flow does not converge, the lines with the most resistance get thicker."""
+        unsolved = (key for key, judgement in standing.judgements.items() if judgement.reason is load.UNSOLVED)
+        if next(unsolved, None) is None:
+            return False
+        lines = standing.arrays.study.lines
+        ohms = {
+            choice: lines[choice.row].length_km / (choice.value if choice.cell.key == "cross_section_mm2" else 1)
+            for choice in self.design.choices
+            if choice.cell.record is Line and choice.cell.key in ("cross_section_mm2", "type") and not choice.is_largest
+        }
+        for choice in ohms:
+            if ohms[choice] >= max(ohms.values()) / 10:
+                self.design.set(choice, choice.place + 1)
+        return bool(ohms)
+
+    def cells(self, standing: Standing, result: Result) -> list[SizedCell]:
+        checks = {CheckKey(own.item.name, own.rule): own for own in result.records}
+        in_the_way: dict[Choice, CheckKey] = {}
+        for key, grade in standing.grades.items():
+            if grade is Grade.OVER or standing.judgements[key].reason is load.UNSOLVED:
+                for choice in self._cures.of(key, standing)[:1]:
+                    in_the_way.setdefault(choice, key)
+        cells = []
+        for choice in self.design.choices:
+            if obstacle := checks.get(in_the_way[choice]) if choice in in_the_way else None:
+                cells.append(SizedCell(choice.cell, None, obstacle, _why_nothing_serves(obstacle)))
+            elif choice.cell.key == "in_a" and CheckKey(choice.cell.name, load.RATED_CURRENT) not in checks:
+                text = Text(
+                    "It has no design current. Enter its loads in the sheet Loads, or a Design current for its line."
+                )
+                cells.append(SizedCell(choice.cell, None, None, text))
+            else:
+                governing = checks.get(self._governing[choice]) if choice in self._governing else None
+                cells.append(SizedCell(choice.cell, choice.value, governing))
+        return cells
+
+
+def _why_nothing_serves(obstacle: Check) -> Text:
+    text = Text(
+        "No standard value meets {check} ({code}) of '{name}'.",
+        check=obstacle.rule.title,
+        code=obstacle.rule.name,
+        name=obstacle.item.name,
+    )
+    return Text("{first} {second}", first=text, second=obstacle.reason) if obstacle.reason else text
