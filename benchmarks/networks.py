@@ -245,4 +245,39 @@ def with_switchable(study: Study, count: int) -> Study:
     return replace(study, lines=[line.model_copy(update={"switchable": line in chosen}) for line in study.lines])
 
 
+def unsized(cables: int, seed: int = 1) -> Study:
+    """Stations of five boards with nineteen circuits each. Every section, and every fuse's In and Isc, says auto."""
+    from dimcheck import Load, Project
+
+    made, loads, fuses = _Builder(seed), [], []
+    grid = made.bus(22)
+    made.feeder(grid)
+
+    def circuit(start: Bus, longest_km: float, drop_percent: float) -> Bus:
+        end = Bus(name=f"B{len(made.buses)}", un_kv=0.4, voltage_drop_percent=drop_percent)
+        cable = {
+            "material": "Cu",
+            "insulation": "XLPE",
+            "cross_section_mm2": "auto",
+            "pe_cross_section_mm2": "auto",
+            "installation": "E",
+        }
+        length_km = round(made.random.uniform(0.1, 1) * longest_km, 3)
+        made.buses.append(end)
+        made.lines.append(
+            Line(name=f"L{len(made.lines)}", from_bus=start.name, to_bus=end.name, length_km=length_km, **cable)
+        )
+        ratings = {"kind": "fuse", "curve": "gG", "in_a": "auto", "isc_ka": "auto"}
+        fuses.append(Switchgear(name=f"F{len(fuses)}", bus=start.name, element=made.lines[-1].name, **ratings))
+        return end
+
+    for _ in range(max(cables // 100, 1)):
+        main = made.transformer(grid, 0.4, 1.0, 6)
+        for board in [circuit(main, 0.12, 3) for _ in range(5)]:
+            for end in [circuit(board, 0.1, 5) for _ in range(19)]:
+                current_a = made.random.choice((5, 9, 14, 22, 30))
+                loads.append(Load(name=end.name, bus=end.name, i_a=current_a, cos_phi=0.9, demand_factor=0.7))
+    return made.study(project=Project(tk_s=0.2), loads=loads, switchgear=fuses)
+
+
 SHAPES = {"equipped": equipped, "districts": districts, "chain": chain, "mesh": mesh, "machines": machines}

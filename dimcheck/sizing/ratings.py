@@ -16,7 +16,7 @@ def settle_ratings(design: Design, standing: Standing) -> dict[Choice, CheckKey]
     for choice in design.choices:
         if choice.is_rating:
             by_item.setdefault(choice.cell.name, []).append(choice)
-    governing = {}
+    governing: dict[Choice, CheckKey] = {}
     for choices in by_item.values():
         governing |= _of_one_item(design, standing, choices)
     return governing

@@ -48,6 +48,8 @@ class Sizing:
     result: Result = field(repr=False)
     """The check of that study, with the best value that was found in each such cell."""
     margin_percent: float = 0.0
+    notes: Sequence[Text] = field(default=(), repr=False)
+    """What the chosen values were not sized for."""
 
     def __repr__(self) -> str:
         return f"Sizing(verdict={self.verdict!r}, cells={len(self.cells)})"

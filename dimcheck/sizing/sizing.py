@@ -1,11 +1,13 @@
 """The search as a whole: up until all is met, down until nothing can be smaller, and the ratings last."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from dimcheck.checks import load
 from dimcheck.checks.rule import CheckKey
-from dimcheck.language import Progress, Text, silent
-from dimcheck.model.network import Line
+from dimcheck.language import Listing, Progress, Text, silent
+from dimcheck.model.network import Line, Transformer
+from dimcheck.model.ratings import Conductor, Switchgear
 from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.run.checking import check
@@ -37,7 +39,9 @@ def size(study: Study, *, margin_percent: float = 0.0, progress: Progress = sile
     result = check(sized, headroom=False, progress=progress)
     cells = search.cells(standing, result)
     left = tuple(cell.cell for cell in cells if cell.value is None)
-    return Sizing(sized.unchecked_copy(auto_cells=left), cells, result, margin_percent)
+    return Sizing(
+        sized.unchecked_copy(auto_cells=left), cells, result, margin_percent, notes=list(_notes(cells, result))
+    )
 
 
 class _Search:
@@ -53,6 +57,9 @@ class _Search:
     def run(self) -> Standing:
         """A smaller cable or rating may, rarely, undo what was met. Then it goes round again, and ends going up."""
         in_network = [choice for choice in self.design.choices if not choice.is_rating]
+        in_network.sort(
+            key=lambda choice: choice.cell.key != "pe_cross_section_mm2"
+        )  # a PE gives way before its phases
         self._start(in_network)
         standing = self._raise(self._assess(False))
         for _ in range(_MOST_PASSES):
@@ -147,6 +154,30 @@ class _Search:
                 governing = checks.get(self._governing[choice]) if choice in self._governing else None
                 cells.append(SizedCell(choice.cell, choice.value, governing))
         return cells
+
+
+def _notes(cells: list[SizedCell], result: Result) -> Iterator[Text]:
+    carrying = [own for own in result.records if own.rule is load.AMPACITY and own.verdict == "pass"]
+    loaded = {(Line, own.element) for own in carrying} | {(Conductor, own.item.name) for own in carrying}
+    loaded |= {(Transformer, own.element) for own in result.records if isinstance(own.item, Transformer)}
+    sizes = [
+        own.cell for own in cells if own.cell.key in ("cross_section_mm2", "type") and own.cell.record is not Switchgear
+    ]
+    if names := dict.fromkeys(cell.name for cell in sizes if (cell.record, cell.name) not in loaded):
+        yield Text(
+            "These are not sized for their load. Give them a design current, and Installation, Iz or Loading: {names}.",
+            names=Listing(names),
+        )
+    if names := dict.fromkeys(own.cell.name for own in cells if own.cell.key == "width_mm"):
+        yield Text(
+            "A bar's width is sized for short circuits only. See that it also carries its load: {names}.",
+            names=Listing(names),
+        )
+    if names := dict.fromkeys(own.cell.name for own in cells if own.cell.key == "in_a"):
+        yield Text(
+            "In is sized for the design current, and not for starting or inrush currents: {names}.",
+            names=Listing(names),
+        )
 
 
 def _why_nothing_serves(obstacle: Check) -> Text:

@@ -7,7 +7,7 @@ from typing import Any
 
 from dimcheck.checks import load
 from dimcheck.checks.assessor import RULES, is_checked
-from dimcheck.checks.rule import CheckKey, Conditions, Judgement, Rule, judge
+from dimcheck.checks.rule import CheckKey, Conditions, Judgement, Rule, judge, rated
 from dimcheck.language import Progress
 from dimcheck.model.cables import cable_of
 from dimcheck.model.network import Line
@@ -71,7 +71,7 @@ class Standing:
         for key, check in self._under_load(item.name):
             if type(check.row) is type(item):
                 laid = check.conditions.laid
-                laid = laid._replace(section_mm2=item.cross_section_mm2) if laid else None
+                laid = laid._replace(section_mm2=rated(getattr(item, "cross_section_mm2", None))) if laid else None
                 yield key, item, replace(check.conditions, laid=laid)
         yield from self._under_faults(item)
 

@@ -18,11 +18,17 @@ def installation(seed, boards=2, circuits=3):
 
     def circuit(name, start, length_km, **cells):
         buses.append(Bus(name=name, un_kv=0.4, voltage_drop_percent=cells.pop("drop")))
-        size = {"cross_section_mm2": "auto", "pe_cross_section_mm2": "auto", "installation": rng.choice(("B2", "C", "E"))}
+        size = {
+            "cross_section_mm2": "auto",
+            "pe_cross_section_mm2": "auto",
+            "installation": rng.choice(("B2", "C", "E")),
+        }
         cable = {"material": "Cu", "insulation": rng.choice(("PVC", "XLPE")), "ambient_c": rng.choice((30, 40))}
         lines.append(Line(name=f"W {name}", from_bus=start, to_bus=name, length_km=length_km, **size | cable | cells))
         ratings = {"in_a": "auto", "isc_ka": "auto", "ur_kv": "auto", "selective": seed % 3 == 0 and start != "Main"}
-        switchgear.append(Switchgear(name=f"F {name}", kind="fuse", curve="gG", bus=start, element=f"W {name}", **ratings))
+        switchgear.append(
+            Switchgear(name=f"F {name}", kind="fuse", curve="gG", bus=start, element=f"W {name}", **ratings)
+        )
 
     for board in (f"B{number}" for number in range(boards)):
         circuit(board, "Main", rng.uniform(0.02, 0.15), drop=3, parallel="auto")
