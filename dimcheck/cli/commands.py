@@ -147,6 +147,26 @@ def check(
     raise typer.Exit(keep_checking(job) if watch else job.run())
 
 
+@app.command("app")
+def page(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="The workbook to start with.", readable=False)
+    ] = None,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="The port; by default any that is free.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    lang: Lang = None,
+) -> None:
+    """Open a page in the browser that checks the workbook each time it is saved.
+
+    It shows the files in the current folder, and only this computer can reach it.
+    """
+    from dimcheck.cli.serving import serve
+
+    raise typer.Exit(serve(file, port=port or 0, with_browser=not no_browser, language=_language(lang)))
+
+
 @app.command()
 def currents(
     file: Workbook, xlsx: XlsxFile = None, json: JsonFile = None, lang: Lang = None, marked: MarkedFile = None

@@ -16,7 +16,7 @@ from jinja2 import (
 )
 
 from dimcheck.files import shipped
-from dimcheck.language import Refusal, Text, worded
+from dimcheck.language import Language, Refusal, Text, worded
 from dimcheck.model.network import Bus, Element
 from dimcheck.report import figures
 from dimcheck.report.change_tables import change_tables
@@ -36,24 +36,11 @@ def render_html(result: Result, options: Options, *, for_pdf: bool = False) -> s
     """One self-contained page. A file in `options.templates` takes the place of the shipped one of its name."""
     language, folders = options.language, template_folders(options)
 
-    @pass_context
-    def finalize(_: object, value: object) -> object:
-        if value is None or isinstance(value, str | Undefined):
-            return "" if value is None else value
-        return worded(value, language)
-
     def asset(name: str) -> str:
         return image_uri(next((folder / name for folder in folders if (folder / name).is_file()), folders[0] / name))
 
-    environment = Environment(
-        loader=FileSystemLoader(folders),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=finalize,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals.update(_=Text, asset=asset, figures=figures)
+    environment = environment_for(language, folders)
+    environment.globals.update(asset=asset)
     context = _context(result, options)
     try:
         return environment.get_template("report.html").render(context, for_pdf=for_pdf)
@@ -66,6 +53,27 @@ def render_html(result: Result, options: Options, *, for_pdf: bool = False) -> s
                 "A template in '{folder}' has an error: {error}", folder=str(options.templates), error=f"{place}{error}"
             )
         ) from error
+
+
+def environment_for(language: Language, folders: Sequence[Path]) -> Environment:
+    """Every value is worded in `language`, and escaped."""
+
+    @pass_context
+    def finalize(_: object, value: object) -> object:
+        if value is None or isinstance(value, str | Undefined):
+            return "" if value is None else value
+        return worded(value, language)
+
+    environment = Environment(
+        loader=FileSystemLoader(folders),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=finalize,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(_=Text, figures=figures)
+    return environment
 
 
 def template_folders(options: Options) -> list[Path]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dimcheck.checks.assessor import RULES, Assessor, is_left_out, judgements
 from dimcheck.checks.rule import CheckKey, Conditions, Judgement, Note, Rule
-from dimcheck.language import Text
+from dimcheck.language import Progress, Text, silent
 from dimcheck.model.network import Line
 from dimcheck.model.own_conductors import OwnConductor
 from dimcheck.model.problems import Finding
@@ -21,11 +21,14 @@ from dimcheck.switching.forbidden import Forbidden, interlock_advice
 from dimcheck.switching.sweep import Sweep
 from dimcheck.switching.worst import Worst, kind_of
 
+_ITEMS_PER_STEP = 250
+
 
 class CheckedItems:
     """It judges the typed scenarios at once. `finish` adds what the automatic states gave."""
 
-    def __init__(self, survey: ClearingSurvey) -> None:
+    def __init__(self, survey: ClearingSurvey, progress: Progress = silent) -> None:
+        self._progress = progress
         self._survey = survey
         self._assessor = Assessor(survey)
         self._lookup = Lookup(survey.study.tables)
@@ -40,7 +43,10 @@ class CheckedItems:
         """The items for which each assumption was made."""
         self.margins: dict[CheckKey, Margin] = {}
         self.forbidden: list[Forbidden] = []
-        for item in survey.study.items:
+        items = survey.study.items
+        for number, item in enumerate(items, 1):
+            if number % _ITEMS_PER_STEP == 0:
+                progress(Text("Checking item {number} of {count}", number=number, count=len(items)))
             self._judge_typed(item)
 
     def finish(self, sweep: Sweep | None, *, with_remedies: bool) -> None:
@@ -114,7 +120,7 @@ class CheckedItems:
                 found = find_remedies(failure.rule, failure.item, failure.conditions, self._lookup, failure.elsewhere)
                 self._give_remedies(place, *found)
         if awaiting_trials:
-            search = SettingSearch(self._survey.study, self._survey.protection, self._lookup)
+            search = SettingSearch(self._survey.study, self._survey.protection, self._lookup, self._progress)
             # The worst failures first, as the search may not reach them all.
             for place in sorted(awaiting_trials, key=lambda place: self.records[place].severity, reverse=True):
                 self._give_remedies(place, *search.remedies(failures[place]))

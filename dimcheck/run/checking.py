@@ -65,7 +65,7 @@ def check_before_headroom(
     states = automatic_states(arrays, survey)
 
     progress(Text("Checking the items"))
-    checked = CheckedItems(survey)
+    checked = CheckedItems(survey, progress)
     sweep = None
     if states is not None:
         gathering = Gathering(result.current_envelope, diagnosis)

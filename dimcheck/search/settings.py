@@ -10,7 +10,7 @@ from dimcheck.checks.rule import Conditions, Outcome, Rule
 from dimcheck.checks.series import SECTIONS_MM2
 from dimcheck.currents.carried_fault import ClearedFault
 from dimcheck.iec60909.faults import EARTH_FAULTS
-from dimcheck.language import Text
+from dimcheck.language import Progress, Text, silent
 from dimcheck.model.columns import column_of
 from dimcheck.model.network import Line
 from dimcheck.model.own_conductors import OwnConductor
@@ -82,8 +82,11 @@ class _Candidate(NamedTuple):
 class SettingSearch:
     """All failures share one budget, so ask for the worst first."""
 
-    def __init__(self, study: Study, protection: Protection | None, lookup: Lookup) -> None:
+    def __init__(
+        self, study: Study, protection: Protection | None, lookup: Lookup, progress: Progress = silent
+    ) -> None:
         self._study = study
+        self._progress = progress
         self._protection = protection
         self._lookup = lookup
         self._trials = Trials(study, protection)
@@ -125,6 +128,7 @@ class SettingSearch:
             changed = cell.with_value(cell.values[place])
             if not is_valid(changed, self._lookup):
                 return False
+            self._progress(Text("Looking for a remedy for {name}", name=failure.item.name))
             judgement = self._trials.judgement(
                 failure.rule, failure.item.name, row=cell.row, changed=changed, states=failure.states
             )
