@@ -189,10 +189,14 @@ class Desk:
 
     def _cancel(self) -> None:
         """All that still works on an older save."""
-        latest, comparison = self.now.latest, self.now.comparison
-        for task in (latest and latest.task, comparison and comparison.task, self.making):
-            if task is not None:
-                task.is_cancelled = True
+        for task in self.tasks().values():
+            task.is_cancelled = True
+
+    def tasks(self) -> dict[str, Task]:
+        """By the names under which the page shows their steps."""
+        now, making = self.now, self.making
+        found = {name: own.task for name, own in (("run", now.latest), ("comparison", now.comparison)) if own}
+        return found | ({"making": making} if making else {})
 
     def _start(self, file: File) -> None:
         self._cancel()

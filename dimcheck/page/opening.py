@@ -20,6 +20,8 @@ Answer = dict[str, object]
 
 _IDLE_S, _BUSY_S = 10.0, 0.3
 """How long a question for the status waits for news. The steps of a task are no news, so it then comes back sooner."""
+_LOW_VOLTAGE = "empty, low voltage"
+"""Chosen like an example."""
 _FONTS = {"normal": "DejaVuSans.ttf", "bold": "DejaVuSans-Bold.ttf"}
 
 
@@ -41,12 +43,7 @@ def status() -> Answer:
     is_busy = desk.making or (latest and latest.state == "checking") or (comparison and comparison.is_running)
     now = desk.wait(request.args.get("after", -1, type=int), _BUSY_S if is_busy else _IDLE_S)
     state = now.latest.state if now.latest else "checking" if now.source else None
-    language, making = page_language(), desk.making
-    tasks = {
-        "run": now.latest and now.latest.task,
-        "comparison": now.comparison and now.comparison.task,
-        "making": making,
-    }
+    language = page_language()
     return {
         "revision": now.revision,
         "language": language,
@@ -58,7 +55,7 @@ def status() -> Answer:
         "shown": now.shown and now.shown.number,
         "has_results": bool(now.shown and now.shown.checked),
         "is_current": now.shown is not None and now.shown is now.latest,
-        "steps": {name: task.step.render(language) for name, task in tasks.items() if task and task.step},
+        "steps": {name: task.step.render(language) for name, task in desk.tasks().items() if task.step},
         "banner": render("banner", now=now, state=state) if now.source else "",
         "badges": _badges(now),
     }
@@ -84,6 +81,7 @@ def start() -> str:
         subfolders=folder.subfolders(relative),
         workbooks=folder.files(relative, WORKBOOKS),
         examples=examples.names(),
+        low_voltage=_LOW_VOLTAGE,
     )
 
 
@@ -107,8 +105,12 @@ def new_workbook() -> Answer:
         )
     name = name if name.lower().endswith(".xlsx") else f"{name}.xlsx"
     relative = str(PurePosixPath(request.form.get("folder", ""), name))
+    example = request.form.get("example")
     path = create_workbook(
-        folder.path_of(relative), example=request.form.get("example") or None, language=page_language()
+        folder.path_of(relative),
+        example=None if example in ("", _LOW_VOLTAGE) else example,
+        language=page_language(),
+        low_voltage=example == _LOW_VOLTAGE,
     )
     _follow(relative)
     try:

@@ -245,9 +245,8 @@ class StudyView:
     def _row_texts(self) -> list[str]:
         def text(check: Check) -> str:
             item, case = check.item, figures.governing_case(check, self._language)
-            return _plain(
-                f"{item.name} {item.bus or ''} {element_of(item) or ''} {check.rule.title.render(self._language)} {case}"
-            )
+            title = check.rule.title.render(self._language)
+            return _plain(" ".join(filter(None, (item.name, item.bus, element_of(item), title, case))))
 
         return [text(check) for check in self.result.ranked]
 

@@ -41,7 +41,7 @@ class Excerpts:
             return None
         row, column = coordinate_to_tuple(problem.cell or "")
         record = sheet_of(grid.title)
-        header_row = None if record in (None, Project) else header_of(grid, record)[0]
+        header_row = None if record in (None, Project) else header_of(grid, record, with_synonyms=True)[0]
         near = range(row - _ROWS_AROUND, row + _ROWS_AROUND + 1)
         numbers = sorted({row, *(own for own in (header_row, *near) if own is not None and own in grid.rows)})
         # A sheet has many blank columns. Those with values are kept: the first for its name, and then the nearest.

@@ -17,6 +17,9 @@ from dimcheck.workbook.grid import FiledGridReader, Grid, GridReader, read_forma
 from dimcheck.workbook.parts import Parts
 
 MOST_BYTES, MOST_UNPACKED_BYTES = 100 * 2**20, 2**30
+TOO_LARGE = Text(
+    "The file is larger than 100 MB, which is the limit. Remove pictures and other sheets, or split the study."
+)
 _UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 
@@ -49,12 +52,7 @@ def read_file(path: Path) -> bytes:
             )
         ) from None
     if content is None or len(content) > MOST_BYTES:
-        raise Refusal(
-            Text(
-                "The file is larger than 100 MB, which is the limit. "
-                "Remove pictures and other sheets, or split the study."
-            )
-        )
+        raise Refusal(TOO_LARGE)
     return content
 
 
