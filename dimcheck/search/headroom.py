@@ -18,7 +18,7 @@ from dimcheck.checks.rule import CheckKey, Judgement, Rule, judge
 from dimcheck.currents.limiting import protector
 from dimcheck.currents.placement import buses_of
 from dimcheck.language import Progress, Text
-from dimcheck.model.ratings import Item, Span
+from dimcheck.model.ratings import Item, Span, Switchgear
 from dimcheck.network.feeders import maximum_ka
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.supply_paths import SupplyPaths
@@ -33,7 +33,7 @@ _INFINITE, _NEGLIGIBLE = 1e-6, 1e3
 _TOLERANCE = 2e-4
 _MOST_TRIALS = 60
 _MOST_ROUNDS = 2
-_LEADING_ITEMS = 4
+_LEADING_ITEMS = 16
 _MANY_ITEMS = 200
 _SLACK = 1.001
 _ALLOWANCE = 1.1
@@ -183,11 +183,23 @@ class HeadroomSearch:
             failing = self._trial(feeder, limit.scale, close, self._typed).failures
             if failing.margins:
                 return self._between(feeder, failing, self._present, self._typed)
-            just_beyond = self._trial(feeder, limit.scale * (1 - _TOLERANCE), [limit.first_to_fail], self._typed)
-            if just_beyond.failures.margins:
+            key, just_beyond = limit.first_to_fail, limit.scale * (1 - _TOLERANCE)
+            if (
+                self._fails_however_cleared(key)
+                or self._trial(feeder, just_beyond, [key], self._typed).failures.margins
+            ):
                 return limit
         failing = self._trial(feeder, _INFINITE, at_risk, self._typed).failures
         return self._between(feeder, failing, self._present, self._typed) if failing.margins else None
+
+    def _fails_however_cleared(self, key: CheckKey) -> bool:
+        """Of one that fails with the present clearing. Where nothing limits, such switchgear fails on a current."""
+        protection = self._survey.protection
+        assert protection is not None
+        is_switchgear = isinstance(self._items[key.item], Switchgear)
+        return (
+            is_switchgear and not protection.devices.limits.any() and self._survey.study.project.clearing_by != "backup"
+        )
 
     @cached_property
     def _sound(self) -> list[CheckKey]:
@@ -342,6 +354,9 @@ def _next_scale(
     )
     # Aim a little past the estimate, so that the end that has stood still closes in too.
     scale: float = estimate * (1 + _TOLERANCE * 0.45 * 3**streak * (1 if last_failed else -1))
+    if last_failed is not None:  # but no further than ends the search
+        closing = failing.scale * (1 + 0.99 * _TOLERANCE) if last_failed else passing.scale * (1 - 0.99 * _TOLERANCE)
+        scale = closing if min(estimate, scale) < closing < max(estimate, scale) else scale
     if streak > 4 or not failing.scale < scale < passing.scale:
         scale = sqrt(max(failing.scale, passing.scale / 100) * passing.scale)
     if failing.scale >= 1:  # margins flatten as the feeder fades, so a far end says little about where they cross
