@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from dimcheck.numerics import Complexes, Floats, quotient
+from dimcheck.numerics import SQRT3, Complexes, Floats, quotient
 
 Fault = Literal["3ph", "2ph", "2ph-e", "1ph"]
 FAULTS: tuple[Fault, ...] = ("3ph", "2ph", "2ph-e", "1ph")
@@ -87,4 +87,13 @@ def phases(sequences: Sequences | Complexes) -> Complexes:
 
 
 def largest_phase(sequences: Sequences) -> Floats:
-    return np.asarray(np.abs(phases(sequences)).max(axis=0))
+    """L2 and L3 are `mean` ± j·`spread`, so the larger of the two follows without working out either."""
+    zero, positive, negative = sequences
+    both = positive + negative
+    first, mean, spread = zero + both, zero - 0.5 * both, SQRT3 / 2 * (positive - negative)
+    cross = np.abs(mean.imag * spread.real - mean.real * spread.imag)
+    return np.asarray(np.sqrt(np.maximum(_squared(first), _squared(mean) + _squared(spread) + 2 * cross)))
+
+
+def _squared(phasor: Complexes) -> Floats:
+    return np.asarray(phasor.real**2 + phasor.imag**2)

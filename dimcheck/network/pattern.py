@@ -28,6 +28,7 @@ _CHUNK_PRODUCTS = 1 << 21
 _KEPT_PRODUCTS = 1 << 24
 """A plan with more products than this is made anew each time, to save memory."""
 _HUB_DEGREE = 200
+_MANY_KEYS = 1000
 
 
 class Step(NamedTuple):
@@ -82,7 +83,17 @@ class Pattern:
 
     def find(self, row: Ints, column: Ints) -> Ints:
         """Where entries are stored, by their place in the elimination order."""
-        return np.asarray(np.searchsorted(self._keys, np.minimum(row, column) * self.size + np.maximum(row, column)))
+        first = np.minimum(row, column)
+        keys = first * self.size + np.maximum(row, column)
+        if keys.size < _MANY_KEYS:
+            return np.asarray(self._keys.searchsorted(keys))
+        # Most columns are short, so two steps down from the diagonal find most entries with no search.
+        found = self.starts[first]
+        for _ in range(2):
+            found += self._keys[found] < keys
+        further = self._keys[found] < keys
+        found[further] = self._keys.searchsorted(keys[further])
+        return found
 
     def locate(self, first: Ints, second: Ints) -> Ints:
         """Where the entries between nodes are stored. Each pair must be joined, or be one node."""
