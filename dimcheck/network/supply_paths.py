@@ -63,12 +63,12 @@ class SupplyPaths:
         """By bus: whether it lies on a way from one feeder or generator to another."""
         return np.asarray(self._tree.head[: self._buses] == self._root)
 
-    def blocks_towards_supply(self, vertex: Ints) -> Iterator[tuple[Ints, Ints]]:
-        """Pairs of a place in `vertex` and a block on its way, the nearest blocks first."""
+    def blocks_towards_supply(self, vertex: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
+        """A place in `vertex`, a block on its way and the vertex at which it enters that, the nearest blocks first."""
         place = np.flatnonzero(self._tree.root[vertex] == self._root)
         vertex = vertex[place]
         while len(place):
-            yield place, self._tree.block[vertex]
+            yield place, self._tree.block[vertex], vertex
             vertex = self._tree.head[vertex]
             place, vertex = place[vertex != self._root], vertex[vertex != self._root]
 

@@ -21,8 +21,8 @@ from dimcheck.protection.disconnection import Trouble, unknowns
 from dimcheck.protection.extremes import Extremes, every_fault
 from dimcheck.protection.heat import Basis, Hottest, Path, Strength
 from dimcheck.protection.limiting import Limiting, Span, most_let_through_ka2s
-from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
-from dimcheck.protection.simulation import NONE, Course, follow
+from dimcheck.protection.scheme import ADIABATIC_S, LINE_TO_EARTH, Scheme
+from dimcheck.protection.simulation import NONE, Course, Runs, follow
 from dimcheck.protection.situations import Division, Situations
 from dimcheck.protection.zones import Responsible
 
@@ -37,6 +37,8 @@ class Simulated:
 
     def __init__(self, scheme: Scheme, maximum: Network, minimum: Network, placement: Placement) -> None:
         self.scheme = scheme
+        self.wrongly_thinned: set[int] = set()
+        """The places that must be followed again, with every probe of the far meshes."""
         self._situations = Situations(scheme)
         self.division = Division(scheme, self._situations, maximum)
         self._least = Division(scheme, self._situations, minimum)
@@ -58,6 +60,7 @@ class Simulated:
         self.is_timed: Bools = scheme.is_timed & ~self._lacks_backup(self.for_heat)
         """By type of fault and place: whether the computed time replaces the project's Tk."""
         self.slowest_s = _slowest_s(self.by_main, self.for_heat, self.is_timed)
+        self.wrongly_thinned.update(self._thinned_but_slow())
         self._add_between(scheme, self.to_earth[0], self.hottest, self.by_main, self.slowest_s)
 
         self.may_be_to_neutral: Bools = scheme.must_clear[LINE_TO_EARTH] & (
@@ -115,7 +118,7 @@ class Simulated:
         for runs in every_fault(scheme, chosen):
             is_timed = scheme.is_timed[runs.fault, runs.place]
             for extremes, division, strength in zip(found, divisions, Strength, strict=False):
-                course = follow(scheme, self._situations, division, runs, one_breaker_fails=one_breaker_fails)
+                course = self._follow(scheme, division, runs, one_breaker_fails=one_breaker_fails)
                 extremes.add(course)
                 hottest.add(course, strength, counts=is_timed & _has_an_end(course, one_breaker_fails))
                 if strength is Strength.MAXIMUM and not one_breaker_fails:
@@ -124,13 +127,28 @@ class Simulated:
             hottest.add_typed(course, minimum=found[1])
         return found
 
+    def _follow(self, scheme: Scheme, division: Division, runs: Runs, *, one_breaker_fails: bool) -> Course:
+        course = follow(scheme, self._situations, division, runs, one_breaker_fails=one_breaker_fails)
+        if len(scheme.reach.thinned):
+            place, device = runs.place[course.openings.run], scheme.devices.stages.device[course.openings.stage]
+            block = scheme.paths.block_of[scheme.probes.device_terminal[device]]
+            self.wrongly_thinned.update(place[scheme.reach.is_thinned(place, block)].tolist())
+        return course
+
+    def _thinned_but_slow(self) -> list[int]:
+        """The faults between the strongest and the weakest last at most as long as the slowest on their element."""
+        place = self.scheme.reach.thinned_places
+        entry, end = self.scheme.other_ends.of(place)
+        is_slow = np.asarray((self.scheme.is_timed & (self.slowest_s > ADIABATIC_S)).any(axis=0))
+        return list(place[entry[is_slow[end]]].tolist())
+
     def _add_between(
         self, scheme: Scheme, division: Division, hottest: Hottest, by_main: MostAndLeast, slowest_s: Floats
     ) -> None:
         for runs in faults_between(scheme, *by_main, slowest_s, hottest):
             # In a mesh, a fault may heat some item more with every breaker working.
             for one_breaker_fails in (True, False) if self.by_backup else (False,):
-                course = follow(scheme, self._situations, division, runs, one_breaker_fails=one_breaker_fails)
+                course = self._follow(scheme, division, runs, one_breaker_fails=one_breaker_fails)
                 hottest.add(course, Strength.BETWEEN, counts=np.ones(len(runs.place), dtype=bool))
 
     def untimed_ka(self) -> tuple[Floats, Floats]:

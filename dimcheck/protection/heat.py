@@ -12,8 +12,8 @@ from dimcheck.iec60909.thermal import dc_heat_factor
 from dimcheck.numerics import GROUND, Bools, Floats, Ints
 from dimcheck.protection.extremes import Extremes
 from dimcheck.protection.limiting import Limiting, Untimed
-from dimcheck.protection.scheme import Scheme
-from dimcheck.protection.simulation import ADIABATIC_S, NONE, UNDECAYED_S, Course
+from dimcheck.protection.scheme import ADIABATIC_S, Scheme
+from dimcheck.protection.simulation import NONE, UNDECAYED_S, Course
 
 _TO_EARTH = np.isin(FAULTS, EARTH_FAULTS)
 _LINE_TO_LINE = FAULTS.index("2ph")

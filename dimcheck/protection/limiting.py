@@ -84,10 +84,10 @@ def _most_in_steps(devices: Devices, span: Span, tk_s: Floats, m: Floats) -> Flo
     return np.asarray(by_step.max(axis=1))
 
 
-def _has_failed(course: Course) -> Bools:
-    """By row: whether its breaker was taken to fail."""
-    row_run = course.runs.row_run
-    return np.asarray(course.stuck_row[row_run] == np.arange(len(row_run)))
+def _working(course: Course, chosen: Bools) -> Ints:
+    """The rows of the `chosen` pairs, but for those whose breaker was taken to fail."""
+    rows = np.flatnonzero(chosen[course.runs.row_pair])
+    return np.asarray(rows[course.stuck_row[course.runs.row_run[rows]] != rows])
 
 
 class Limiting:
@@ -115,7 +115,7 @@ class Limiting:
         runs = course.runs
         count = len(runs.place)
         device, let_through_ka2s, device_ka = np.full(count, GROUND), np.full(count, np.inf), np.ones(count)
-        limiting_rows = np.flatnonzero(self._is_in_the_way[runs.row_pair] & ~_has_failed(course))
+        limiting_rows = _working(course, self._is_in_the_way)
         entry, candidate = self._devices_of.of(self._scheme.reach.probe[runs.row_pair[limiting_rows]])
         run, current_ka = runs.row_run[limiting_rows[entry]], course.highest_ka[limiting_rows[entry]]
         own_ka2s = self._scheme.devices.let_through_ka2s(candidate, current_ka)
@@ -145,7 +145,7 @@ class Limiting:
         found = np.where(is_wide, device, GROUND)
         # An RCD or a relay may open within the 0.1 s that is allowed a miniature breaker in the way.
         runs = course.runs
-        rows = np.flatnonzero(self._is_series[runs.row_pair] & ~_has_failed(course))
+        rows = _working(course, self._is_series)
         entry, device = self._all_devices_of.of(self._scheme.reach.probe[runs.row_pair[rows]])
         run = runs.row_run[rows[entry]]
         # Backwards, so that the nearest stays.

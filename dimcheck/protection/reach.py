@@ -12,7 +12,9 @@ from dimcheck.network.earthing import zero_sequence_islands
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.supply_paths import SupplyPaths
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by, ints
+from dimcheck.protection import far_meshes
 from dimcheck.protection.devices import Devices, Measures
+from dimcheck.protection.far_meshes import Thinning
 from dimcheck.protection.places import Places, Probes
 from dimcheck.protection.zones import Responsible
 
@@ -35,6 +37,15 @@ class Reach(NamedTuple):
     """By place: its first pair; and one more entry for the end."""
     keys: Ints
     order: Ints
+    thinned: Ints
+    """The keys of the pairs of a place and a mesh of which only some probes are here."""
+
+    @property
+    def thinned_places(self) -> Ints:
+        return self.thinned >> 32
+
+    def is_thinned(self, place: Ints, block: Ints) -> Bools:
+        return _is_among(_key(place, block), self.thinned)
 
     def find(self, place: Ints, probe: Ints) -> Ints:
         """The numbers of these pairs; -1 for one that is not there."""
@@ -53,6 +64,7 @@ def reach_of(
     places: Places,
     start: Ints,
     responsible: Sequence[Sequence[Responsible]],
+    thinning: Thinning,
 ) -> Reach:
     """The probes between each place and the supplies, those at the place itself, and its responsible devices.
 
@@ -65,11 +77,20 @@ def reach_of(
     fault_pu = _highest_current_pu(network)[places.bus]
     meshes = _Meshes(network, devices, probes, in_block)
 
-    found = []
-    for place, block in paths.blocks_towards_supply(start):
+    needed = _key(thinning.needed_place, thinning.needed_block)
+
+    found, thinned = [], [start[:0]]
+    for place, block, vertex in paths.blocks_towards_supply(start):
         matters = paths.is_single_link[block] | meshes.notice(block, places.bus[place], fault_pu[place])
-        entry, probe = in_block.of(block[matters])
-        entry = np.flatnonzero(matters)[entry]
+        is_far = matters & thinning.is_allowed[place] & (vertex < buses) & meshes.is_far(block, places.bus[place])
+        is_far[is_far] = ~np.isin(_key(place[is_far], block[is_far]), needed)
+        near, far = np.flatnonzero(matters & ~is_far), np.flatnonzero(is_far)
+        entry, probe = in_block.of(block[near])
+        entry = near[entry]
+        if len(far):
+            own, loaded = meshes.loaded(thinning.networks, paths, block[far], vertex[far], fault_pu[place[far]])
+            entry, probe = np.concatenate([entry, far[own]]), np.concatenate([probe, loaded])
+            thinned.append(_key(place[far], block[far]))
         bus, mirrored = places.bus[place[entry]], probes.mirrored_bus[probe]
         is_needed = (mirrored == GROUND) | (bus == mirrored) | (bus == probes.bus[probe])
         entry, probe = entry[is_needed], probe[is_needed]
@@ -108,11 +129,16 @@ def reach_of(
         first=np.searchsorted(place[kept], np.arange(len(places.bus) + 1)),
         keys=keys,
         order=np.argsort(by_place_and_distance),
+        thinned=np.sort(np.concatenate(thinned)),
     )
 
 
 def _key(place: Ints, probe: Ints) -> Ints:
     return (place.astype(np.int64) << 32) + probe
+
+
+def _is_among(keys: Ints, ordered: Ints) -> Bools:
+    return np.asarray(np.append(ordered, -1)[np.searchsorted(ordered, keys)] == keys)
 
 
 def _probes_of_blocks(network: Network, paths: SupplyPaths, probes: Probes) -> Grouped:
@@ -145,6 +171,12 @@ class _Meshes:
         is_earth = stages.measures == Measures.EARTH
         level_pu = np.abs(network.solution().admittance[network.topology.node_of_bus[probes.bus]])
         phase_pu, earth_pu = _LEAST_HEATING_SHARE * np.nan_to_num(level_pu), np.full(len(probes), np.inf)  # by probe
+        self._probes, self._in_block = probes, in_block
+        self._least_pu = phase_pu.copy()
+        """By probe: below it, no stage can even start, and so none needs grading either."""
+        may_start_pu = stages.may_from_ka / ka_per_unit(network.arrays.un_kv[probes.bus[probe]])
+        np.minimum.at(self._least_pu, probe[~is_earth], may_start_pu[~is_earth])
+        self._least_pu[probe[stages.measures == Measures.DIFFERENTIAL]] = 0
         np.minimum.at(phase_pu, probe[~is_earth], pickup_pu[~is_earth])
         np.minimum.at(earth_pu, probe[is_earth], pickup_pu[is_earth])
 
@@ -158,9 +190,34 @@ class _Meshes:
     def notice(self, block: Ints, bus: Ints, fault_pu: Floats) -> Bools:
         """Whether these blocks may notice faults at these buses. An earth stage sees none beyond a delta winding."""
         most_pu = _MOST_THROUGH_SHARE * fault_pu
-        key, known = self._key(block, bus), self._islands_of_blocks
-        shares_earth = np.searchsorted(known, key) < np.searchsorted(known, key, side="right")
-        return np.asarray((most_pu >= self._phase_pu[block]) | (shares_earth & (most_pu >= self._earth_pu[block])))
+        by_earth = self._shares_earth(block, bus) & (most_pu >= self._earth_pu[block])
+        return np.asarray((most_pu >= self._phase_pu[block]) | by_earth)
+
+    def is_far(self, block: Ints, bus: Ints) -> Bools:
+        """Whether these are large meshes that carry no zero sequence to faults at these buses."""
+        is_large = np.diff(self._in_block.starts)[block] >= far_meshes.MANY_PROBES
+        return np.asarray(is_large & ~self._shares_earth(block, bus))
+
+    def loaded(
+        self, networks: Sequence[Network], paths: SupplyPaths, block: Ints, leaves_at: Ints, fault_pu: Floats
+    ) -> tuple[Ints, Ints]:
+        """Pairs of one of these faults, whose currents leave those meshes at those buses, and a probe to watch."""
+        bus, first, same = np.unique(leaves_at, return_index=True, return_inverse=True)
+        drawn_pu = np.zeros(len(bus))
+        np.maximum.at(drawn_pu, same, _MOST_THROUGH_SHARE * fault_pu)
+        return far_meshes.loaded_probes(
+            networks,
+            paths,
+            self._probes,
+            candidates=self._in_block,
+            block=block[first],
+            bus=bus,
+            drawn_pu=drawn_pu,
+            least_pu=self._least_pu,
+        ).of(same)
+
+    def _shares_earth(self, block: Ints, bus: Ints) -> Bools:
+        return _is_among(self._key(block, bus), self._islands_of_blocks)
 
     def _key(self, block: Ints, bus: Ints) -> Ints:
         return (block.astype(np.int64) << 32) + self._island[bus]

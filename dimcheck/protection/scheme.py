@@ -1,5 +1,6 @@
 """The protection of one switching state: its devices, the places of faults, and what lies between them."""
 
+from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 
@@ -17,16 +18,28 @@ from dimcheck.network.supply_paths import SupplyPaths
 from dimcheck.network.terminals import element_at
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, any_by, flags, ints
 from dimcheck.protection.devices import Devices, Measures
+from dimcheck.protection.far_meshes import Thinning
 from dimcheck.protection.places import Places, Probes
 from dimcheck.protection.reach import reach_of
 from dimcheck.protection.zones import Responsible, Zones, may_leave_earth_fault
 
 LINE_TO_EARTH = FAULTS.index("1ph")
+ADIABATIC_S = 5.0
+"""Up to here a conductor is taken to lose no heat."""
 
 
 class Scheme:
-    def __init__(self, maximum: Network, devices: Devices, probes: Probes, at_buses: Bools | None = None) -> None:
-        """`at_buses` keeps to the faults at some buses."""
+    def __init__(
+        self,
+        maximum: Network,
+        minimum: Network,
+        devices: Devices,
+        probes: Probes,
+        at_buses: Bools | None = None,
+        *,
+        watched_whole: Sequence[int] = (),
+    ) -> None:
+        """`at_buses` keeps to the faults at some buses. For the places `watched_whole`, no far mesh is thinned."""
         topology, arrays = maximum.topology, maximum.arrays
         self.topology = topology
         self.devices = devices
@@ -61,7 +74,8 @@ class Scheme:
         )
         """Likewise: whether described devices give its time."""
         both = self._for_phase_faults, self._for_earth_faults
-        self.reach = reach_of(maximum, self.paths, devices, probes, places, self.start, both)
+        thinning = self._thinning((maximum, minimum), watched_whole)
+        self.reach = reach_of(maximum, self.paths, devices, probes, places, self.start, both, thinning)
 
         probe_bus = probes.bus[self.reach.probe]
         is_odd = topology.once(is_shifted_oddly, lambda: is_shifted_oddly(topology))
@@ -69,6 +83,25 @@ class Scheme:
         """By pair: whether a delta lies between the fault and the probe."""
         self.to_ka: Floats = ka_per_unit(arrays.un_kv[probe_bus])
         """By pair."""
+
+    def _thinning(self, networks: Sequence[Network], watched_whole: Sequence[int]) -> Thinning:
+        """For faults above 1 kV that the nearest described devices clear."""
+        arrays, bus, terminal = self.topology.arrays, self.places.bus, self.probes.device_terminal
+        is_allowed = (self.is_timed == self.must_clear).all(axis=0) & (arrays.un_kv[bus] > LOW_VOLTAGE_KV)
+        is_allowed &= (arrays.tk_s[bus] <= ADIABATIC_S) & (arrays.study.project.clearing_by != "backup")
+        is_allowed[list(watched_whole)] = False
+
+        # The backups of a device are those that must clear a fault on its other side.
+        sides = np.array([self.place_of_terminal[terminal], self.place_of_bus[self.probes.bus[self.probes.of_device]]])
+        sides = sides[:, (sides >= 0).all(axis=0)]
+        place, device = map(np.concatenate, zip(*map(self.duties_of_devices, (0, LINE_TO_EARTH)), strict=True))
+        entry, backup = Grouped.by(place, device, len(bus)).of(sides[::-1].ravel())
+        return Thinning(
+            networks,
+            is_allowed,
+            needed_place=np.concatenate([place, sides.ravel()[entry]]),
+            needed_block=self.paths.block_of[terminal[np.concatenate([device, backup])]],
+        )
 
     def responsible(self, fault: int) -> list[Responsible]:
         """By place."""

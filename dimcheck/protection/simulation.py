@@ -16,11 +16,9 @@ from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, larges
 from dimcheck.numerics import Bools, Complexes, Floats, Ints, any_by, ranges
 from dimcheck.protection.decay import Loss
 from dimcheck.protection.devices import Measures
-from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
+from dimcheck.protection.scheme import ADIABATIC_S, LINE_TO_EARTH, Scheme
 from dimcheck.protection.situations import Division, Situations
 
-ADIABATIC_S = 5.0
-"""Up to here a conductor is taken to lose no heat."""
 UNDECAYED_S = 0.1
 """From here on, generators give a minimum fault their sustained current."""
 NONE = -1

@@ -19,7 +19,7 @@ from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
 from dimcheck.network.supply_paths import Supply
 from dimcheck.network.terminals import element_at
-from dimcheck.numerics import Bools, Complexes, Floats, Ints, flags, floats, ints
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, flags, floats, ints
 from dimcheck.protection.decay import Decay, Loss
 from dimcheck.protection.scheme import Scheme
 from dimcheck.protection.watched import Inflows, Watched
@@ -40,6 +40,8 @@ class Situations:
         self.watched = Watched(scheme)
         self.place: list[int] = list(range(len(scheme.places.bus)))
         self.opened: list[frozenset[int]] = [frozenset()] * len(self.place)
+        self._start: list[int] = scheme.start.tolist()
+        self._only_way_in: list[int] = np.where(scheme.is_out, scheme.places.terminal, GROUND).tolist()
         has_feeder = scheme.topology.has_feeder[scheme.node]
         self.supply: list[Supply] = [
             Supply(by_feeder=True) if is_fed else self._supply(place, frozenset())
@@ -59,12 +61,12 @@ class Situations:
             before[example].tolist(), starts[example].tolist(), starts[example + 1].tolist(), strict=True
         ):
             key = self.place[earlier], self.opened[earlier].union(terminals[first:last])
-            if key not in self._numbers:
-                self._numbers[key] = len(self.place)
+            number = self._numbers.setdefault(key, len(self.place))
+            if number == len(self.place):
                 self.place.append(key[0])
                 self.opened.append(key[1])
                 self.supply.append(self._supply(*key))
-            found.append(self._numbers[key])
+            found.append(number)
         return ints(found)[same]
 
     def is_cut_off(self, situation: Ints) -> Bools:
@@ -80,10 +82,9 @@ class Situations:
         return any(paths.supply_of(int(side), opened).is_cut_off for side in sides)
 
     def _supply(self, place: int, opened: frozenset[int]) -> Supply:
-        scheme = self._scheme
-        if scheme.is_out[place] and int(scheme.places.terminal[place]) in opened:
+        if self._only_way_in[place] in opened:
             return Supply(by_feeder=False)
-        return scheme.paths.supply_of(int(scheme.start[place]), opened)
+        return self._scheme.paths.supply_of(self._start[place], opened)
 
 
 class _Sequence(NamedTuple):

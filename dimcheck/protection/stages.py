@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,11 +48,12 @@ def relay_stage(row: Stage, *, device: int, break_s: float, is_low_voltage: bool
     percent = row.tolerance_percent
     if percent is None:
         percent = LV_PHASE_TOLERANCE_PERCENT if is_low_voltage and measures == Measures.PHASE else 0.0
+    label, greatest_s, least_s = _curves(_Setting(row.curve, row.pickup_a, row.time_s, row.at_a, row.tms), percent)
     return StageCurves(
         device=device,
-        label=_label(row),
-        greatest_s=_times(row, pickup_ka=row.pickup_a * (100 + percent) / 100_000),
-        least_s=_times(row, pickup_ka=row.pickup_a * (100 - percent) / 100_000),
+        label=label,
+        greatest_s=greatest_s,
+        least_s=least_s,
         measures=measures,
         is_directional=row.direction == "into element",
         zone=row.zone,
@@ -60,7 +63,22 @@ def relay_stage(row: Stage, *, device: int, break_s: float, is_low_voltage: bool
     )
 
 
-def _times(row: Stage, pickup_ka: float) -> Curve:
+class _Setting(NamedTuple):
+    curve: str
+    pickup_a: float
+    time_s: float | None
+    at_a: float | None
+    tms: float | None
+
+
+@lru_cache(maxsize=1024)
+def _curves(setting: _Setting, percent: float) -> tuple[Text, Curve, Curve]:
+    """Its label, and its greatest and least times. Many relays share their settings."""
+    greatest_s = _times(setting, pickup_ka=setting.pickup_a * (100 + percent) / 100_000)
+    return _label(setting), greatest_s, _times(setting, pickup_ka=setting.pickup_a * (100 - percent) / 100_000)
+
+
+def _times(row: _Setting, pickup_ka: float) -> Curve:
     if row.curve in inverse_curves():
         return (Piece(pickup_ka, math.inf), Piece(FLAT_ABOVE * pickup_ka, math.inf))
     assert row.time_s is not None  # validation asks for it
@@ -72,7 +90,7 @@ def _times(row: Stage, pickup_ka: float) -> Curve:
     return (Piece(pickup_ka, i2t_ka2s / pickup_ka**2, slope=-2), Piece(flat_ka, i2t_ka2s / flat_ka**2))
 
 
-def _label(row: Stage) -> Text:
+def _label(row: _Setting) -> Text:
     if row.curve == "definite":
         return Text("definite, {pickup} A, {time} s", pickup=row.pickup_a, time=row.time_s)
     if row.curve == "I2t":

@@ -8,7 +8,7 @@ import numpy as np
 
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.currents.fault_current import FaultCurrent
-from dimcheck.currents.placement import buses_of, element_of
+from dimcheck.currents.placement import Placement, buses_of, element_of
 from dimcheck.currents.survey import FaultSurvey
 from dimcheck.iec60909.faults import FAULTS, Fault
 from dimcheck.model.ratings import Item, Switchgear
@@ -146,11 +146,13 @@ class ClearingSurvey(FaultSurvey):
         *,
         only_at: Bools | None = None,
         beside: "ClearingSurvey | None" = None,
+        among: Sequence[Item] | None = None,
     ) -> None:
         """One that `repeats` another with other feeders follows only the faults that matter most to its items.
 
         `only_at` keeps to the faults at some buses, and so says nothing of heat. One of an automatic state stands
-        `beside` that of the typed scenarios.
+        `beside` that of the typed scenarios. Faults are placed and followed as for all the items `among` which its
+        own are.
         """
         super().__init__(arrays, items, repeats.weakest if repeats else None)
         self.clearings: dict[str, Clearing] = {}
@@ -163,6 +165,7 @@ class ClearingSurvey(FaultSurvey):
             devices = beside.protection.devices if beside and beside.protection else Devices(arrays.study)
             self.protection = Protection(devices, arrays.bus_names, [Disconnection() for _ in devices.rows])
         self._probes: Probes | None = None
+        self._watched = Placement(arrays, among) if among and self.protection else self._placement
         if beside is not None:
             self.stand_beside(beside)
 
@@ -173,13 +176,13 @@ class ClearingSurvey(FaultSurvey):
             self.add_minimum(minimum)
         if self.protection is None or not self.items:
             return
-        self._probes = self._probes or Probes(self._arrays, self.protection.devices, self._placement)
-        scheme = Scheme(maximum, self.protection.devices, self._probes, self._buses_that_matter(maximum))
-        simulated = Simulated(scheme, maximum, minimum, self._placement)
-        self.clearings[maximum.topology.scenario] = Clearing(simulated, maximum, self._placement)
+        simulated = self._simulated(maximum, minimum, self.protection.devices)
+        clearing = Clearing(simulated, maximum, self._watched)
+        is_whole = self._watched is self._placement
+        self.clearings[maximum.topology.scenario] = clearing if is_whole else clearing.for_only(self._placement)
         if self._repeats is None:
             self._record(self.protection, simulated)
-            add_lost_earth(self.protection.disconnection, scheme, has_lost_tn_earth(maximum))
+            add_lost_earth(self.protection.disconnection, simulated.scheme, has_lost_tn_earth(maximum))
 
     def add_as_cleared_before(self, maximum: Network) -> None:
         """Take in one scenario with new currents, but with the times and the heat of the survey that it repeats."""
@@ -190,6 +193,16 @@ class ClearingSurvey(FaultSurvey):
 
     def is_described(self, device: Switchgear) -> bool:
         return self.protection is not None and device.name in self.protection.devices.index
+
+    def _simulated(self, maximum: Network, minimum: Network, devices: Devices) -> Simulated:
+        self._probes = self._probes or Probes(self._arrays, devices, self._watched)
+        at_buses, watched_whole = self._buses_that_matter(maximum), list[int]()
+        while True:
+            scheme = Scheme(maximum, minimum, devices, self._probes, at_buses, watched_whole=watched_whole)
+            simulated = Simulated(scheme, maximum, minimum, self._watched)
+            if not simulated.wrongly_thinned:
+                return simulated
+            watched_whole += simulated.wrongly_thinned
 
     def _buses_that_matter(self, maximum: Network) -> Bools | None:
         if self._repeats is None:

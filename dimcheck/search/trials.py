@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dimcheck.checks.assessor import Assessor, is_checked
+from dimcheck.checks.limiting import with_devices
 from dimcheck.checks.protective import DISCONNECTION, SELECTIVITY
 from dimcheck.checks.rule import Judgement, Rule, judge
 from dimcheck.model.columns import Record
@@ -59,15 +60,18 @@ class Trials:
         if isinstance(row, Switchgear) and any(found.severity == "error" for found in validate(study.tables)):
             return None
         arrays = StudyArrays(study)
-        # All items stay in: they decide where faults are placed, and so which one is the slowest.
+        items = {item.name: item for item in study.items}
+        if item_name not in items:  # a row of Conductors now stands for the line's cable
+            return None
+        item = items[item_name]
         only_at = self._deciding_buses(rule, item_name, arrays)
-        survey = ClearingSurvey(arrays, study.items, only_at=only_at)
+        # All items decide where faults are placed, and so which one is the slowest. Automatic states ask for the
+        # roles that all devices have in the typed scenarios.
+        judged = study.items if study.has_automatic_states else with_devices([item_name], items)
+        survey = ClearingSurvey(arrays, judged, only_at=only_at, among=study.items)
         for scenario in study.scenario_names:
             topology = Topology(arrays, scenario)
             survey.add(Network(topology, "max"), Network(topology, "min"))
-        item = next((item for item in survey.items if item.name == item_name), None)
-        if item is None:  # a row of Conductors now stands for the line's cable
-            return None
         surveys = [survey]
         if study.has_automatic_states:
             automatic = States(arrays)
