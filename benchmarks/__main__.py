@@ -8,6 +8,7 @@ import os
 import platform
 import sys
 import tempfile
+import time
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -171,6 +172,17 @@ def switching() -> None:
         row(2**switchable, f"{outages.peak_mb(networks.with_switchable(networks.rated(300), switchable)):.1f} MB")
 
 
+def sizing() -> None:
+    head("Sizing 1,000 cables with their fuses, in CPU time", "Cells", "size", "One check of the result", "Ratio")
+    start = time.process_time()
+    found = dimcheck.size(networks.unsized(1000))
+    size_s = time.process_time() - start
+    if found.verdict != "pass":
+        sys.exit("The sized design does not pass.")
+    (check_s,) = check_cpu_seconds(found.study)
+    row(f"{len(found.cells):,}", f"{size_s:.3g} s", f"{check_s:.3g} s", f"**{size_s / check_s:.1f}×**")
+
+
 def against(revision_or_folder: str) -> None:
     other = checkout_of(revision_or_folder)
     head(f"CPU time against {revision_or_folder}", "Work", "There", "Here", "Here over there")
@@ -183,7 +195,7 @@ def main(arguments: list[str]) -> None:
     if len(arguments) == 2 and arguments[0] == "against":
         against(arguments[1])
         return
-    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection, switching)}
+    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection, switching, sizing)}
     if not parts.keys() >= set(arguments):
         sys.exit(f"The parts are: {', '.join(parts)}; or, alone, against REVISION_OR_FOLDER.")
     tools = ", ".join(

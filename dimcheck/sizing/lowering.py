@@ -7,10 +7,10 @@ from dimcheck.checks.rule import CheckKey
 from dimcheck.model.network import Line
 from dimcheck.sizing.choices import Choice, Design
 from dimcheck.sizing.regions import Regions
-from dimcheck.sizing.standing import Grade, Standing
+from dimcheck.sizing.standing import UNDER_LOAD, Grade, Scope, Standing
 
-Assess = Callable[[bool], Standing]
-"""The design as it is now; with the checks of faults, or only those under load."""
+Assess = Callable[[Scope], Standing]
+"""Checks the design as it is now."""
 
 
 class Lowering:
@@ -21,6 +21,7 @@ class Lowering:
         self._assess = assess
         self._standing = standing
         self._latest_loads = standing
+        self._region_of_item = {name: regions.of(item) for name, item in standing.items.items()}
         self.governing: dict[Choice, CheckKey] = {}
         self.has_changed = False
 
@@ -37,7 +38,7 @@ class Lowering:
             is_touched = self._regions.touching((region_of[choice] for choice in lowered), regions)
             waiting = [choice for choice, touched in zip(choices, is_touched, strict=True) if touched]
             if lowered:
-                self.has_changed, self._latest_loads = True, self._assess(False)
+                self.has_changed, self._latest_loads = True, self._assess(UNDER_LOAD)
         self.governing = {choice: key for choice, key in self.governing.items() if choice.place}
 
     def _is_stopped_by_its_load(self, choice: Choice) -> bool:
@@ -56,10 +57,13 @@ class Lowering:
         trying = dict(by_region)
         for choice in trying.values():
             self._design.set(choice, choice.place - 1)
-        for with_faults in (False, True):
-            if trying and not self._take_back_those_to_blame(trying, self._assess(with_faults)):
-                return self._try_in_halves(trying)
-        return list(trying.values())
+        is_explained = self._take_back_those_to_blame(trying, self._assess(UNDER_LOAD))
+        if trying and is_explained:
+            # Faults in other branches do not pass these cells.
+            is_near = self._regions.touching(trying, list(self._region_of_item.values()))
+            near = {name for name, touches in zip(self._region_of_item, is_near, strict=True) if touches}
+            is_explained = self._take_back_those_to_blame(trying, self._assess(Scope(loads=False, items=near)))
+        return list(trying.values()) if is_explained else self._try_in_halves(trying)
 
     def _take_back_those_to_blame(self, trying: dict[int, Choice], trial: Standing) -> bool:
         """False if some check got worse outside all their regions."""

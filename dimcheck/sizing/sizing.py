@@ -19,7 +19,7 @@ from dimcheck.sizing.raising import Raising
 from dimcheck.sizing.ratings import settle_ratings
 from dimcheck.sizing.regions import Regions
 from dimcheck.sizing.result import SizedCell, Sizing
-from dimcheck.sizing.standing import Grade, Standing
+from dimcheck.sizing.standing import EVERYTHING, UNDER_LOAD, Grade, Scope, Standing
 
 MOST_MARGIN_PERCENT = 90
 _MOST_PASSES = 4
@@ -61,24 +61,24 @@ class _Search:
             key=lambda choice: choice.cell.key != "pe_cross_section_mm2"
         )  # a PE gives way before its phases
         self._start(in_network)
-        standing = self._raise(self._assess(False))
+        standing = self._raise(self._assess(UNDER_LOAD))
         for _ in range(_MOST_PASSES):
             lowering = Lowering(self.design, self._regions, self._assess, standing)
             lowering.run(in_network)
-            lowered = self._assess(True) if lowering.has_changed else standing
+            lowered = self._assess(EVERYTHING) if lowering.has_changed else standing
             before = [choice.place for choice in self.design.choices]
             self._governing = lowering.governing | settle_ratings(self.design, lowered)
             is_same = before == [choice.place for choice in self.design.choices]
-            settled = lowered if is_same else self._assess(True)
+            settled = lowered if is_same else self._assess(EVERYTHING)
             if all(grade >= standing.grades.get(key, Grade.MET) for key, grade in settled.grades.items()):
                 return settled
             standing = self._raise(settled)
             if len(in_network) < len(before):
                 settle_ratings(self.design, standing)
-                standing = self._assess(True)
+                standing = self._assess(EVERYTHING)
         return standing
 
-    def _assess(self, with_faults: bool) -> Standing:
+    def _assess(self, scope: Scope) -> Standing:
         self._runs += 1
         run = Text("Sizing, run {number}", number=self._runs)
         self._progress(run)
@@ -86,7 +86,7 @@ class _Search:
         def tell(step: Text) -> None:
             self._progress(Text("{where}: {name}", where=run, name=step))
 
-        return Standing(self.design.study, self._margin_percent, tell, with_faults=with_faults)
+        return Standing(self.design.study, scope, self._margin_percent, tell)
 
     def _start(self, in_network: list[Choice]) -> None:
         """The thinnest lines might not let the load flow converge, so its first currents are those of the thickest."""
@@ -96,7 +96,7 @@ class _Search:
         ]
         for choice in supplying:
             design.set(choice, len(choice.values) - 1)
-        standing = self._assess(False)
+        standing = self._assess(UNDER_LOAD)
         for choice in sorted(supplying, key=lambda choice: choice.cell.key != "parallel"):
             best = standing.grades_with(design.row_with(choice, choice.place), (load.AMPACITY, load.RATED_CURRENT))
             for place in range(choice.place):
@@ -112,9 +112,9 @@ class _Search:
                 self._thicken_where_unsolved(standing)
                 or Raising(self.design, self._cures, standing, self._margin_percent).run()
             ):
-                standing = self._assess(False)
+                standing = self._assess(UNDER_LOAD)
             elif standing.faults is None:
-                standing = self._assess(True)
+                standing = self._assess(EVERYTHING)
             else:
                 return standing
 
@@ -158,7 +158,8 @@ class _Search:
 
 def _notes(cells: list[SizedCell], result: Result) -> Iterator[Text]:
     carrying = [own for own in result.records if own.rule is load.AMPACITY and own.verdict == "pass"]
-    loaded = {(Line, own.element) for own in carrying} | {(Conductor, own.item.name) for own in carrying}
+    loaded: set[tuple[type, str | None]] = {(Line, own.element) for own in carrying}
+    loaded |= {(Conductor, own.item.name) for own in carrying}
     loaded |= {(Transformer, own.element) for own in result.records if isinstance(own.item, Transformer)}
     sizes = [
         own.cell for own in cells if own.cell.key in ("cross_section_mm2", "type") and own.cell.record is not Switchgear

@@ -1,9 +1,9 @@
 """How every check of a design stands, and how it would with one cell changed and the currents as they are."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from dimcheck.checks import load
 from dimcheck.checks.assessor import RULES, is_checked
@@ -30,13 +30,27 @@ class Grade(IntEnum):
     MET = 2
 
 
+class Scope(NamedTuple):
+    """Which checks a run makes."""
+
+    loads: bool = True
+    faults: bool = True
+    items: Collection[str] | None = None
+    """Those whose faults are checked; None for all."""
+
+
+EVERYTHING, UNDER_LOAD = Scope(), Scope(faults=False)
+
+
 class Standing:
-    def __init__(self, study: Study, margin_percent: float, progress: Progress, *, with_faults: bool) -> None:
+    def __init__(self, study: Study, scope: Scope, margin_percent: float, progress: Progress) -> None:
         self.arrays = StudyArrays(study)
         self._most_utilisation = 1 - margin_percent / 100
-        self.faults = FaultChecks(self.arrays, keep_conditions=True, progress=progress) if with_faults else None
+        self.faults: FaultChecks | None = None
+        if scope.faults:
+            self.faults = FaultChecks(self.arrays, scope.items, keep_conditions=scope.items is None, progress=progress)
         devices = self.faults.protection.devices if self.faults and self.faults.protection else None
-        self.loads = LoadChecks(self.arrays, devices, progress=progress).worst
+        self.loads = LoadChecks(self.arrays, devices, progress=progress).worst if scope.loads else {}
         self.judgements = {key: check.judgement for key, check in self.loads.items()}
         self.judgements |= self.faults.judgements if self.faults else {}
         self.grades = {key: self.grade(key.rule, judgement) for key, judgement in self.judgements.items()}

@@ -11,7 +11,7 @@ _BAR = {
 
 
 def installation(seed, boards=2, circuits=3):
-    """A main board feeds sub-boards through fuses. Odd seeds have a ring or a tie, and every third must be selective."""
+    """A main board feeds sub-boards through fuses. Odd seeds have a tie, and every third must be selective."""
     rng = random.Random(seed)
     buses = [Bus(name="HV", un_kv=10), Bus(name="Main", un_kv=0.4)]
     lines, loads, switchgear, switches = [], [], [], []
