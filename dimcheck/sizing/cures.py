@@ -62,8 +62,9 @@ class Cures:
     def _on_the_way(self, key: CheckKey, standing: Standing) -> Iterator[Choice]:
         """The lines from the weakest fault, or from the bus, back to the supply."""
         row, case = standing.row_of(key), standing.judgements[key].outcome.case
-        start = self._regions.of_bus(case.bus) if case else self._regions.of(row)
-        lines = (self._lines_in.get(region, ()) for region in self._regions.outwards(start))
+        starts = [*([self._regions.of_bus(case.bus)] if case else []), self._regions.of(row)]
+        regions = dict.fromkeys(region for start in starts for region in self._regions.outwards(start))
+        lines = (self._lines_in.get(region, ()) for region in regions)
         to_earth = case is not None and case.fault in EARTH_FAULTS
         for line in chain.from_iterable(lines):
             if to_earth:
