@@ -51,11 +51,11 @@ class Server:
     def __enter__(self) -> Self:
         self._temporary = TemporaryDirectory(prefix="dimcheck-", ignore_cleanup_errors=True)
         self.temporary = Path(self._temporary.name)
-        app = _application(Workplace(self.desk, Held(), self.temporary, self._quit))
-        guard(app, port=self.port, token=self._token)
+        self.application = _application(Workplace(self.desk, Held(), self.temporary, self._quit))
+        guard(self.application, port=self.port, token=self._token)
         self._channels: dict[int, Any] = {}
         self._waitress = create_server(
-            app,
+            self.application,
             map=self._channels,
             sockets=[self._socket],
             threads=_THREADS,
