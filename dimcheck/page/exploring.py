@@ -3,7 +3,7 @@
 from flask import Blueprint, request
 
 from dimcheck.page.rendering import page_language, render, sound_run, workplace
-from dimcheck.page.study_view import HIGH_PERCENT, StudyView
+from dimcheck.page.study_view import HIGH_PERCENT, StudyView, place_of
 from dimcheck.report.switching_section import operating_rules
 from dimcheck.run.protection_plots import MOST_DEVICES
 
@@ -29,7 +29,7 @@ def problems() -> str:
 
 @routes.get("/diagram")
 def diagram() -> str:
-    """The sheet of a number; or one that has the thing of this `kind` and `name`, drawn for it if need be."""
+    """The sheet of a number; or one that has the place of this `kind` and `name`, drawn for it if need be."""
     view, number = _view(), request.args.get("sheet", type=int)
     sheets = view.diagram.sheets
     place = view.place(request.args["kind"], request.args["name"]) if "name" in request.args else None
@@ -37,7 +37,7 @@ def diagram() -> str:
         number = view.number_of_sheet_with(place)
     elif number is None:
         worst = next((check for check in view.result.ranked[:1] if check.verdict != "pass"), None)
-        number = (worst and view.number_of_sheet_with(view.place("item", worst.item.name))) or 1
+        number = (worst and view.number_of_sheet_with(place_of(worst))) or 1
     else:
         number = min(max(number, 1), len(sheets))
     sheet = view.sheet_around(place) if place and number is None else sheets[number - 1] if sheets and number else None
@@ -66,7 +66,7 @@ def checks() -> str:
 @routes.get("/details")
 def details() -> str:
     view = _view()
-    found = view.details(request.args["kind"], request.args["name"])
+    found = view.details(view.place(request.args["kind"], request.args["name"]), request.args.get("item"))
     return render("details", details=found, has_protection=view.result.protection is not None)
 
 
@@ -87,6 +87,7 @@ def notes() -> str:
         warnings=(),
         switching=result.study.has_automatic_states,
         protection=result.protection,
+        has_load_data=result.study.has_load_data,
         study=result.study,
         result=result,
     )

@@ -2,17 +2,17 @@
 
 import re
 import threading
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
+from itertools import islice
 from math import ceil, inf
 from typing import Any, Literal, NamedTuple
 from unicodedata import combining, normalize
 
 from dimcheck.currents.placement import element_of
 from dimcheck.language import Language, Refusal, Text
+from dimcheck.model.columns import Sheet
 from dimcheck.model.network import Bus
-from dimcheck.model.ratings import Item
 from dimcheck.report import figures
 from dimcheck.report.check_tables import CheckRow, Verdicts, Worked
 from dimcheck.report.diagram import Diagram, DiagramSheet, draw
@@ -41,15 +41,26 @@ class Standing(NamedTuple):
     verdict: Text
 
 
-class Found(NamedTuple):
-    kind: Literal["bus", "element", "item"]
+class Thing(NamedTuple):
+    """What has checks: a rated item, or under load a line, a transformer or a bus itself."""
+
     name: str
-    sheet: object
+    sheet: Sheet
+    place: Subject
+    checks: list[Check]
+    """The worst first."""
+
+
+class Found(NamedTuple):
+    place: Subject
+    item: str | None
+    """None for the bus or the element itself."""
+    sheet: Sheet
     standing: Standing | None
 
 
 class TablePage(NamedTuple):
-    rows: list[tuple[CheckRow, Grade]]
+    rows: list[tuple[CheckRow, Grade, Subject]]
     number: int
     pages: int
     first: int
@@ -63,7 +74,7 @@ class Details(NamedTuple):
     items: dict[str, Standing | None]
     """Those at the same place, the worst first."""
     items_left_out: int
-    item: Item | None
+    item: Thing | None
     checks: list[tuple[Worked, Grade]]
 
 
@@ -97,35 +108,28 @@ class StudyView:
         return Standing(grade, remark, figures.VERDICTS[check.verdict])
 
     @cached_property
-    def _checks_of(self) -> dict[str, list[Check]]:
-        """By item; the worst item and its worst check first."""
-        found = defaultdict(list)
-        for check in self.result.ranked:
-            found[check.item.name].append(check)
-        return dict(found)
-
-    @cached_property
-    def _items(self) -> dict[str, Item]:
-        """The worst first, and those without a check last."""
-        by_name = {item.name: item for item in self.result.study.items}
-        return {name: by_name[name] for name in (*self._checks_of, *by_name)}
-
-    @cached_property
-    def _items_at(self) -> dict[Subject, list[str]]:
+    def _things_at(self) -> dict[Subject, dict[str, Thing]]:
+        """Every bus and element, with its things by name: the worst first, and items without a check last."""
         study = self.result.study
-        found: dict[Subject, list[str]] = {Subject("bus", bus.name): [] for bus in study.buses}
-        found |= {Subject("element", element.name): [] for element in study.elements}
-        for item in self._items.values():
-            found[_place_of(item)].append(item.name)
+        found: dict[Subject, dict[str, Thing]] = {Subject("bus", bus.name): {} for bus in study.buses}
+        found |= {Subject("element", element.name): {} for element in study.elements}
+
+        def thing(name: str, sheet: Sheet, place: Subject) -> Thing:
+            return found[place].setdefault(name, Thing(name, sheet, place, []))
+
+        for check in self.result.ranked:
+            thing(check.item.name, check.item.sheet, place_of(check)).checks.append(check)
+        for item in study.items:
+            thing(item.name, item.sheet, _place(item.bus, element_of(item)))
         return found
 
-    def _standing_of(self, item: str) -> Standing | None:
-        return self._standing(self._checks_of[item][0]) if item in self._checks_of else None
+    def _standing_of(self, thing: Thing) -> Standing | None:
+        return self._standing(thing.checks[0]) if thing.checks else None
 
     @cached_property
     def standings(self) -> dict[Subject, Standing]:
-        worst = {place: self._standing_of(items[0]) for place, items in self._items_at.items() if items}
-        return {place: standing for place, standing in worst.items() if standing}
+        worst = {place: next(iter(things.values())) for place, things in self._things_at.items() if things}
+        return {place: self._standing(thing.checks[0]) for place, thing in worst.items() if thing.checks}
 
     @cached_property
     def diagram(self) -> Diagram:
@@ -145,33 +149,32 @@ class StudyView:
         return None
 
     def place(self, kind: str, name: str) -> Subject:
-        if kind == "item" and name in self._items:
-            return _place_of(self._items[name])
         place = Subject("bus" if kind == "bus" else "element", name)
-        if kind == "item" or place not in self._items_at:
-            raise Refusal(Text("'{name}' is not in this save of the workbook.", name=name))
+        if place not in self._things_at:
+            raise _gone(name)
         return place
 
-    def details(self, kind: str, name: str) -> Details:
-        """A bus or an element opens with its worst item."""
-        place = self.place(kind, name)
-        names = self._items_at[place]
-        chosen = name if kind == "item" else next(iter(names), None)
-        listed = dict.fromkeys([*names[:_MOST_NEIGHBOURS], *filter(None, [chosen])])
+    def details(self, place: Subject, item: str | None) -> Details:
+        """Without an `item`, the worst at that place."""
+        things = self._things_at[place]
+        if item is not None and item not in things:
+            raise _gone(item)
+        chosen = things[item] if item is not None else next(iter(things.values()), None)
+        listed = {own.name: own for own in (*islice(things.values(), _MOST_NEIGHBOURS), chosen) if own is not None}
         bus = next((bus for bus in self.result.study.buses if Subject("bus", bus.name) == place), None)
         return Details(
             place=place,
             bus=bus,
             currents=self.result.highest_three_phase.get(bus.name) if bus else None,
-            items={item: self._standing_of(item) for item in listed},
-            items_left_out=len(names) - len(listed),
-            item=self._items[chosen] if chosen else None,
-            checks=[(self._verdicts.in_full(own), self.grade(own)) for own in self._checks_of.get(chosen or "", ())],
+            items={name: self._standing_of(own) for name, own in listed.items()},
+            items_left_out=len(things) - len(listed),
+            item=chosen,
+            checks=[(self._verdicts.in_full(own), self.grade(own)) for own in (chosen.checks if chosen else ())],
         )
 
     def curves(self, item: str) -> Curves | None:
         """The time-current plot of the devices from an item to a source."""
-        if self.result.protection is None or item not in self._items:
+        if self.result.protection is None or all(own.name != item for own in self.result.study.items):
             return None
         with DRAWING:
             from dimcheck.report.time_current import time_current_plot  # matplotlib is slow to load
@@ -186,30 +189,23 @@ class StudyView:
     def find(self, text: str) -> list[Found]:
         """The very name first, then those that begin so, then those that hold it."""
         wanted = _plain(text)
-        matches = [
-            (name != wanted, not name.startswith(wanted), place)
-            for place, (name, _) in enumerate(self._names)
-            if wanted in name
-        ]
-        found = [self._names[place][1] for *_, place in sorted(matches)[:_MOST_FOUND]] if wanted else []
-        return [
-            own._replace(
-                standing=self._standing_of(own.name)
-                if own.kind == "item"
-                else self.standings.get(Subject(own.kind, own.name))
-            )
-            for own in found
-        ]
+        matches = [(name, found) for name, found in self._names if wanted and wanted in name]
+        matches.sort(key=lambda match: (match[0] != wanted, not match[0].startswith(wanted)))
+        return [found for _, found in matches[:_MOST_FOUND]]
 
     @cached_property
     def _names(self) -> list[tuple[str, Found]]:
         study = self.result.study
-        every = [
-            *(Found("item", row.name, row.sheet, None) for row in self._items.values()),
-            *(Found("bus", row.name, row.sheet, None) for row in study.buses),
-            *(Found("element", row.name, row.sheet, None) for row in study.elements),
+        sheets = {Subject("bus", bus.name): bus.sheet for bus in study.buses}
+        sheets |= {Subject("element", element.name): element.sheet for element in study.elements}
+        every = [Found(place, None, sheet, self.standings.get(place)) for place, sheet in sheets.items()]
+        every += [
+            Found(place, thing.name, thing.sheet, self._standing_of(thing))
+            for place, things in self._things_at.items()
+            for thing in things.values()
+            if thing.name != place.name
         ]
-        return [(_plain(found.name), found) for found in every]
+        return [(_plain(found.item or found.place.name), found) for found in every]
 
     def table(self, *, text: str, grade: str, column: str, is_reversed: bool, page: int) -> TablePage:
         """Sorted and filtered here and sent a page at a time, so that the browser is as quick with any number."""
@@ -222,7 +218,7 @@ class StudyView:
         number = min(max(page, 1), pages)
         first = (number - 1) * ROWS_PER_PAGE
         checks = [ranked[row] for row in order[first : first + ROWS_PER_PAGE]]
-        rows = [(self._verdicts.row_of(check), self.grade(check)) for check in checks]
+        rows = [(self._verdicts.row_of(check), self.grade(check), place_of(check)) for check in checks]
         return TablePage(rows, number=number, pages=pages, first=first + 1, matching=len(order))
 
     def _sort(self, column: str, is_reversed: bool) -> Sequence[int]:
@@ -244,16 +240,24 @@ class StudyView:
     @cached_property
     def _row_texts(self) -> list[str]:
         def text(check: Check) -> str:
-            item, case = check.item, figures.governing_case(check, self._language)
+            case = figures.governing_case(check, self._language)
             title = check.rule.title.render(self._language)
-            return _plain(" ".join(filter(None, (item.name, item.bus, element_of(item), title, case))))
+            return _plain(" ".join(filter(None, (check.item.name, check.bus, check.element, title, case))))
 
         return [text(check) for check in self.result.ranked]
 
 
-def _place_of(item: Item) -> Subject:
-    element = element_of(item)
-    return Subject("element", element) if element else Subject("bus", item.bus or "")
+def place_of(check: Check) -> Subject:
+    return _place(check.bus, check.element)
+
+
+def _place(bus: str | None, element: str | None) -> Subject:
+    """What sits in a bay belongs to its element, as in the report's diagram."""
+    return Subject("element", element) if element else Subject("bus", bus or "")
+
+
+def _gone(name: str) -> Refusal:
+    return Refusal(Text("'{name}' is not in this save of the workbook.", name=name))
 
 
 def _plain(text: str) -> str:

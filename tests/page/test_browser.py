@@ -136,6 +136,7 @@ def test_explore_with_the_mouse(page, folder):
     page.get_by_role("button", name="Limit", exact=True).click()
     expect(rows.first).to_contain_text("Q39")
     rows.first.click()
+    expect(details.locator("h2")).to_have_text("Q39")
     expect(details.locator("details[open] summary")).to_contain_text(re.compile(r"✓\spassPeak withstand current"))
     page.get_by_role("button", name="✗ FAIL", exact=True).click()
     expect(rows).to_have_count(1)
@@ -216,9 +217,9 @@ def test_take_away_sign_verify_and_compare_with_the_report(page, folder, tmp_pat
 
 def test_make_a_new_workbook_and_quit(page, folder, opened_in_excel):
     page.get_by_label("File name").fill("first")
-    page.get_by_label("Start from").select_option("generator")
+    page.get_by_label("Start from").select_option("substation")
     page.get_by_role("button", name="Make it").click()
-    expect(page.locator(".banner .word")).to_have_text("?INCOMPLETE")
+    expect(page.locator(".banner .word")).to_have_text("✓PASS")
     assert opened_in_excel == [folder / "first.xlsx"]
 
     page.get_by_role("button", name="Quit").click()

@@ -166,7 +166,7 @@ def test_names_from_a_workbook_stay_text(client, folder):
     save_as_excel_does(sheets(30), path)
     client.until("fail", where=lambda status: status["badges"]["changes"])
     for route in ("start", "reports", "diagram", "checks", "changes", "notes", "find", "details"):
-        assert_text(client.get(route, text="img", kind="item", name=MARKUP).text)
+        assert_text(client.get(route, text="img", kind="bus", name=MARKUP).text)
     save_as_excel_does(sheets(30, un_kv=MARKUP), path)
     client.until("invalid")
     assert_text(client.get("problems").text)

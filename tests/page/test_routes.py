@@ -1,7 +1,9 @@
 """What the server does with each save, and what it gives."""
 
 import re
+from html import unescape
 from io import BytesIO
+from itertools import pairwise
 
 import pytest
 from openpyxl import load_workbook
@@ -12,6 +14,7 @@ from dimcheck.language import Text
 from dimcheck.page.study_view import StudyView
 from dimcheck.report.diagram.scheme import Subject
 from dimcheck.report.writing import PangoMissing
+from dimcheck.workbook.examples import new_workbook
 from dimcheck.workbook.excerpts import Excerpts
 from tests.page.client import PATIENCE_S, save_as_excel_does
 from tests.support import board, case, edited, load, run, save
@@ -100,9 +103,7 @@ def many():
     names = ["A", *(f"Bus {number}" for number in range(2, 401))]
     sheets["Buses"] = [{"Name": name, "Un [kV]": 10} for name in names]
     line = {"Length [km]": 0.1, "R [Ω/km]": 0.1, "X [Ω/km]": 0.1, "R0 [Ω/km]": 0.4, "X0 [Ω/km]": 0.4}
-    sheets["Lines"] = [
-        {"Name": f"To {b}", "From bus": a, "To bus": b} | line for a, b in zip(names, names[1:], strict=False)
-    ]
+    sheets["Lines"] = [{"Name": f"To {b}", "From bus": a, "To bus": b} | line for a, b in pairwise(names)]
     ratings = {1: {"Idyn [kA]": 20}, 2: {"Idyn [kA]": 30}, 7: {"Idyn [kA]": None, "Ithr [kA]": None}}
     sheets["Switchgear"] = [
         sheets["Switchgear"][0] | {"Name": f"Skříň {number}", "Bus": bus} | ratings.get(number, {})
@@ -113,7 +114,7 @@ def many():
 
 def rows(view, text="", grade="", column="verdict", is_reversed=False, page=1):
     table = view.table(text=text, grade=grade, column=column, is_reversed=is_reversed, page=page)
-    return [row for row, _ in table.rows]
+    return [row for row, *_ in table.rows]
 
 
 def test_the_pages_of_the_table_hold_every_check_once(many):
@@ -143,21 +144,36 @@ def test_a_place_takes_its_worst_check_and_an_unknown_one_is_no_pass(many):
 
 
 def test_what_is_on_no_sheet_is_drawn_when_it_is_sought(many):
-    assert [found.name for found in many.find("bus 39")][:2] == ["Bus 39", "Bus 390"]
+    assert [found.place.name for found in many.find("bus 39")][:2] == ["Bus 39", "Bus 390"]
     for place in (Subject("bus", "Bus 390"), Subject("element", "To Bus 390")):
         assert many.number_of_sheet_with(place) is None
         assert (place, "label") in [spot[:2] for spot in many.sheet_around(place).spots]
 
 
-@pytest.mark.parametrize("name", ["protection/selective-or-not", "switching/a-tie-that-may-close", "strained-span"])
-def test_every_view_of_every_item_can_be_shown(client, folder, name):
-    study = dimcheck.load(save(case(name)["study"], folder / "case.xlsx"))
+@pytest.mark.parametrize(
+    "name", ["protection/selective-or-not", "switching/a-tie-that-may-close", "strained-span", "workshop"]
+)
+def test_every_check_can_be_reached_from_the_diagram(client, folder, name):
+    path = folder / "case.xlsx"
+    path.write_bytes(new_workbook(name)) if name == "workshop" else save(case(name)["study"], path)
+    result = dimcheck.check(dimcheck.load(path), headroom=False)
     client.post("open", path="case.xlsx")
-    client.until(where=lambda status: status["has_results"])
-    for route in ("problems", "notes", "outputs", "changes"):
+    client.until(result.verdict)
+    for route in ("problems", "notes", "outputs", "changes", "checks"):
         assert client.get(route).code == 200
-    spots = set(re.findall(r'data-kind="(\w+)" data-name="(.*?)"', client.get("diagram").text))
-    assert spots == {("bus", bus.name) for bus in study.buses} | {("element", own.name) for own in study.elements}
-    for kind, own in (*spots, *(("item", item.name) for item in study.items)):
-        assert own in client.get("details", kind=kind, name=own).text
-    assert "is not in this save" in client.get("details", kind="item", name="Nobody").json["error"]
+
+    def clickable(html):
+        found = re.findall(r'data-kind="(\w+)" data-name="(.*?)"(?: data-item="(.*?)")?', html)
+        return {tuple(map(unescape, own)) for own in found}
+
+    spots = {spot for sheet in (1, 2, 3) for spot in clickable(client.get("diagram", sheet=sheet).text)}
+    assert len(spots) == len(result.study.buses) + len(result.study.elements)
+    items = {own for kind, place, _ in spots for own in clickable(client.get("details", kind=kind, name=place).text)}
+    reached = [
+        (item, unescape(title))
+        for kind, place, item in items
+        if item
+        for title in re.findall('data-title="(.*?)"', client.get("details", kind=kind, name=place, item=item).text)
+    ]
+    assert sorted(reached) == sorted((check.item.name, str(check.rule.title)) for check in result.records)
+    assert "is not in this save" in client.get("details", kind="bus", name="Nobody").json["error"]

@@ -59,7 +59,7 @@ async function showSheet(choice) {
   chosenSheet = choice;
   if (await fill($("#sheet"), choice)) {
     diagram.shown(status.workbook);
-    diagram.select(selectedPlace(), { centre: "name" in choice });
+    diagram.select(selected, { centre: "name" in choice });
     const number = $("#drawing")?.dataset.sheet;
     if (number) chosenSheet = { sheet: number };
   } else if ("name" in choice && chosenSheet === choice) {
@@ -76,25 +76,20 @@ async function showChecks(changes = {}) {
 
 // ---- One item, bus or element
 
-function selectedPlace() {
-  const header = selected && $("#details header");
-  return header && { kind: header.dataset.placeKind, name: header.dataset.placeName };
-}
-
 function markSelectedRows() {
   for (const row of $$("#table tbody tr")) {
-    row.classList.toggle("selected", selected?.kind === "item" && row.dataset.name === selected.name);
+    row.classList.toggle("selected", ["kind", "name", "item"].every((key) => row.dataset[key] === selected?.[key]));
   }
 }
 
-// `check` is the title of the check to unfold.
-async function showDetails({ kind, name, check }) {
-  const panel = $("#details"), own = (selected = { kind, name, check });
+// A bus or an element, and one `item` there or else its worst. `check` is the title of the check to unfold.
+async function showDetails({ kind, name, item, check }) {
+  const panel = $("#details"), own = (selected = { kind, name, item, check });
   panel.hidden = !["diagram", "checks"].includes(currentTab());
-  if (!(await fill(panel, { kind, name }))) return selected === own && closeDetails();
+  if (!(await fill(panel, { kind, name, ...(item && { item }) }))) return selected === own && closeDetails();
   const asked = $$("details", panel).find((entry) => entry.dataset.title === check);
   if (asked) for (const entry of $$("details", panel)) entry.open = entry === asked;
-  diagram.select(selectedPlace());
+  diagram.select(selected);
   markSelectedRows();
   if ($("#curves")) fill($("#curves"), { item: $("#curves").dataset.item });
 }
