@@ -21,6 +21,7 @@ from benchmarks.against import timings
 from benchmarks.measuring import MOST_SECONDS, Measurement, bare_import, check_cpu_seconds, command_seconds, measure
 from dimcheck import Study
 from dimcheck.files import shipped
+from dimcheck.workbook.examples import new_workbook
 from dimcheck.workbook.writer import workbook_of
 from tools.checkouts import checkout_of
 
@@ -183,6 +184,18 @@ def sizing() -> None:
     row(f"{len(found.cells):,}", f"{size_s:.3g} s", f"{check_s:.3g} s", f"**{size_s / check_s:.1f}×**")
 
 
+def page() -> None:
+    from benchmarks.page import save_to_verdict
+
+    head("From a save to the verdict on the page", "Workbook", "The page", "`check --no-pdf`", "Ratio")
+    for label, content in (
+        ("The plant", new_workbook("plant")),
+        ("3,000 buses and items", workbook_of(networks.rated(3000))),
+    ):
+        page_s, command_s = save_to_verdict(content)
+        row(label, f"{page_s:.3g} s", f"{command_s:.3g} s", f"**{page_s / command_s:.2f}×**")
+
+
 def against(revision_or_folder: str) -> None:
     other = checkout_of(revision_or_folder)
     head(f"CPU time against {revision_or_folder}", "Work", "There", "Here", "Here over there")
@@ -195,7 +208,7 @@ def main(arguments: list[str]) -> None:
     if len(arguments) == 2 and arguments[0] == "against":
         against(arguments[1])
         return
-    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection, switching, sizing)}
+    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection, switching, sizing, page)}
     if not parts.keys() >= set(arguments):
         sys.exit(f"The parts are: {', '.join(parts)}; or, alone, against REVISION_OR_FOLDER.")
     tools = ", ".join(
