@@ -168,6 +168,29 @@ def page(
 
 
 @app.command()
+def size(
+    file: Workbook,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="OUT", help="The filled copy; by default FILE-sized.xlsx."),
+    ] = None,
+    margin: Annotated[
+        float, typer.Option(metavar="PERCENT", help="Leave this share of each limit unused, where a size can.")
+    ] = 0.0,
+    json: JsonFile = None,
+    lang: Lang = None,
+) -> None:
+    """Fill every cell that says auto with the smallest standard value that passes, in a copy of the workbook.
+
+    Exit code: 0 pass, 1 nothing serves or a check fails, 2 bad input, 3 incomplete.
+    """
+    from dimcheck.app.sizing import SizeRequest
+    from dimcheck.cli import sizing
+
+    raise typer.Exit(sizing.size(SizeRequest(file, _language(lang), output=output, json=json, margin_percent=margin)))
+
+
+@app.command()
 def currents(
     file: Workbook, xlsx: XlsxFile = None, json: JsonFile = None, lang: Lang = None, marked: MarkedFile = None
 ) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dimcheck.app.creating import create_workbook, import_workbook
 from dimcheck.cli import exit_codes
-from dimcheck.cli.terminal import Terminal
+from dimcheck.cli.terminal import Terminal, quoted
 from dimcheck.language import Language, Listing, Refusal, Text
 from dimcheck.model.problems import InvalidWorkbook
 
@@ -18,7 +18,7 @@ def create(file: Path, example: str | None, language: Language, *, low_voltage: 
         terminal.refused(refusal)
         return exit_codes.BAD_INPUT
     terminal.written(path)
-    terminal.say(Text("Fill it in, then run: dimcheck check {path}", path=_quoted(path)))
+    terminal.say(Text("Fill it in, then run: dimcheck check {path}", path=quoted(path)))
     return exit_codes.OK
 
 
@@ -38,9 +38,7 @@ def create_from(file: Path, source: Path, language: Language | None, *, low_volt
     _list(terminal, Text("Left out or changed"), imported.notes)
     _list(terminal, Text("Still to enter or correct"), [(error.place, error.text) for error in imported.errors])
     terminal.written(imported.path)
-    terminal.say(
-        Text("Go through its sheet Import notes, then run: dimcheck check {path}", path=_quoted(imported.path))
-    )
+    terminal.say(Text("Go through its sheet Import notes, then run: dimcheck check {path}", path=quoted(imported.path)))
     return exit_codes.OK
 
 
@@ -50,7 +48,3 @@ def _list(terminal: Terminal, title: Text, lines: Sequence[tuple[object, Text]])
         for place, text in lines:
             terminal.say(Listing(("  ", place, ": ", text), ""))
         terminal.say()
-
-
-def _quoted(path: Path) -> str:
-    return f'"{path}"' if " " in str(path) else str(path)

@@ -43,10 +43,14 @@ _CURRENT_COLUMNS = (
 def show_checks(terminal: Terminal, result: Result) -> None:
     """The worst comes last, where it stays on the screen."""
     _show_closest_passes(terminal, result)
+    show_shortfalls(terminal, result)
+    show_verdict(terminal, result)
+
+
+def show_shortfalls(terminal: Terminal, result: Result) -> None:
     for verdict in ("not checked", "fail"):
         _show_each(terminal, [check for check in result.ranked if check.verdict == verdict])
     _show_operating_rules(terminal, result)
-    _show_verdict(terminal, result)
 
 
 def _show_closest_passes(terminal: Terminal, result: Result) -> None:
@@ -91,7 +95,7 @@ def _show_operating_rules(terminal: Terminal, result: Result) -> None:
     terminal.say()
 
 
-def _show_verdict(terminal: Terminal, result: Result) -> None:
+def show_verdict(terminal: Terminal, result: Result) -> None:
     totals = Text(
         "Passed: {passed}. Failed: {failed}. Not checked: {unchecked}.",
         passed=result.counts["pass"],

@@ -26,6 +26,11 @@ _QUIET_SECONDS = 2.0
 _CONTROLS = dict.fromkeys((*range(32), *range(127, 160)), " ")
 
 
+def quoted(path: Path) -> str:
+    """As it must be typed in a command."""
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
 def _drop_standard_output() -> None:
     """Its reader has gone, as with `| head`. The job and its exit code must not depend on that."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

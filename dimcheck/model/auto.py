@@ -27,6 +27,14 @@ class AutoCell(NamedTuple):
     key: str
 
 
+def keys_by_row(cells: Sequence[AutoCell]) -> dict[tuple[type[Record], str], list[str]]:
+    """By the sheet and the name of their row."""
+    found: dict[tuple[type[Record], str], list[str]] = {}
+    for record, name, key in cells:
+        found.setdefault((record, name), []).append(key)
+    return found
+
+
 def auto_keys(record: type[Record], row: Row, type_names: Sequence[str] = ()) -> list[str]:
     """A type of the user's own may be called auto."""
     values = values_of(row)

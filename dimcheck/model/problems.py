@@ -87,6 +87,8 @@ class SheetOrigin:
     columns: Mapping[str, str]
     cells: Mapping[RowField, Place] = field(default_factory=dict)
     """The sheet and cell of values that stood elsewhere: settings, and values taken from a type."""
+    units: Mapping[str, str | None] = field(default_factory=dict)
+    """As each header gives it."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ class Origin:
     content: bytes = field(default=b"", repr=False)
     sheets: Mapping[type[Record], SheetOrigin] = field(default_factory=dict, repr=False)
     warnings: tuple[Problem, ...] = ()
+    decimal_mark: str = "."
+    """That of the numbers which it holds as text."""
 
     def trace(self, finding: Finding, language: Language, name: str | None = None) -> Problem:
         """The problem with its cell. The row's `name` points the way where there is no cell, or only its type's."""

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from dimcheck.language import Language
-from dimcheck.model.auto import SIZABLE_SHEETS, AutoCell, not_yet_sized, stand_ins
+from dimcheck.model.auto import SIZABLE_SHEETS, AutoCell, keys_by_row, not_yet_sized, stand_ins
 from dimcheck.model.cable_figures import LineFigures, line_figures
 from dimcheck.model.cables import CABLE_KEYS, Cable, cables_of
-from dimcheck.model.columns import Record, fields_of
+from dimcheck.model.columns import AUTO, Record, fields_of
 from dimcheck.model.draft import Row
 from dimcheck.model.equipment_types import TYPE_SHEETS, LineType, SwitchgearType, TransformerType
 from dimcheck.model.loads import Load
@@ -229,8 +229,14 @@ class Study:
             tables[Project] = [_without_protection(self.project)]
             tables[Switchgear] = [_without_protection(row, kept) for row in self.switchgear]
             tables[CurvePoint] = []
+        left = keys_by_row(self.auto_cells)
+
+        def stated(row: Record) -> dict[str, Any]:
+            keys = left.get((type(row), getattr(row, "name", ""))) if left else None
+            return _with_auto(row, keys) if keys else stated_values(row)
+
         sheets = {
-            record.sheet.name: sorted(json.dumps(stated_values(row), sort_keys=True) for row in rows)
+            record.sheet.name: sorted(json.dumps(stated(row), sort_keys=True) for row in rows)
             for record, rows in tables.items()
             if rows
         }
@@ -265,6 +271,14 @@ class Study:
 def _without_protection(row: Record, kept: Set[str] = frozenset()) -> Record:
     defaults = {key: fields_of(type(row))[key].default for key in row.filled_keys & PROTECTION_KEYS - kept}
     return row.model_copy(update=defaults) if defaults else row
+
+
+def _with_auto(row: Record, keys: Sequence[str]) -> dict[str, Any]:
+    """The stated values of a row, with auto in the place of its stand-ins."""
+    fields = fields_of(type(row))
+    of_stand_in = {fields[key].header for key in row.from_type} if "type" in keys else set()
+    stated = {header: value for header, value in stated_values(row).items() if header not in of_stand_in}
+    return stated | {fields[key].header: AUTO for key in keys}
 
 
 def _without_cable(row: Line) -> Line:

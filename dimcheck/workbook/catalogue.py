@@ -11,6 +11,9 @@ from dimcheck.workbook.spelling import folded, mistyped
 
 GUIDE, LISTS = Term("Start here", "Začněte zde"), Term("Lists", "Seznamy")
 NOTES = Term("Import notes", "Poznámky k importu")
+SCHEDULE = Term("Schedule", "Soupis")
+SCHEDULE_HEADING = Term("dimcheck: cable and equipment schedule", "dimcheck: soupis kabelů a zařízení")
+"""Its first cell, which tells it from a schedule of the user's own. This must never change."""
 SETTING, VALUE = Term("Setting", "Nastavení"), Term("Value", "Hodnota")
 
 SHEETS: tuple[type[Record], ...] = (

@@ -18,7 +18,7 @@ from dimcheck.workbook.layouts import GENERAL, LOW_VOLTAGE
 from dimcheck.workbook.writer import workbook_bytes
 
 EMPTY = "empty"
-_LOW_VOLTAGE_EXAMPLES = ("workshop",)
+_LOW_VOLTAGE_EXAMPLES = ("workshop", "unsized")
 _DECIMAL_POINT = DecimalMarks(["0.5"])
 
 

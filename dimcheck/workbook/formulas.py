@@ -61,7 +61,7 @@ class StoredZeros:
             self._results[key] = None  # which also ends a circular reference
             try:
                 if formula is not None:
-                    text = _as_it_reads_at(position, formula)
+                    text = as_it_reads_at(position, formula)
                     self._results[key] = _Arithmetic(text, partial(self._referred, title)).result()
             except (_Unknown, ArithmeticError, ValueError, RecursionError, TokenizerError, TranslatorError):
                 return None
@@ -95,7 +95,7 @@ class StoredZeros:
         return self._as_stored[title]
 
 
-def _as_it_reads_at(position: Position, formula: Formula) -> str:
+def as_it_reads_at(position: Position, formula: Formula) -> str:
     """A shared formula is written once, and its references move with each cell that shares it."""
     if position == formula.origin:
         return formula.text

@@ -68,7 +68,7 @@ class Area(NamedTuple):
     last_row: int
 
 
-def _area(reference: str) -> Area:
+def area_of(reference: str) -> Area:
     first_column, first_row, last_column, last_row = range_boundaries(reference)
     return Area(first_column or 1, first_row or 1, last_column or _LAST_COLUMN, last_row or _LAST_ROW)
 
@@ -293,7 +293,7 @@ class GridReader(_TextReader):
             self.text = ""
             self.collecting = True
         elif tag == "mergeCell":
-            self._grid.merged.append(_area(attributes["ref"]))
+            self._grid.merged.append(area_of(attributes["ref"]))
         else:
             self._has_value |= tag == "is"
             if tag == "is" and not self._joins_inline_text:
@@ -342,7 +342,7 @@ class GridReader(_TextReader):
                 self._shared_formulas[attributes.get("si")] = self._formula
             self._formula = self._shared_formulas.get(attributes.get("si"), self._formula)
         elif attributes.get("t") in ("array", "dataTable") and ":" in attributes.get("ref", ""):
-            self._arrays.append(_area(attributes["ref"]))
+            self._arrays.append(area_of(attributes["ref"]))
             self._arrays_in_row.append(self._arrays[-1])
 
     def _is_in_array(self) -> bool:

@@ -123,6 +123,9 @@ class Package:
         linked = [link.target for link in reader.parser.rels.values() if link.Type.endswith(link_type)]
         return next(filter(self._zip.has, [*([declared.PartName] if declared else []), *linked, usual]), None)
 
+    def number_format(self, style: int) -> str:
+        return self._formats[style] if style < len(self._formats) else "General"
+
     def check_size(self, title: str) -> None:
         """Refuse a sheet with too many rows, without the cost of reading it."""
         with _as_damage(), self._zip.open(self.sheets[title]) as stream:

@@ -58,7 +58,13 @@ def load_bytes(
     records: list[type[Record]] = [Project, *ROW_SHEETS]
     tables = {record: reading.rows(record) for record in records}
     findings = validate(tables, reading.unread)
-    origin = Origin(file_name=file_name, content=content, sheets=reading.origins, warnings=tuple(reading.problems))
+    origin = Origin(
+        file_name=file_name,
+        content=content,
+        sheets=reading.origins,
+        warnings=tuple(reading.problems),
+        decimal_mark=reading.decimal_mark,
+    )
     severities = {problem.severity for problem in reading.problems} | {finding.severity for finding in findings}
     if "error" in severities:
         language = language or reading.language
@@ -114,6 +120,7 @@ class _Reading:
             filled = {record for record, table in self.tables.items() if table.rows}
             titles.judge_unknown(filled, describes_devices=has_devices)
         marks = DecimalMarks(cell for table in self.tables.values() for cell in table.numeric_cells())
+        self.decimal_mark = "," if marks.seen == {","} else "."
         self._drafts = {record: list(_drafts(table, marks)) for record, table in self.tables.items()}
         self.auto_cells: list[AutoCell] = []
         for record, drafts in self._drafts.items():
@@ -163,6 +170,7 @@ class _Reading:
             rows=table.row_numbers,
             columns={} if record is Project else table.places,
             cells=elsewhere,
+            units={key: header.unit for key, header in table.headers.items()},
         )
         return [draft.finished() for draft in drafts] or when_empty
 

@@ -14,6 +14,15 @@ from dimcheck.workbook.rows import header_of
 from dimcheck.workbook.table import HEADER_WITHIN_ROWS, unread_near_miss, unread_without_devices
 
 
+def is_schedule(package: Package, title: str) -> bool:
+    """Whether `size` wrote this sheet."""
+    try:
+        first_cell = package.grid(title, first_rows=1).rows.get(1, {}).get(1)
+    except Refusal:  # the user's own sheet may be in any state
+        return False
+    return first_cell in (catalogue.SCHEDULE_HEADING.english, catalogue.SCHEDULE_HEADING.czech)
+
+
 class Titles:
     def __init__(self, package: Package) -> None:
         self.known: dict[type[Record], str] = {}
@@ -28,7 +37,7 @@ class Titles:
             if record is not None and record.sheet.newer and package.edition is Edition.FIRST:
                 continue
             if record is None:
-                self._unknown += [] if catalogue.is_our_own(title) else [title]
+                self._unknown += [] if catalogue.is_our_own(title) or is_schedule(package, title) else [title]
             elif record.sheet.newer:
                 self.newer.append(NewerSheet.of(package, title, record))
             else:

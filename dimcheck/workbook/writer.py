@@ -11,7 +11,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from dimcheck.language import Language, Text, worded
-from dimcheck.model.columns import LARGEST, SMALLEST, Bounds, Field, Record, fields_of
+from dimcheck.model.auto import keys_by_row
+from dimcheck.model.columns import AUTO, LARGEST, SMALLEST, Bounds, Field, Record, fields_of
 from dimcheck.model.project import Project
 from dimcheck.model.study import Study
 from dimcheck.workbook import guidance
@@ -82,8 +83,13 @@ def workbook_of(study: Study) -> bytes:
 
 def rows_of_study(study: Study) -> Rows:
     """The cells that were entered, without what a row takes from its type."""
+    left = keys_by_row(study.auto_cells)
     return {
-        record: [row.model_dump(exclude_unset=True, exclude_none=True) for row in study.rows(record)]
+        record: [
+            row.model_dump(exclude_unset=True, exclude_none=True)
+            | dict.fromkeys(left.get((record, getattr(row, "name", "")), ()), AUTO)
+            for row in study.rows(record)
+        ]
         for record in SHEETS
     }
 
