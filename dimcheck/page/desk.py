@@ -1,5 +1,6 @@
 """What the page is working on: the open workbook, its latest run, and what that is compared with."""
 
+import gc
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -250,6 +251,7 @@ class Desk:
             except Exception as error:
                 comparison.refusal = own_fault(error)
             self.touch()
+            gc.collect()  # an older result refers to itself, and would pile up over a day of saves
 
         _in_background(work)
 
