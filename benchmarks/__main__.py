@@ -18,7 +18,15 @@ import numpy as np
 import dimcheck
 from benchmarks import networks, outages
 from benchmarks.against import timings
-from benchmarks.measuring import MOST_SECONDS, Measurement, bare_import, check_cpu_seconds, command_seconds, measure
+from benchmarks.measuring import (
+    MOST_SECONDS,
+    Measurement,
+    bare_import,
+    check_cpu_seconds,
+    command_seconds,
+    measure,
+    measure_check,
+)
 from dimcheck import Study
 from dimcheck.files import shipped
 from dimcheck.workbook.examples import new_workbook
@@ -62,6 +70,22 @@ def beside(ours: Measurement, theirs: Measurement) -> str:
         return f"not finished in {MOST_SECONDS} s: **over {MOST_SECONDS // ours.seconds:.0f}×**"
     ratio = theirs.seconds / ours.seconds
     return f"{theirs.seconds:.3g} s, {theirs.peak_mb:.0f} MB: **{ratio:.{0 if ratio > 10 else 1}f}×**"
+
+
+def equipped() -> None:
+    head("`check` of the equipped district", "Relays", "Buses", "Time", "Peak memory", "With headroom over without")
+    for label, with_relays in (("None", False), ("Graded", True)):
+        small, large = (measure_check(buses, with_relays=with_relays) for buses in (1000, 10_000))
+        for buses, own in (("1,000", small), ("10,000", large)):
+            by_headroom = own.seconds / own.before_headroom_s
+            row(label, buses, f"{own.seconds:.3g} s", f"{own.peak_mb:.0f} MB", f"**{by_headroom:.2f}×**")
+        growth = large.seconds / small.seconds, large.peak_mb / small.peak_mb
+        row(label, "Ten times", *(f"**{ratio:.1f}×**" for ratio in growth), "")
+
+    head("Its three-phase currents", "Buses", "dimcheck", "power-grid-model")
+    for size in (100, 1000, 10_000):
+        ours, theirs = (measure(tool, "equipped", size) for tool in ("dimcheck", "power-grid-model"))
+        row(f"{size:,}", f"{ours.seconds:.3g} s, {ours.peak_mb:.0f} MB", beside(ours, theirs))
 
 
 def sizes() -> None:
@@ -208,7 +232,8 @@ def main(arguments: list[str]) -> None:
     if len(arguments) == 2 and arguments[0] == "against":
         against(arguments[1])
         return
-    parts = {part.__name__: part for part in (sizes, shapes, machines, commands, protection, switching, sizing, page)}
+    every_part = (equipped, sizes, shapes, machines, commands, protection, switching, sizing, page)
+    parts = {part.__name__: part for part in every_part}
     if not parts.keys() >= set(arguments):
         sys.exit(f"The parts are: {', '.join(parts)}; or, alone, against REVISION_OR_FOLDER.")
     tools = ", ".join(

@@ -58,6 +58,7 @@ WORK: dict[str, Callable[[Checkout], float]] = {
         f"`currents`, {buses:,} buses with machines": partial(_currents, shape="machines", buses=buses)
         for buses in (1000, 10_000)
     },
+    "`check`, an equipped district of 3,000 buses": partial(_check, shape="equipped"),
     "`check`, 3,000 buses and items": _check,
     "`check`, 3,000 buses and items, 5 scenarios": partial(_check, scenarios=5),
     "`check --no-pdf` on the plant": _plant_seconds,

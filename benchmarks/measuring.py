@@ -1,5 +1,6 @@
 """Each measurement runs in a process of its own, so that its peak memory is its own too."""
 
+import os
 import resource
 import signal
 import subprocess
@@ -11,13 +12,14 @@ from math import inf
 from multiprocessing import get_context
 from typing import NamedTuple
 
-from benchmarks.networks import SHAPES
+from benchmarks.networks import SHAPES, equipped, with_graded_relays
 from benchmarks.solvers import SOLVERS, Currents
 from dimcheck import Study, check
 
 _ENOUGH_S, _MOST_RUNS = 3.0, 7
+_ENOUGH_FOR_CHECKS_S, _MOST_CHECKS = 20.0, 3
 MOST_SECONDS = 75
-"""A run is stopped after this long."""
+"""A run is stopped after this much CPU time."""
 
 
 class Measurement(NamedTuple):
@@ -26,22 +28,65 @@ class Measurement(NamedTuple):
     currents: Currents
 
 
+class CheckCost(NamedTuple):
+    seconds: float
+    before_headroom_s: float
+    peak_mb: float
+
+
 def _measure(tool: str, shape: str, buses: int) -> Measurement:
     SOLVERS[tool](SHAPES[shape](min(buses, 500)))()  # imports and numba's compiling are not what is compared
     solve, times = SOLVERS[tool](SHAPES[shape](buses)), list[float]()
     while sum(times) < _ENOUGH_S and len(times) < _MOST_RUNS:
-        signal.alarm(MOST_SECONDS)
-        start = time.perf_counter()
+        signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
+        start = time.process_time()
         currents = solve()
-        times.append(time.perf_counter() - start)
-    signal.alarm(0)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Measurement(min(times), peak / (2**20 if sys.platform == "darwin" else 2**10), currents)
+        times.append(time.process_time() - start)
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    # Its batch of faults divides among the cores, and is credited with doing so perfectly.
+    cores = (os.cpu_count() or 1) if tool == "power-grid-model" else 1
+    return Measurement(min(times) / cores, _peak_mb(), currents)
+
+
+def _peak_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _apart() -> ProcessPoolExecutor:
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a waiting thread burns CPU time
+    return ProcessPoolExecutor(1, get_context("spawn"))
+
+
+def _measure_check(buses: int, with_relays: bool) -> CheckCost:
+    small, study = (with_graded_relays(equipped(size)) if with_relays else equipped(size) for size in (100, buses))
+    check(small)
+    runs: list[tuple[float, float]] = []
+    while len(runs) < _MOST_CHECKS and sum(whole_s for whole_s, _ in runs) < _ENOUGH_FOR_CHECKS_S:
+        runs.append(_timed_check(study))
+    return CheckCost(*min(runs), peak_mb=_peak_mb())
+
+
+def _timed_check(study: Study) -> tuple[float, float]:
+    """In all, and up to the search for headroom."""
+    start, searches_s = time.process_time(), []
+
+    def progress(step: object) -> None:
+        if str(step).startswith("Headroom"):
+            searches_s.append(time.process_time() - start)
+
+    check(study, progress=progress)
+    return time.process_time() - start, searches_s[0]
+
+
+def measure_check(buses: int, *, with_relays: bool) -> CheckCost:
+    """Of the equipped district: the best of up to three runs."""
+    with _apart() as pool:
+        return pool.submit(_measure_check, buses, with_relays).result()
 
 
 def measure(tool: str, shape: str, buses: int) -> Measurement:
-    """The best of up to seven runs; an infinite time for a tool that ran out of time or memory."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    """The best CPU time of up to seven runs; an infinite time for a tool that ran out of time or memory."""
+    with _apart() as pool:
         try:
             return pool.submit(_measure, tool, shape, buses).result()
         except (BrokenProcessPool, MemoryError):

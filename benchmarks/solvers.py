@@ -125,11 +125,16 @@ def with_power_grid_model(study: Study) -> Callable[[], Currents]:
     plate |= dict.fromkeys(("i0", "p0", "tap_side", "tap_pos", "tap_min", "tap_max", "tap_size"), 0)
     ohms = {"r1": km * _column(lines, "r_ohm_per_km"), "x1": km * _column(lines, "x_ohm_per_km"), "c1": 0, "tan1": 0}
     power_va = sqrt(3) * volts[sources] * 1e3 * _column(study.feeders, "ik_max_ka") / 1.1
+    # It has no motor either, so each is a source with the motor's impedance.
+    motors = study.motors
+    sources += _buses(study, motors, "bus")
+    power_va = np.append(power_va, [1e6 * row.ilr_over_ir * row.apparent_power_mva for row in motors])
+    r_over_x = [row.r_over_x for row in (*study.feeders, *motors)]
     data = {
         "node": component("node", count, u_rated=volts),
         "line": branch("line", lines, "from_bus", "to_bus", **ohms),
         "transformer": branch("transformer", transformers, "hv_bus", "lv_bus", **plate),
-        "source": component("source", len(sources), node=sources, status=1, u_ref=1, sk=power_va, rx_ratio=0.1),
+        "source": component("source", len(sources), node=sources, status=1, u_ref=1, sk=power_va, rx_ratio=r_over_x),
         "fault": component("fault", 1, status=1, fault_type=pgm.FaultType.three_phase, fault_object=0),
     }
     model, batch = pgm.PowerGridModel(data), pgm.initialize_array("update", "fault", (count, 1))
@@ -137,7 +142,7 @@ def with_power_grid_model(study: Study) -> Callable[[], Currents]:
 
     def solve() -> Currents:
         found = model.calculate_short_circuit(
-            update_data={"fault": batch}, threading=0, output_component_types=["fault"]
+            update_data={"fault": batch}, threading=-1, output_component_types=["fault"]
         )
         return {"ikss_ka": found["fault"]["i_f"][:, 0, 0] / 1e3}
 
