@@ -67,9 +67,11 @@ class StudyArrays:
         project = study.project
         self.bus_names: list[str] = self.values(Bus, "name")
         self.bus_index = {name: index for index, name in enumerate(self.bus_names)}
-        self.un_kv = floats(system_voltages_kv(self._cells[Bus], study.tables))
-        """Line to line, also at a single-phase bus."""
         self.is_single_phase = self.flags(Bus, "phases", 1)
+        self.un_kv = self.column(Bus, "un_kv")
+        """Line to line, also at a single-phase bus."""
+        if self.is_single_phase.any():
+            self.un_kv = floats(system_voltages_kv(self._cells[Bus], study.tables))
         self.has_fault: Bools = np.array([~self.is_single_phase | (fault == "1ph") for fault in FAULTS])
         """By type of fault and bus: whether it can occur there."""
         cmax = maximum_voltage_factor(self.un_kv, project.lv_tolerance_percent)
@@ -131,12 +133,14 @@ class StudyArrays:
     def transformer_ratings(self, pair: str = "", case: str = "max") -> TransformerRatings:
         """Of the two-winding transformers, or of one pair of the three-winding ones."""
         if (pair, case) not in self._transformer_ratings:
+            record, suffix = (Transformer3W, f"_{pair}") if pair else (Transformer, "")
             rows = self.study.transformers_3w if pair else self.study.transformers
-            voltages = [short_circuit_voltages(row, pair, case=case) for row in rows]
+            uk_percent, ur_percent = (self.column(record, f"{key}{suffix}_percent").copy() for key in ("uk", "ur"))
+            is_as_typed = ~np.isnan(ur_percent) & (self.column(record, "uk_tolerance_percent") == 0)
+            for row in np.flatnonzero(~is_as_typed).tolist():
+                uk_percent[row], ur_percent[row], _ = short_circuit_voltages(rows[row], pair, case=case)
             self._transformer_ratings[pair, case] = TransformerRatings(
-                sr_mva=self.column(Transformer3W, f"sr_{pair}_mva") if pair else self.column(Transformer, "sr_mva"),
-                uk_percent=floats(own.uk_percent for own in voltages),
-                ur_percent=floats(own.ur_percent for own in voltages),
+                sr_mva=self.column(record, f"sr{suffix}_mva"), uk_percent=uk_percent, ur_percent=ur_percent
             )
         return self._transformer_ratings[pair, case]
 

@@ -40,6 +40,12 @@ def transformers(arrays: StudyArrays, pair: str = "", case: str = "max") -> Comp
 
 def line_end_temperatures_c(arrays: StudyArrays) -> Floats:
     """The line's own figure; else the highest that its cable or one of its conductors may reach; else the default."""
+    if line_end_temperatures_c not in arrays.shared:
+        arrays.shared[line_end_temperatures_c] = _end_temperatures_c(arrays)
+    return np.asarray(arrays.shared[line_end_temperatures_c])
+
+
+def _end_temperatures_c(arrays: StudyArrays) -> Floats:
     hottest_c: dict[str | None, float] = {name: end_temperature_c(cable) for name, cable in arrays.cables.items()}
     for row in arrays.study.conductors:
         _, final_c = core_temperatures_c(row, row.cross_section_mm2)
