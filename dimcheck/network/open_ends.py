@@ -94,7 +94,8 @@ class OpenEnds:
         mutual.eliminate_zeros()
 
         def added_by(voltage: Complexes) -> Complexes:
-            added = csr_array((voltage, (opened.fault, column)), shape=(faults, len(keys))) @ mutual
+            first_open = np.searchsorted(opened.fault, np.arange(faults + 1))
+            added = csr_array((voltage, column, first_open), shape=(faults, len(keys))) @ mutual
             return np.asarray(added[watched.fault, watched.terminal])
 
         return added_by

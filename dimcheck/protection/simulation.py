@@ -188,10 +188,9 @@ class _Simulation:
         picked_up = is_committed | (measured_ka >= self._stages.sure_from_ka[timers.stage])
         timers, measured_ka, is_committed = timers.at(picked_up), measured_ka[picked_up], is_committed[picked_up]
         number, run, stage = timers.number, timers.run, timers.stage
-        needs_s = self._stages.greatest_s(stage, measured_ka)
-        trips_s = self._now_s[run] + np.where(
-            np.isinf(needs_s), np.inf, (1 - self._progress[number]) * np.nan_to_num(needs_s)
-        )
+        now_s, needs_s = self._now_s[run], self._stages.greatest_s(stage, measured_ka)
+        with np.errstate(invalid="ignore"):
+            trips_s = np.where(needs_s == np.inf, np.inf, now_s + (1 - self._progress[number]) * needs_s)
         opens_s = np.where(is_committed, self._opens_s[number], trips_s + self._stages.break_s[stage])
 
         next_s = self._next_change_s()
@@ -200,18 +199,19 @@ class _Simulation:
         self._reset_due(rows, currents, next_s, picked_up=timers.entry)
         self._record_due(timers, opens_s, measured_ka)
 
-        trips = ~is_committed & np.isfinite(trips_s) & (trips_s <= next_s[run] * _SAME_TIME)
+        until_s = next_s[run]
+        is_running = ~is_committed & np.isfinite(trips_s)
+        is_due = trips_s <= until_s * _SAME_TIME
+        trips, running = np.flatnonzero(is_running & is_due), np.flatnonzero(is_running & ~is_due)
         self._opens_s[number[trips]] = opens_s[trips]
         self._has_tripped[timers.row[trips]] = True
-        running = ~is_committed & ~trips & np.isfinite(trips_s)
-        self._progress[number[running]] += (next_s[run[running]] - self._now_s[run[running]]) / needs_s[running]
-        opens = np.isfinite(opens_s) & (opens_s <= next_s[run] * _SAME_TIME)
+        self._progress[number[running]] += (until_s[running] - now_s[running]) / needs_s[running]
+        opens = np.isfinite(opens_s) & (opens_s <= until_s * _SAME_TIME)
         # What generators sustain bears on a stage that has to run beyond their first current.
-        is_unknown = np.isnan(self._division.sustained_share[self._situation[run]])
-        is_unknown |= currents.decay_unknown[timers.entry]
-        self._course.decay_unknown |= any_by(
-            run, is_unknown & trips & (trips_s > UNDECAYED_S * _SAME_TIME), len(next_s)
-        )
+        late = trips[trips_s[trips] > UNDECAYED_S * _SAME_TIME]
+        is_unknown = np.isnan(self._division.sustained_share[self._situation[run[late]]])
+        is_unknown |= currents.decay_unknown[timers.entry[late]]
+        self._course.decay_unknown |= any_by(run[late], is_unknown, len(next_s))
 
         self._now_s = np.where(self.is_active, next_s, self._now_s)
         self.is_active &= np.isfinite(next_s)
@@ -354,9 +354,9 @@ class _Simulation:
     def _record_due(self, timers: _Timers, opens_s: Floats, measured_ka: Floats) -> None:
         course, row = self._course, timers.row
         np.minimum.at(course.due_s, row, opens_s)
-        soonest = opens_s == course.due_s[row]
+        soonest = np.flatnonzero(opens_s == course.due_s[row])
         course.due_stage[row[soonest]] = timers.stage[soonest]
-        carries = soonest & (measured_ka >= self._stages.sure_from_ka[timers.stage])
+        carries = soonest[measured_ka[soonest] >= self._stages.sure_from_ka[timers.stage[soonest]]]
         course.due_ka[row[carries]] = measured_ka[carries]
 
     def _end_unearthed(self) -> None:

@@ -1,5 +1,6 @@
 """A fault with some terminals open: whether it is still fed, and how its current divides."""
 
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -48,30 +49,39 @@ class Situations:
             for place, is_fed in enumerate(has_feeder.tolist())
         ]
         self._numbers: dict[tuple[int, frozenset[int]], int] = {}
+        self._following: dict[int, int] = {}
+        """By the token of a situation and the terminals that open in it."""
+        self._is_cut_off: Bools = np.zeros(0, dtype=bool)
         # Sums of these tell sets of terminals apart. The seed only makes runs repeatable.
-        self._tokens = np.random.default_rng(0).integers(1, 2**52, len(scheme.topology.connected))
+        self._tokens = np.random.default_rng(0).integers(1, 2**62, len(scheme.topology.connected))
 
     def after(self, before: Ints, run: Ints, terminal: Ints) -> Ints:
         """The situations that follow these once some terminals open. `run` numbers those in `before`, and is sorted."""
         starts = np.searchsorted(run, np.arange(len(before) + 1))
         token = np.add.reduceat(self._tokens[terminal], starts[:-1]) + before
-        _, example, same = np.unique(token, return_index=True, return_inverse=True)
-        terminals, found = terminal.tolist(), []
-        for earlier, first, last in zip(
-            before[example].tolist(), starts[example].tolist(), starts[example + 1].tolist(), strict=True
-        ):
-            key = self.place[earlier], self.opened[earlier].union(terminals[first:last])
-            number = self._numbers.setdefault(key, len(self.place))
-            if number == len(self.place):
-                self.place.append(key[0])
-                self.opened.append(key[1])
-                self.supply.append(self._supply(*key))
-            found.append(number)
-        return ints(found)[same]
+        tokens, example, same = np.unique(token, return_index=True, return_inverse=True)
+        found = ints(map(self._following.get, tokens.tolist(), repeat(-1)))
+        new = np.flatnonzero(found < 0)
+        terminals, steps = terminal.tolist(), (before[example[new]], starts[example[new]], starts[example[new] + 1])
+        found[new] = [
+            self._number(self.place[earlier], self.opened[earlier].union(terminals[first:last]))
+            for earlier, first, last in zip(*(values.tolist() for values in steps), strict=True)
+        ]
+        self._following.update(zip(tokens[new].tolist(), found[new].tolist(), strict=True))
+        return found[same]
 
     def is_cut_off(self, situation: Ints) -> Bools:
-        distinct, same = np.unique(situation, return_inverse=True)
-        return flags(self.supply[number].is_cut_off for number in distinct.tolist())[same]
+        new = self.supply[len(self._is_cut_off) :]
+        self._is_cut_off = np.append(self._is_cut_off, flags(own.is_cut_off for own in new))
+        return self._is_cut_off[situation]
+
+    def _number(self, place: int, opened: frozenset[int]) -> int:
+        number = self._numbers.setdefault((place, opened), len(self.place))
+        if number == len(self.place):
+            self.place.append(place)
+            self.opened.append(opened)
+            self.supply.append(self._supply(place, opened))
+        return number
 
     def leads_nowhere(self, situation: int, terminal: int) -> bool:
         """Whether no supply is left on the side of that terminal that faces away from the fault."""
@@ -171,6 +181,8 @@ class Division:
 
         `fault` numbers their faults among those in `whole`, and `share` their shares.
         """
+        if not (whole.zero.any() or whole.negative.any()):
+            return np.abs(whole.positive)[fault] * np.abs(self.shares.positive[share]), np.zeros(len(pair))
         turned = Sequences(zero=whole.zero, positive=whole.positive * _TURN, negative=whole.negative / _TURN)
         both = Sequences._make(map(np.concatenate, zip(whole, turned, strict=True)))
         fault = fault + len(whole.zero) * self._scheme.is_shifted[pair]

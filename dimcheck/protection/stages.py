@@ -140,10 +140,11 @@ class Stages:
     def _times_s(self, stage: Ints, ka: Floats, pieces: CurveTable, pickup_ka: Floats) -> Floats:
         is_inverse = self._is_inverse[stage]
         times_s = np.empty(np.shape(ka))
-        times_s[~is_inverse] = pieces.at(stage[~is_inverse], ka[~is_inverse])
-        inverse = stage[is_inverse]
-        times_s[is_inverse] = inverse_time_s(
-            ka[is_inverse] / pickup_ka[inverse],
+        by_pieces, by_formula = np.nonzero(~is_inverse), np.nonzero(is_inverse)
+        times_s[by_pieces] = pieces.at(stage[by_pieces], ka[by_pieces])
+        inverse = stage[by_formula]
+        times_s[by_formula] = inverse_time_s(
+            ka[by_formula] / pickup_ka[inverse],
             tms=self._tms[inverse],
             k_s=self._k_s[inverse],
             c_s=self._c_s[inverse],
