@@ -1,6 +1,7 @@
 """The typical figures that lines took from their cables, in words."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from dimcheck.language import Language, Listing, Text, number
 from dimcheck.model.cable_figures import LineFigures, Range
@@ -17,23 +18,36 @@ class _Figure(Range):
         return "–".join(dict.fromkeys(number(end, language) for end in self))
 
 
+class _Size(NamedTuple):
+    """All that is printed of a cable, so that those which differ in nothing else share a line."""
+
+    section_mm2: float
+    material: str | None
+    pe_section_mm2: float | None
+    pe_material: str | None
+
+
+def _size_of(cable: Cable) -> _Size:
+    return _Size(cable.section_mm2, cable.material, cable.pe_section_mm2, cable.pe_material)
+
+
 def cable_assumptions(study: Study) -> Iterator[Text]:
     cables = study.cables
     if not cables:
         return
     general: dict[Text, list[str]] = {}
-    typical: dict[tuple[Cable, LineFigures], list[str]] = {}
+    typical: dict[tuple[_Size, LineFigures], list[str]] = {}
     for line, figures in zip(study.lines, study.line_figures, strict=True):
         if line.name in cables:
             taken = _not_entered(line, figures)
             for text in _of_line(cables[line.name], taken):
                 general.setdefault(text, []).append(line.name)
             if any(taken):
-                typical.setdefault((cables[line.name], taken), []).append(line.name)
+                typical.setdefault((_size_of(cables[line.name]), taken), []).append(line.name)
     for text, names in general.items():
         yield Text(text.template, names=Listing(names))
-    for (cable, taken), names in typical.items():
-        yield _typical_figures(cable, taken, names)
+    for (size, taken), names in typical.items():
+        yield _typical_figures(size, taken, names)
     if own := study.own_conductors:
         yield Text(
             "Lines: a cable is taken to heat between the usual temperatures of its insulation, "
@@ -66,7 +80,7 @@ def _of_line(cable: Cable, taken: LineFigures) -> Iterator[Text]:
         yield Text("Lines: a blank Insulation is taken as PVC for heating, and as XLPE for minimum currents: {names}.")
 
 
-def _typical_figures(cable: Cable, taken: LineFigures, names: list[str]) -> Text:
+def _typical_figures(cable: _Size, taken: LineFigures, names: list[str]) -> Text:
     shown = fields_of(Line)["material"].shown
     size = Text("{section} mm² {material}", section=cable.section_mm2, material=shown(cable.material))
     if cable.pe_section_mm2:

@@ -47,7 +47,7 @@ class Capacity(NamedTuple):
         )
         working.given("It", self.base_a, "A", table if line.iz_a is None else Text("as entered, for one circuit"))
         working.given("kθ", self.temperature, "", Text("for an ambient of {ambient} °C", ambient=_ambient_c(line)))
-        working.given("kn", self.grouping, "", Text("for {count} grouped circuits", count=_grouped(laid)))
+        working.given("kn", self.grouping, "", Text("circuits in the group: {count}", count=_grouped(laid)))
         factors = "{kθ}·{kn}"
         if laying.is_buried(line):
             working.given("kρ", self.soil, "", Text("for soil of {soil} K·m/W", soil=line.soil_k_m_per_w))
@@ -56,7 +56,7 @@ class Capacity(NamedTuple):
             working.given("kd", line.derating, "", Text("the further factor"))
             factors += "·{kd}"
         working.quiet(n=laid.circuits)
-        working.step("Iz", "{n}·{It}·" + factors, self.iz_a, "A", Text("for its n circuits"))
+        working.step("Iz", "{n}·{It}·" + factors, self.iz_a, "A", Text("with n circuits in parallel"))
 
 
 def capacity(laid: Laid) -> Capacity | Text:

@@ -11,7 +11,7 @@ from dimcheck.checks.computed_times import doubt_of_clearing
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import Conditions, Outcome
 from dimcheck.language import Text
-from dimcheck.model.ratings import Item
+from dimcheck.model.ratings import Conductor, Item
 from dimcheck.protection.disconnection import Trouble
 
 
@@ -34,7 +34,7 @@ def failing_only_where_sure(
 
     def doubt_of(duty: Duty) -> Text | None:
         if duty.cleared and not duty.cleared.can_fail:
-            return _only_a_bound(duty)
+            return _only_a_bound(duty, item)
         return on_built_in_tk if uses_built_in_tk and not _has_known_duration(duty, item, conditions) else None
 
     assert isinstance(outcome.case, Duty)
@@ -55,10 +55,16 @@ def failing_only_where_sure(
     return outcome._replace(doubt_of_failure=doubt)
 
 
-def _only_a_bound(duty: Duty) -> Text:
+def _only_a_bound(duty: Duty, item: Item) -> Text:
     cleared = duty.cleared
     assert cleared is not None
     name = cleared.device.name if cleared.device else "–"
+    if cleared.wide_bounds_of and isinstance(item, Conductor):
+        return Text(
+            "It does not bear the most that the standard allows '{name}'. "
+            "Enter the maker's Let-through for it, or take a larger section.",
+            name=cleared.wide_bounds_of,
+        )
     if cleared.wide_bounds_of:
         return Text(
             "It does not bear the most that the standard allows '{name}'. Enter the maker's Let-through for it.",

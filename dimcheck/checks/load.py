@@ -8,7 +8,7 @@ from dimcheck.checks.steps import Working
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.iec60364.overload import TOLERATED_OVERLOAD, gg_fusing_current_a, least_capacity_a
 from dimcheck.language import Text
-from dimcheck.loading.records import DesignCurrent, OverloadDevice, Service
+from dimcheck.loading.records import Drop, LineDrop, OverloadDevice, Service
 from dimcheck.model.network import Bus, Transformer
 from dimcheck.model.ratings import Busbar, Switchgear
 from dimcheck.model.standard_curves import GG
@@ -17,6 +17,7 @@ from dimcheck.numerics import SQRT3
 LOAD = "load"
 """In the place of a type of fault."""
 _MOST_LINES_SHOWN = 8
+_NO_CURRENT_A = 1e-4
 _BASES = {
     "loads": Text("the design current, from the load flow"),
     "typed": Text("the design current, as entered"),
@@ -123,21 +124,45 @@ def _voltage_drop(item: Bus, conditions: Conditions) -> Outcome:
     )
 
     def show(working: Working) -> None:
-        parts = [(line.percent, _along(line.element, line.current)) for line in drop.lines[-_MOST_LINES_SHOWN:]]
-        if before := drop.at_origin_percent + sum(line.percent for line in drop.lines[:-_MOST_LINES_SHOWN]):
-            parts.insert(0, (before, Text("before that, from the zone's supply")))
-        for number, (percent, note) in enumerate(parts, 1):
-            working.step(f"Δu{number}", "", percent, "%", note)
-        total = " + ".join(f"{{Δu{number}}}" for number in range(1, len(parts) + 1))
-        working.step("Δu", total if drop.percent else "", drop.percent, "%", Text("from {bus}", bus=drop.origin))
+        _show_drop(working, drop)
         working.given("Δumax", limit or 0, "%", Text("the most that is allowed"))
 
     is_idle = lacking is not None and lacking.current.basis == "none" and drop.percent <= (limit or 0)
     return Outcome(demand=drop.percent, limit=limit, case=case, show=show, doubt=doubt, is_idle=is_idle)
 
 
-def _along(element: str, current: DesignCurrent) -> Text:
-    return Text("along {name}, hot, at {current:.4g} A", name=element, current=current.current_a)
+def _show_drop(working: Working, drop: Drop) -> None:
+    parts: list[str] = []
+
+    def part(formula: str, percent: float, note: Text) -> None:
+        parts.append(f"Δu{len(parts) + 1}")
+        working.step(parts[-1], formula, percent, "%", note)
+
+    if before := drop.at_origin_percent + sum(line.percent for line in drop.lines[:-_MOST_LINES_SHOWN]):
+        part("", before, Text("before that, from the zone's supply"))
+    for line in drop.lines[-_MOST_LINES_SHOWN:]:
+        if line.flowing_a > _NO_CURRENT_A or not line.lacking_a:
+            part("", line.percent - line.lacking_percent, _along(line))
+        if line.lacking_a:
+            working.quiet(ΔI=line.lacking_a, Z=abs(line.z_ohm), U0=line.u0_v)
+            note = Text(
+                "along {name}, for what the load flow lacks of the typed current or the largest circuit; "
+                "a single phase counts out and back",
+                name=line.element,
+            )
+            part("100·{ΔI}·{Z}/{U0}", line.lacking_percent, note)
+    total = " + ".join(f"{{{symbol}}}" for symbol in parts) if drop.percent and len(parts) > 1 else ""
+    working.step("Δu", total, drop.percent, "%", Text("from {bus}", bus=drop.origin))
+
+
+def _along(line: LineDrop) -> Text:
+    return Text(
+        "along {name}, from the load flow: {current:.4g} A; hot, R = {r:.4g} Ω and X = {x:.4g} Ω per conductor",
+        name=line.element,
+        current=line.flowing_a if line.flowing_a > _NO_CURRENT_A else 0.0,
+        r=line.z_ohm.real,
+        x=line.z_ohm.imag,
+    )
 
 
 def _is_laid(item: Any, conditions: Conditions) -> bool:

@@ -25,33 +25,36 @@ _IN_AIR = {
 def tabulated_current_a(
     *, material: str, insulation: str, loaded_conductors: int, method: str, section_mm2: float
 ) -> float | None:
-    """Tables B.52.2 to B.52.5 and B.52.10 to B.52.13."""
+    """The tabulated current of one circuit (IEC 60364-5-52, tables B.52.2 to B.52.5 and B.52.10 to B.52.13)."""
     keys = {"material": material, "insulation": insulation, "loaded_conductors": str(loaded_conductors)}
     return _worse(_series("ampacity", "section_mm2", "current_A", **keys, method=method), section_mm2)
 
 
 def temperature_factor(*, insulation: str, is_buried: bool, ambient_c: float) -> float | None:
-    """Tables B.52.14 and B.52.15."""
+    """The factor for the ambient temperature (IEC 60364-5-52, tables B.52.14 and B.52.15)."""
     medium = "ground" if is_buried else "air"
     series = _series("derating-temperature", "ambient_degC", "factor", medium=medium, insulation=insulation)
     return _worse(series, ambient_c)
 
 
 def soil_factor(*, method: str, resistivity_k_m_per_w: float) -> float | None:
-    """Table B.52.16."""
+    """The factor for the soil's thermal resistivity (IEC 60364-5-52, table B.52.16)."""
     return _worse(
         _series("derating-soil", "soil_resistivity_K_m_per_W", "factor", method=method), resistivity_k_m_per_w
     )
 
 
 def grouping_factor_in_air(*, arrangement: str, circuits: int) -> float | None:
-    """Table B.52.17. In a single layer, more than nine circuits are as nine."""
+    """The factor for a group of circuits in air (IEC 60364-5-52, table B.52.17).
+
+    In a single layer, more than nine circuits are as nine.
+    """
     series = _series("derating-grouping", "circuits", "factor", arrangement=_IN_AIR[arrangement])
     return _worse(series, circuits if arrangement == "bunched" else min(circuits, max(series)))
 
 
 def grouping_factor_buried(*, method: str, clearance: str, circuits: int, is_single_core: bool) -> float | None:
-    """Tables B.52.18 and B.52.19."""
+    """The factor for a group of buried circuits (IEC 60364-5-52, tables B.52.18 and B.52.19)."""
     in_ducts = "single-core-in-buried-ducts" if is_single_core else "multicore-in-buried-ducts"
     laid = in_ducts if method == "D1" else "direct-in-ground"
     return _worse(_series("derating-grouping", "circuits", "factor", arrangement=laid, clearance=clearance), circuits)

@@ -201,10 +201,15 @@ class DesignCurrents:
         active = abs((flow.into_branches[terminal] * voltage[bus].conjugate()).real / abs(voltage[bus]))
         current = self.at_terminal(terminal)
         assert current is not None
+        un_kv = float(self._arrays.un_kv[bus])
         return LineDrop(
             element=self._arrays.rows[element].name,
             current=current,
             percent=100 * float(abs(voltage[self.tree.parent[bus]]) - abs(voltage[bus]) + by_lacking),
             resistive_percent=100 * float(active * z_pu.real + by_lacking * (z_pu.real / abs(z_pu)) ** 2),
             is_only_way=self.tree.is_only_way[self.tree.branch[bus]],
+            z_ohm=z_pu * un_kv**2 * phases / (3 * conductors),
+            u0_v=1000 * un_kv / SQRT3,
+            flowing_a=float(flow.at_terminals[terminal] * self._amperes_per_unit[bus]),
+            lacking_a=float(lacking * self._amperes_per_unit[bus]) if lacking > _NO_CURRENT_PU**2 else 0.0,
         )

@@ -35,6 +35,17 @@ class LineDrop(NamedTuple):
     resistive_percent: float
     """The part that falls with its resistance."""
     is_only_way: bool
+    z_ohm: complex
+    """Of one phase, hot."""
+    u0_v: float
+    flowing_a: float
+    """In the load flow."""
+    lacking_a: float
+    """What that lacks of its least current. One on a single phase counts twice, for the way out and back."""
+
+    @property
+    def lacking_percent(self) -> float:
+        return 100 * self.lacking_a * abs(self.z_ohm) / self.u0_v
 
 
 class Drop(NamedTuple):

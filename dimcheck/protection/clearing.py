@@ -348,6 +348,12 @@ class Clearing:
         place, stage, limited_by = own["place"], own["stage"], own["limited_by"]
         terminal = int(self._places.terminal[place])
         device = None if stage == NONE else self._devices.rows[self._devices.stages.device[stage]]
+        wide = own["wide_bounds_of"]
+        # The heat rests on the device that lets least through, which need not be the one that is sure to open first.
+        if GROUND not in (wide, limited_by) and self._devices.on_wide_bounds(
+            np.array([limited_by]), np.array([np.inf])
+        ):
+            wide = limited_by
         return ClearedFault(
             case=FaultCase(self.scenario, FAULTS[own["fault"]], self._arrays.bus_names[self._places.bus[place]]),
             element=None if terminal == GROUND else self._arrays.rows[element_at(terminal)].name,
@@ -364,7 +370,7 @@ class Clearing:
             let_through_ka2s=own["let_through_ka2s"],
             on_typed_time=basis is Basis.TYPED,
             can_fail=basis is not Basis.COMPUTED,
-            wide_bounds_of=None if own["wide_bounds_of"] == GROUND else self._devices.rows[own["wide_bounds_of"]].name,
+            wide_bounds_of=None if wide == GROUND else self._devices.rows[wide].name,
             part_way=float(self._places.part_way[place]),
         )
 

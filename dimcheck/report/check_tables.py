@@ -13,7 +13,7 @@ from dimcheck.report import figures
 from dimcheck.report.diagram.lettering import FONT_MM, Style, wrapped
 from dimcheck.report.options import Options
 from dimcheck.report.tables import TEXT_WIDTH_MM, first_that_fit, line_count
-from dimcheck.run.result import Check, Result
+from dimcheck.run.result import Check, CheckedKind, Result
 
 _PAGE_ONE_MM = 156
 """What the fixed parts of cover.html leave for the title's lines and the lists."""
@@ -26,6 +26,7 @@ _MOST_STATE_LETTERS = 30
 
 class CheckRow(NamedTuple):
     item: str
+    kind: CheckedKind
     place: str
     title: Text
     demand: str
@@ -201,6 +202,7 @@ class Verdicts:
         case, state = self._case_and_state(check)
         return CheckRow(
             item=item.name,
+            kind=check.kind,
             place=" · ".join(name for name in place if name),
             title=check.rule.title,
             demand=Text("never").render(language) if never_opens else demand,
@@ -232,7 +234,10 @@ def _case_in_words(check: Check, language: Language) -> Text | None:
     if (case := check.case) is None:
         return None
     if check.rule.is_under_load:
-        return Text("Under load, in {state}.", state=figures.scenario_name(case.scenario, language))
+        name = figures.scenario_name(case.scenario, language)
+        if check.is_in_automatic_state:
+            return Text("State: {state}; under load.", state=name)
+        return Text("Scenario {scenario}; under load.", scenario=name)
     name, fault = figures.scenario_name(case.scenario, language), figures.FAULT_NAMES[case.fault]
     if check.is_in_automatic_state:
         return Text("State: {state}; {fault} fault at {bus}.", state=name, fault=fault, bus=case.bus)

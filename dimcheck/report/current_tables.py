@@ -67,7 +67,8 @@ class Interest:
         self.buses: dict[str, int] = {}
         self.elements: dict[str, int] = {}
         for rank, check in enumerate(result.ranked):
-            self.items.setdefault(check.item.name, rank)
+            if check.kind == "item":
+                self.items.setdefault(check.item.name, rank)
             self.buses.setdefault(check.case.bus if check.case else check.bus or "", rank)
             self.elements.setdefault(check.element or "", rank)
         for rank, bus in enumerate(sorted(result.study.buses, key=lambda bus: -bus.un_kv), len(result.ranked)):

@@ -142,7 +142,6 @@ def _context(result: Result, options: Options) -> dict[str, Any]:
         "protection": protection,
         "switching": SwitchingSection(result, options, interest) if study.has_automatic_states else None,
         "studies": sections,
-        "has_load_data": result.study.has_load_data,
         "studies_left_out": sections_left_out,
         "language": language,
         "version": __version__,

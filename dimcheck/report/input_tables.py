@@ -5,6 +5,7 @@ from typing import Any
 
 from dimcheck.language import Language, Text, worded
 from dimcheck.model.columns import Field, Record, fields_of
+from dimcheck.model.loads import Load
 from dimcheck.model.network import Bus, Element
 from dimcheck.model.project import Project
 from dimcheck.model.protection import CurvePoint, Stage
@@ -107,7 +108,9 @@ def _tables(
 
 
 def _ranks(record: type[Record], study: Study, interest: Interest) -> Mapping[str, int]:
-    """By name. A curve is as interesting as the first device that has it."""
+    """By name. A curve is as interesting as the first device that has it, and a load as its bus."""
+    if record is Load:
+        return {row.name: interest.buses[row.bus] for row in study.loads}
     if record is CurvePoint:
         users = sorted(
             (row for row in study.switchgear if row.name in interest.items), key=lambda row: -interest.items[row.name]

@@ -8,6 +8,7 @@ from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
+from dimcheck.checks import load as under_load
 from dimcheck.currents.placement import element_of
 from dimcheck.language import Progress, Text
 from dimcheck.model.problems import InvalidWorkbook
@@ -74,12 +75,14 @@ class _Reach(NamedTuple):
     """Any conductor then counts, as it sets its line's temperature, and so the weakest fault."""
     rests_on_clearing: bool
     """With described devices, any breaker, fuse or conductor may change how long a fault lasts."""
+    rests_on_load: bool
+    """Any conductor then counts, as its insulation sets how hot its line is in the load flow."""
 
     def includes(self, edit: Edit) -> bool:
         if edit.name.space != "item" or edit.label in self.items:
             return True
         if edit.record is Conductor:
-            return self.rests_on_tripping or self.rests_on_clearing
+            return self.rests_on_tripping or self.rests_on_clearing or self.rests_on_load
         return any(
             isinstance(row, Switchgear) and row.interrupts and (self.rests_on_clearing or row.element in self.elements)
             for row in (edit.old, edit.new)
@@ -221,6 +224,7 @@ class CauseSearch:
             elements={element for item in items if (element := element_of(item))},
             rests_on_tripping=is_protected or any(key.check == "trip" for key in keys),
             rests_on_clearing=self._has_described_devices,
+            rests_on_load=any(key.check == rule.name for key in keys for rule in under_load.RULES),
         )
 
     def _with_protection(self, items: set[str]) -> set[str]:

@@ -124,7 +124,7 @@ def compare(
         checks=_worst_first(found.by_inputs for found in history if found.by_inputs),
         history=history,
         currents=_current_changes(rows_of(before.current_columns), after, _MOVED),
-        untouched_items=_count_untouched(after.study, edits, history),
+        untouched_items=_count_untouched(before, after, edits, history),
         causes_cut_short=search.cut_short,
         drift=[drift for drift in drifts if drift],
         uncalculated=[revision.uncalculated for revision in (baseline, current) if revision.uncalculated],
@@ -174,8 +174,11 @@ def _is_pdf(file: Path) -> bool:
         return file.suffix.lower() == ".pdf"
 
 
-def _count_untouched(study: Study, edits: Sequence[Edit], history: Sequence[CheckHistory]) -> int:
-    touched = {found.overall.item for found in history}
+def _count_untouched(before: Result, after: Result, edits: Sequence[Edit], history: Sequence[CheckHistory]) -> int:
+    study = after.study
+    # The check of a bus or an element says nothing of a rated item with the same name.
+    of_others = {(own.item.name, own.rule.name) for own in (*before.records, *after.records) if own.kind != "item"}
+    touched = {found.overall.item for found in history if found.overall.key not in of_others}
     touched |= {edit.label for edit in edits if edit.name.space in ("item", "stages")}
     curves = {edit.label for edit in edits if edit.name.space == "curve"}
     touched |= {device.name for device in study.switchgear if device.curve in curves}

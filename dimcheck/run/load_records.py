@@ -61,9 +61,14 @@ def load_coverage(checks: LoadChecks, study: Study) -> Iterator[Text]:
             for row in checks.rows
             if isinstance(row, Switchgear | Busbar) and (row.name, load.RATED_CURRENT) not in checked
         ],
+        Text("Transformers with no Loading, whose load is not checked: {names}."): [
+            row.name for row in study.transformers if row.loading_percent is None
+        ],
         Text("Buses with a load and no Voltage drop, whose drop is not checked: {names}."): _without_limit(study),
     }
     yield from (Text(text.template, names=Listing(names)) for text, names in gaps.items() if names)
+    if study.project.outages == "single":
+        yield Text("Automatic outages are not checked under load. Type a scenario for each that must carry its load.")
 
 
 def _without_limit(study: Study) -> list[str]:

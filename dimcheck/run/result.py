@@ -39,6 +39,8 @@ if TYPE_CHECKING:
 
 Standings = Mapping[tuple[str, str], tuple[str, float | None]]
 """The verdict and the utilisation, by item and check."""
+CheckedKind = Literal["item", "bus itself", "element itself"]
+"""What a check is made on. A rated item, a bus and an element may have the same name."""
 
 CHECK_FIELDS = (
     "item", "check", "verdict", "demand", "limit", "unit", "utilisation",
@@ -73,6 +75,12 @@ class Check:
     def is_in_automatic_state(self) -> bool:
         """Whether a combination or an outage governs it, and no typed scenario."""
         return self.outcome.case is not None and isinstance(self.outcome.case.scenario, StateName)
+
+    @property
+    def kind(self) -> CheckedKind:
+        if isinstance(self.item, Bus):
+            return "bus itself"
+        return "element itself" if isinstance(self.item, Line | Transformer) else "item"
 
     @property
     def bus(self) -> str | None:
@@ -192,6 +200,10 @@ class Result:
         if not self.study.items and not self.records:
             return Text("There is nothing to check: the workbook has no rated items.")
         return Text("No short-circuit check was made. Enter a short-circuit rating in place of n/a.")
+
+    @cached_property
+    def has_load_checks(self) -> bool:
+        return any(check.rule.is_under_load for check in self.records)
 
     @property
     def scope_text(self) -> Text:

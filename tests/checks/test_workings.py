@@ -9,12 +9,14 @@ from pathlib import Path
 import pytest
 
 import dimcheck
-from dimcheck.files import shipped
 from dimcheck.workbook import examples
 from tests.checks.common import BUNDLE, SLACK, bar, network, row
 from tests.checks.random_items import equipped_study
+from tests.loading.test_under_load import amps, cable, device
+from tests.loading.test_under_load import study as loaded_study
 from tests.protection.radial import fused, relayed
 from tests.support import load
+from tests.workbook.sample import read
 
 _FUNCTIONS = {
     "sqrt": math.sqrt, "ln": math.log, "e": math.e, "π": math.pi, "min": min, "max": max,
@@ -39,7 +41,17 @@ RARE_CASES = {
     "a slow relay": relayed(time_s=2),
     "a fuse": fused({"pe": 16}),
 }
-CASES = [*examples.names(), *range(200, 216), *RARE_CASES]
+UNDER_LOAD = loaded_study(
+    [
+        cable("Buried", "A", "B", length_km=0.1, parallel=2, installation="D2", soil_k_m_per_w=1.5, derating=0.9),
+        cable("Typed", "B", "C", length_km=0.02, design_current_a=60, ambient_c=40),
+        cable("One phase", "B", "D", section=4, length_km=0.02, grouped_circuits=3),
+    ],
+    [amps("B", 40), amps("C", 10), amps("D", 16)],
+    single_phase="D",
+    switchgear=[device("F", "Buried", per_circuit=True)],
+)
+CASES = [*examples.names(), *range(200, 216), *RARE_CASES, "under load"]
 
 
 @cache
@@ -48,8 +60,10 @@ def checks_of(case):
         study = equipped_study(case, 6)
     elif case in RARE_CASES:
         study = load(RARE_CASES[case])
+    elif case == "under load":
+        study = UNDER_LOAD
     else:
-        study = dimcheck.load(shipped("workbooks") / f"{case}.xlsx")
+        study = read(examples.new_workbook(case))
     return dimcheck.check(study, headroom=False).records
 
 

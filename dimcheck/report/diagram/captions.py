@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from math import isfinite
 
 from dimcheck.language import Language, Text, number
+from dimcheck.model.loads import Load
 from dimcheck.model.network import EarthingTransformer, Element, Line, Transformer, Transformer3W
 from dimcheck.model.sources import INFINITE_KA, Converter, Generator, Motor
 from dimcheck.model.vector_group import spelled
 from dimcheck.report.diagram.lettering import Label, Run, label, wrapped
 from dimcheck.report.diagram.scheme import Branch, Node, Subject
-from dimcheck.report.figures import NOT_COMPUTED, significant
+from dimcheck.report.figures import NOT_COMPUTED, fixed, significant
 
 FAILING_MARK = "✗"
 CHANGED_MARK = "Δ"
@@ -44,6 +45,7 @@ class Captions:
                 lines.append(Run(f"{node.bus.earthing}{electrode}"))
             if not node.idle or node.ikss_ka > 0:
                 lines += [Run(f"Ik″ {self._current(node.ikss_ka)}"), Run(f"ip {self._current(node.ip_ka)}")]
+            lines += self._under_load(node)
             self._buses[key] = label(lines + self._remark(node.subject), self._failing(node.failing))
         return self._buses[key]
 
@@ -63,6 +65,25 @@ class Captions:
         if far not in self._stubs:
             self._stubs[far] = label([*wrapped(far.bus.name, "bold", _NAME_MM, _NAME_LINES), self._widest_where])
         return self._stubs[far]
+
+    def _under_load(self, node: Node) -> list[Run]:
+        lines = []
+        if len(node.loads) > 1:
+            lines.append(self._run(Text("loads: {count}", count=len(node.loads))))
+        elif node.loads:
+            lines.append(self._run(Text("load {size}", size=self._size(node.loads[0]))))
+        if node.drop_percent is not None:
+            lines.append(self._run(Text("drop {drop} %", drop=fixed(node.drop_percent, self.language))))
+        return lines
+
+    def _size(self, load: Load) -> str:
+        if load.i_a is not None:
+            return self._quantity(load.i_a / 1000, "kA", "A")
+        if load.s_mva is not None:
+            return self._quantity(load.s_mva, "MVA", "kVA")
+        if load.q_mvar and not load.p_mw:
+            return self._quantity(load.q_mvar, "Mvar", "kvar")
+        return self._quantity(load.p_mw or 0.0, "MW", "kW")
 
     def _remark(self, subject: Subject) -> list[Run]:
         return [Run(self._remarks[subject], "bold")] if subject in self._remarks else []
@@ -113,7 +134,7 @@ class Captions:
         return []
 
     def _quantity(self, value: float, unit: str, thousandth: str, count: int = 1) -> str:
-        value, unit = (value, unit) if value >= 1 else (1000 * value, thousandth)
+        value, unit = (value, unit) if abs(value) >= 1 else (1000 * value, thousandth)
         return f"{f'{count} × ' if count > 1 else ''}{number(value, self.language)} {unit}"
 
 

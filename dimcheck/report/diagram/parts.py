@@ -45,7 +45,9 @@ def _parts(node: Node, captions: Captions) -> list[Node]:
     node.branches, node.parts = groups[0], len(groups)
     parts = [node]
     for group in groups[1:]:
-        parts.append(replace(node, part=len(parts) + 1, branches=group, failing=[], utilisation=0.0))
+        parts.append(
+            replace(node, part=len(parts) + 1, branches=group, failing=[], utilisation=0.0, loads=[], drop_percent=None)
+        )
         for branch in group:
             branch.ends = [parts[-1] if end is node else end for end in branch.ends]
     return parts

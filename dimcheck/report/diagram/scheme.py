@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 from math import nan
 from typing import Literal, NamedTuple
 
+from dimcheck.model.loads import Load
 from dimcheck.model.network import Bus, Element, Link, Switch
 from dimcheck.model.sources import Feeder, Generator
 from dimcheck.run.result import Result
@@ -35,6 +36,9 @@ class Node:
     part: int = 1
     parts: int = 1
     utilisation: float = 0.0
+    loads: list[Load] = field(default_factory=list)
+    drop_percent: float | None = None
+    """Where it is checked."""
     failing: list[str] = field(default_factory=list)
     branches: list["Branch"] = field(default_factory=list)
 
@@ -93,6 +97,9 @@ def scheme(result: Result, changed: Collection[str], changed_buses: Collection[s
     _note_depths(list(nodes.values()))
     for branch in branches.values():
         branch.ends.sort(key=lambda end: end.tier)
+    for load in result.study.loads if result.study.has_load_data else ():
+        if load.in_service:
+            nodes[load.bus].loads.append(load)
     _note_currents(result, nodes)
     _note_checks(result, nodes, branches)
     return list(nodes.values())
@@ -142,6 +149,8 @@ def _note_checks(result: Result, nodes: dict[str, Node], branches: dict[str, Bra
         item, element = check.item, check.element
         node = nodes[check.bus] if check.bus is not None else branches[element or ""].lower_end
         node.utilisation = max(node.utilisation, check.utilisation or 0.0)
+        if check.kind == "bus itself" and check.verdict != "not checked":
+            node.drop_percent = check.outcome.demand
         failing = node.failing if element is None else branches[element].failing
         if check.verdict == "fail" and item.name not in failing:
             failing.append(item.name)
