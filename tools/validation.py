@@ -4,6 +4,7 @@ from pathlib import Path
 
 import dimcheck
 from dimcheck.files import write_atomically
+from tests import published
 from tests.protection.described import RELAY_EXAMPLES
 from tests.support import CASES, case, load, one_row
 
@@ -14,11 +15,15 @@ INTRODUCTION = """\
 Reference values beside computed ones. `python -m tools.validation` writes this page from `tests/cases/`, and the
 tests hold each value to its tolerance. A tolerance wider than 0.02 % allows for the source's own rounding, or for its
 branch-by-branch method. The busbar and span values are independent computations from the same formulas, and not
-published figures. [Relay times](#relay-times) are at the end.
+published figures. [Low-voltage examples](#low-voltage-examples) and [relay times](#relay-times) are at the end.
 
 The tests also compare the currents with a plain dense solver that shares no code with the product, on seeded random
 networks with every kind of element.
 """
+LOW_VOLTAGE = """\
+These come from makers' handbooks, each by way of one copy. The column "dimcheck" is what a user gets. "As the source" is
+a second run with the source's assumptions: they are entered where a cell allows it, and otherwise applied to the result.
+The tests hold that column to the last published digit, and the first to the safe side of it."""
 
 
 def page() -> str:
@@ -37,7 +42,21 @@ def page() -> str:
             figures = f"{expected['value']} | {found:.4f} | {deviation:+.3f} % | {100 * expected['tolerance']:g} %"
             details.append(f"| {where} | `{expected['field']}` | {figures} |")
         summary.append(f"| [{name}](#{name}) | {len(reference['expected'])} | {largest:.3f} % |")
-    return "\n".join([INTRODUCTION, *summary, *details, *relay_times(), ""])
+    return "\n".join([INTRODUCTION, *summary, *details, *low_voltage_examples(), *relay_times(), ""])
+
+
+def low_voltage_examples() -> list[str]:
+    lines = ["", "## Low-voltage examples", "", LOW_VOLTAGE]
+    for name in published.EXAMPLES:
+        reference = case(f"published/{name}")
+        lines += ["", f"### {name}", "", f"Source: {reference['source']}.", "", reference["entered"], ""]
+        lines += ["| Quantity | Published | dimcheck | Deviation | As the source |", "|---|--:|--:|--:|--:|"]
+        for row in published.compared(name):
+            deviation = round(100 * (row.computed / row.published - 1), 1) + 0.0
+            figures = f"{row.published} | {row.computed:.5g} | {deviation:+.1f} % | {row.as_the_source:.5g}"
+            lines.append(f"| {row.quantity} | {figures} |")
+        lines += ["", reference["cause"]]
+    return lines
 
 
 def relay_times() -> list[str]:
