@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from dimcheck.checks.duty import Duty
@@ -16,22 +17,22 @@ AS_TESTED = Text("The device in Protected by is taken to be one with which Icc w
 
 def or_by_icc(by_own_rating: Evaluation) -> Evaluation:
     """Where the device is credited, Icc or the item's own rating will do. Elsewhere only the latter does."""
+    return partial(_by_icc_or_own, by_own_rating)  # a local function could not be pickled with a result
 
-    def evaluate(item: Switchgear, conditions: Conditions) -> Outcome:
-        behind = _only(conditions, conditions.behind_device.__contains__) if item.icc_ka else None
-        # A device that recloses was not tested so.
-        if item.icc_ka is None or behind is None or any(duty.reclosures(item) for duty in behind.duties):
-            return by_own_rating(item, conditions)
-        covered, own = (
-            _against_icc(item, item.icc_ka, [*behind.duties, *behind.heating_duties]),
-            by_own_rating(item, behind),
-        )
-        if own.limit is not None:
-            covered = min(covered, own, key=_severity)
-        others = _only(conditions, lambda scenario: scenario not in conditions.behind_device)
-        return covered if others is None else max(covered, by_own_rating(item, others), key=_severity)
 
-    return evaluate
+def _by_icc_or_own(by_own_rating: Evaluation, item: Switchgear, conditions: Conditions) -> Outcome:
+    behind = _only(conditions, conditions.behind_device.__contains__) if item.icc_ka else None
+    # A device that recloses was not tested so.
+    if item.icc_ka is None or behind is None or any(duty.reclosures(item) for duty in behind.duties):
+        return by_own_rating(item, conditions)
+    covered, own = (
+        _against_icc(item, item.icc_ka, [*behind.duties, *behind.heating_duties]),
+        by_own_rating(item, behind),
+    )
+    if own.limit is not None:
+        covered = min(covered, own, key=_severity)
+    others = _only(conditions, lambda scenario: scenario not in conditions.behind_device)
+    return covered if others is None else max(covered, by_own_rating(item, others), key=_severity)
 
 
 def _only(conditions: Conditions, is_wanted: Callable[[str], bool]) -> Conditions | None:
