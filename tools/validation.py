@@ -15,15 +15,16 @@ INTRODUCTION = """\
 Reference values beside computed ones. `python -m tools.validation` writes this page from `tests/cases/`, and the
 tests hold each value to its tolerance. A tolerance wider than 0.02 % allows for the source's own rounding, or for its
 branch-by-branch method. The busbar and span values are independent computations from the same formulas, and not
-published figures. [Low-voltage examples](#low-voltage-examples) and [relay times](#relay-times) are at the end.
+published figures. [Low-voltage examples](#low-voltage-examples)
+and [relay times](#relay-times) are at the end.
 
 The tests also compare the currents with a plain dense solver that shares no code with the product, on seeded random
 networks with every kind of element.
 """
 LOW_VOLTAGE = """\
-These come from makers' handbooks, each by way of one copy. The column "dimcheck" is what a user gets. "As the source" is
-a second run with the source's assumptions: they are entered where a cell allows it, and otherwise applied to the result.
-The tests hold that column to the last published digit, and the first to the safe side of it."""
+These come from makers' handbooks, each by way of one copy. The column "dimcheck" is what a user gets. "As the source"
+is a second run with the source's assumptions: entered where a cell allows it, and otherwise applied to the result.
+The tests hold that column to the last published digit, and "dimcheck" to the safe side of it."""
 
 
 def page() -> str:

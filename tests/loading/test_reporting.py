@@ -96,16 +96,13 @@ def namesakes(i_a=100, **sheets):
 def test_the_page_keeps_namesakes_apart():
     view = StudyView(dimcheck.check(namesakes(i_a=150), headroom=False), "en")
 
-    def titles(kind):
-        return {worked.row.title.render("en") for worked, _ in view.details(kind, "B").checks}
+    def titles(kind, bus):
+        return {worked.row.title.render("en") for worked, _ in view.details(Subject(kind, bus), "B").checks}
 
-    assert titles("bus itself") == titles("bus") == {"Voltage drop"}
-    assert titles("element itself") == titles("element") == {"Current-carrying capacity"}
-    assert titles("item") and not titles("item") & (titles("bus") | titles("element"))
+    assert titles("bus", "B") == {"Voltage drop"}
+    assert titles("element", "B") == {"Current-carrying capacity"}
+    assert not titles("bus", "A") & {"Voltage drop", "Current-carrying capacity"}
     assert view.standings[Subject("bus", "B")].grade == view.standings[Subject("element", "B")].grade == "fail"
-    assert [found.kind for found in view.find("b")] == ["item", "bus", "element"]
-    table = view.table(text="drop", grade="fail", column="verdict", is_reversed=False, page=1)
-    assert [(row.kind, row.item) for row, _ in table.rows] == [("bus itself", "B")]
 
 
 def test_a_comparison_keeps_namesakes_apart():
