@@ -10,12 +10,14 @@ from typing import Literal, NamedTuple
 from dimcheck.app.checking import CheckRequest, Computed, write_outputs
 from dimcheck.app.comparing import revision_of
 from dimcheck.app.listener import Listener
+from dimcheck.app.sizing import SizeRequest, size_file
 from dimcheck.language import Language, Progress, Refusal, Text
-from dimcheck.model.problems import Problem
+from dimcheck.model.problems import InvalidWorkbook, Problem
 from dimcheck.report.changes import Changes
 from dimcheck.review.comparing import Revision, compare
 from dimcheck.run.checking import check_before_headroom
 from dimcheck.run.result import Result
+from dimcheck.sizing.result import Sizing
 from dimcheck.workbook.reader import load_bytes
 
 
@@ -41,13 +43,22 @@ def put(file: File, folder: Path) -> Path:
     return folder / file.name
 
 
+class NotSized(InvalidWorkbook):
+    """All that is wrong with it is that some cells still say auto."""
+
+
 class CheckedSave:
     """Raises `InvalidWorkbook`. The search for headroom changes no verdict, so it waits until an output needs it."""
 
     def __init__(self, file: File, progress: Progress) -> None:
         self.file = file
         progress(Text("Reading the workbook"))
-        self.result, self._search = check_before_headroom(load_bytes(file.content, file.name), progress=progress)
+        study = load_bytes(file.content, file.name)
+        try:
+            study.require_sized()
+        except InvalidWorkbook as invalid:
+            raise NotSized(invalid.problems) from None
+        self.result, self._search = check_before_headroom(study, progress=progress)
         self._with_headroom: Result | None = None
 
     def changes_since(self, old: Result | Revision, progress: Progress) -> Changes:
@@ -91,6 +102,16 @@ def marked_copy(file: File, problems: Sequence[Problem], language: Language) -> 
 
     content = marked(file.content, map(worded, problems), with_macros=file.name.lower().endswith(".xlsm"))
     return File(file.tagged(Text("marked").render(language)), content)
+
+
+def sized_copy(
+    file: File, listener: Listener, *, margin_percent: float, language: Language, temporary: Path
+) -> tuple[File, Sizing]:
+    with scratch(temporary) as folder:
+        sized = size_file(SizeRequest(put(file, folder), language, margin_percent=margin_percent), listener)
+        if sized.refusals:
+            raise sized.refusals[0]
+        return File(sized.copy.name, sized.copy.read_bytes()), sized.chosen.sizing
 
 
 def baseline_of(file: File, temporary: Path) -> Revision:

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from dimcheck.app.saves import CheckedSave, File
+from dimcheck.app.saves import CheckedSave, File, NotSized
 from dimcheck.language import Language, Refusal, Text
 from dimcheck.model.problems import InvalidWorkbook, Problem
 from dimcheck.page.folder import Folder
@@ -24,7 +24,7 @@ from dimcheck.run.result import Result
 from dimcheck.workbook.excerpts import Excerpts
 from dimcheck.workbook.package import read_file
 
-State = Literal["checking", "cancelled", "crashed", "invalid", "pass", "fail", "incomplete"]
+State = Literal["checking", "cancelled", "crashed", "invalid", "unsized", "pass", "fail", "incomplete"]
 _numbers = count(1)
 """By these the page tells what is new."""
 
@@ -212,7 +212,7 @@ class Desk:
             run.problems = checked.result.problems
             run.checked, state = checked, checked.result.verdict
         except InvalidWorkbook as invalid:
-            run.problems, state = invalid.problems, "invalid"
+            run.problems, state = invalid.problems, "unsized" if isinstance(invalid, NotSized) else "invalid"
         except Exception as error:
             run.crash, state = own_fault(error), "crashed"
         with self._changed:

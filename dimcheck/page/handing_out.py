@@ -7,7 +7,8 @@ from typing import Literal
 
 from flask import Blueprint, Response, abort, request, send_file, url_for
 
-from dimcheck.app.saves import File, baseline_of, marked_copy, put, scratch
+from dimcheck.app.saves import File, baseline_of, marked_copy, put, scratch, sized_copy
+from dimcheck.app.sizing import what_governs
 from dimcheck.language import Refusal, Text
 from dimcheck.page.folder import REPORTS, plain_name
 from dimcheck.page.rendering import page_language, render, sound_run, workplace
@@ -15,6 +16,8 @@ from dimcheck.page.study_view import DRAWING
 from dimcheck.page.tasks import Cancelled, Task
 from dimcheck.report.change_tables import change_tables
 from dimcheck.report.figures import ROLE_NAMES
+from dimcheck.sizing.result import Sizing
+from dimcheck.sizing.sizing import MOST_MARGIN_PERCENT
 from dimcheck.workbook.package import read_file
 
 routes = Blueprint("handing_out", __name__)
@@ -73,8 +76,7 @@ def choose_baseline() -> Answer:
 @routes.get("/outputs")
 def outputs() -> str:
     now = workplace().desk.now
-    run, _ = sound_run(now)
-    return render("outputs", run=run, baseline=now.baseline)
+    return render("outputs", run=now.shown, baseline=now.baseline, most_margin=MOST_MARGIN_PERCENT) if now.shown else ""
 
 
 @contextmanager
@@ -99,7 +101,13 @@ def make() -> Answer:
         now = place.desk.now
         if now.shown is None or now.shown is not now.latest:
             raise Refusal(_SAVED_AGAIN)
-        if kind == "marked":
+        sizing = None
+        if kind == "sized":
+            margin_percent = request.form.get("margin", 0.0, type=float)
+            file, sizing = sized_copy(
+                now.shown.file, task, margin_percent=margin_percent, language=language, temporary=place.temporary
+            )
+        elif kind == "marked":
             file = marked_copy(now.shown.file, now.shown.problems, language)
         elif kind in ("pdf", "xlsx"):
             _, checked = sound_run(now)
@@ -112,16 +120,25 @@ def make() -> Answer:
             abort(400)
         if task.is_cancelled:
             raise Cancelled
-    return _handed_out(file, task.warnings)
+    return _handed_out(file, task.warnings, sizing)
 
 
-def _handed_out(file: File, remarks: list[Text]) -> Answer:
+def _handed_out(file: File, remarks: list[Text], sizing: Sizing | None = None) -> Answer:
     key = workplace().held.add(file)
     address = url_for("handing_out.download", key=key)
     report = f"held:{key}" if file.name.endswith(REPORTS) else None
     return {
         "download": address,
-        "html": render("made", name=file.name, address=address, remarks=remarks, report=report),
+        "html": render(
+            "made",
+            name=file.name,
+            address=address,
+            remarks=remarks,
+            report=report,
+            key=key,
+            sizing=sizing,
+            what_governs=what_governs,
+        ),
     }
 
 

@@ -54,11 +54,21 @@ def status() -> Answer:
         "comparison": now.comparison and f"{now.comparison.number}{'…' if now.comparison.is_running else ''}",
         "shown": now.shown and now.shown.number,
         "has_results": bool(now.shown and now.shown.checked),
+        "tabs": _tabs(now),
         "is_current": now.shown is not None and now.shown is now.latest,
         "steps": {name: task.step.render(language) for name, task in desk.tasks().items() if task.step},
         "banner": render("banner", now=now, state=state) if now.source else "",
         "badges": _badges(now),
     }
+
+
+def _tabs(now: Now) -> list[str]:
+    """Those that have something to show. The first is shown in place of one that has not."""
+    if now.shown is None or now.shown.crash:
+        return []
+    if now.shown.checked is not None:
+        return ["diagram", "checks", "problems", "changes", "notes", "outputs"]
+    return ["outputs", "problems"] if now.shown.state == "unsized" else ["problems"]
 
 
 def _badges(now: Now) -> dict[str, int]:
@@ -137,6 +147,13 @@ def drop() -> Answer:
         return {"report": f"held:{workplace().held.add(file)}"}
     workplace().desk.take(file)
     return {"view": "study"}
+
+
+@routes.post("/take")
+def take() -> Answer:
+    """Check a workbook that the page has made."""
+    workplace().desk.take(workplace().held.get(request.form["key"]))
+    return {"view": "study", "tab": "diagram"}
 
 
 @routes.post("/cancel")

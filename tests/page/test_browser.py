@@ -7,6 +7,7 @@ import shutil
 import pytest
 from openpyxl import load_workbook
 
+import dimcheck
 from tests.page.client import PATIENCE_S, save_as_excel_does
 from tests.review.keys import PASSPHRASE, Authority
 from tests.support import board, case, pages, save
@@ -213,6 +214,17 @@ def test_take_away_sign_verify_and_compare_with_the_report(page, folder, tmp_pat
     page.get_by_role("tab", name="Changes").click()
     drop(page, signed)
     expect(page.locator("#changes .summary")).to_contain_text(re.compile("'board-signed.pdf'.*Worse: 2", re.DOTALL))
+
+
+def test_size_a_workbook_and_check_the_copy(page, folder, tmp_path):
+    """Ith is a little over 20 kA, so the next standard rating is 25 kA."""
+    save(board(**{"Ithr [kA]": "auto"}), folder / "auto.xlsx")
+    open_workbook(page, "auto.xlsx", "!No verdict")
+    copy = download(page, page.get_by_role("button", name="Download: Sized workbook"), tmp_path)
+    assert copy.name == "auto-sized.xlsx" and dimcheck.load(copy).switchgear[0].ithr_ka == 25
+    page.get_by_role("button", name="Check this copy").click()
+    expect(page).to_have_title("✓PASS · auto-sized.xlsx · dimcheck")
+    expect(page.locator("#drawing")).to_be_visible()
 
 
 def test_make_a_new_workbook_and_quit(page, folder, opened_in_excel):

@@ -69,6 +69,16 @@ def test_where_no_pdf_can_be_made_the_report_comes_as_html(checked, monkeypatch)
     assert b"One board" in sent.body and sent.headers["Content-Disposition"].startswith("attachment")
 
 
+def test_a_cell_that_nothing_serves_is_told_with_the_sized_copy(client, folder):
+    save(board(150, **{"Ithr [kA]": "auto"}), folder / "auto.xlsx")
+    client.post("open", path="auto.xlsx")
+    assert client.until("unsized")["tabs"] == ["outputs", "problems"]
+    assert "no results" in client.post("make", kind="pdf").json["error"]
+    assert "The margin must be" in client.post("make", kind="sized", margin="nan").json["error"]
+    told = client.post("make", kind="sized", margin="50").json["html"]
+    assert "still say auto: 1." in told and "Check this copy" not in told
+
+
 def test_a_new_workbook_replaces_nothing(client, folder, opened_in_excel):
     before = (folder / "board.xlsx").read_bytes()
     assert "is already there" in client.post("new", name="board").json["error"]

@@ -4,7 +4,7 @@
 const RETRY_MS = 1000, MOST_SILENT_TRIES = 2, TYPING_MS = 120;
 const NO_FILTER = { text: "", grade: "", sort: "verdict", reversed: "", page: 1 };
 
-let status = { revision: -1 };
+let status = { revision: -1, tabs: [] };
 // The view and the tab outlast a reload, such as that for another language.
 let [view, wantedTab = "diagram"] = location.hash.slice(1).split("/");
 let folder = "";
@@ -19,8 +19,7 @@ const filledFor = {};
 // ---- Views and tabs
 
 function currentTab() {
-  if (status.has_results) return $(`#tab-${CSS.escape(wantedTab)}`) ? wantedTab : "diagram";
-  return status.badges?.problems ? "problems" : null;
+  return status.tabs.includes(wantedTab) ? wantedTab : status.tabs[0] ?? null;
 }
 
 async function showView(name, values = {}) {
@@ -41,7 +40,7 @@ async function showTab(name = wantedTab) {
     const own = button.dataset.tab;
     button.setAttribute("aria-selected", own === tab);
     button.tabIndex = own === tab ? 0 : -1;
-    button.disabled = !status.has_results && own !== tab;
+    button.disabled = !status.tabs.includes(own);
     $(`#${own}`).hidden = own !== tab;
   }
   $("#waiting").hidden = tab !== null;
@@ -177,6 +176,7 @@ function notify(message) {
 function obey(answer) {
   notify(answer.notice ?? "");
   if (answer.has_stopped) showStopped();
+  if (answer.tab) wantedTab = answer.tab;
   if (answer.view) showView(answer.view).then(() => $("#workbook").focus());
   if (answer.download) Object.assign(document.createElement("a"), { href: answer.download, download: "" }).click();
 }
