@@ -13,7 +13,8 @@ def names_in(folder):
 
 def results_of_case(name, folder):
     reference = case(name)
-    run("check", save(reference["study"], folder / "case.xlsx"), "--no-pdf", "--json", folder / "case.json")
+    command = ["size"] if reference.get("command") == "size" else ["check", "--no-pdf"]
+    run(*command, save(reference["study"], folder / "case.xlsx"), "--json", folder / "case.json")
     return json.loads((folder / "case.json").read_text(encoding="utf-8"))
 
 

@@ -15,6 +15,7 @@ _INTRODUCTION = """# Columns
 
 Every sheet and column of the workbook. [workbook.md](workbook.md) says how to fill it.
 "If blank" gives the default; a dash means that there is none.
+A cell that says `auto` is filled by [`dimcheck size`](sizing.md).
 
 This page is generated from the declarations in `dimcheck/model/` by `python -m tools.column_reference`.
 """
@@ -38,7 +39,8 @@ def _section(record: type[Record]) -> Iterator[str]:
     yield "|---|---|---|---|---|"
     for field in fields:
         others = ", ".join(f"`{name}`" for name in (field.column.czech, *field.column.aliases) if name)
-        yield f"| `{field.header}` | {others} | {_values(field)} | {_blank(record, field)} | {field.column.help} |"
+        values = _values(field) + ", or `auto`" * field.column.sizable
+        yield f"| `{field.header}` | {others} | {values} | {_blank(record, field)} | {field.column.help} |"
     yield ""
 
 

@@ -47,7 +47,9 @@ def compare_files(
 def revision_of(path: Path, language: Language | None) -> Revision:
     """With two files in play, the errors of a workbook must say whose they are."""
     try:
-        return open_revision(path, language=language)
+        revision = open_revision(path, language=language)
+        revision.study.require_sized()
+        return revision
     except InvalidWorkbook as invalid:
         raise InvalidWorkbook(
             replace(problem, text=Text("{name}: {problem}", name=path.name, problem=problem.text))

@@ -13,6 +13,8 @@ from dimcheck.workbook.layouts import GENERAL, LOW_VOLTAGE
 from dimcheck.workbook.reader import load_bytes
 from dimcheck.workbook.writer import workbook_bytes
 
+UNSIZED_EXAMPLE = "unsized"
+
 
 class Imported(NamedTuple):
     path: Path

@@ -68,7 +68,7 @@ def _options(
 def new(
     file: Workbook,
     example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Start from an example, such as workshop or plant.")
+        str | None, typer.Option(metavar="NAME", help="Start from an example, such as workshop, plant or unsized.")
     ] = None,
     low_voltage: Annotated[
         bool, typer.Option("--low-voltage", help="Show only what a low-voltage installation needs, in V, m and kW.")

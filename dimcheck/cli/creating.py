@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from dimcheck.app.creating import create_workbook, import_workbook
+from dimcheck.app.creating import UNSIZED_EXAMPLE, create_workbook, import_workbook
 from dimcheck.cli import exit_codes
 from dimcheck.cli.terminal import Terminal, quoted
 from dimcheck.language import Language, Listing, Refusal, Text
@@ -18,7 +18,10 @@ def create(file: Path, example: str | None, language: Language, *, low_voltage: 
         terminal.refused(refusal)
         return exit_codes.BAD_INPUT
     terminal.written(path)
-    terminal.say(Text("Fill it in, then run: dimcheck check {path}", path=quoted(path)))
+    if example == UNSIZED_EXAMPLE:
+        terminal.say(Text("To have its cells that say auto filled, run: dimcheck size {path}", path=quoted(path)))
+    else:
+        terminal.say(Text("Fill it in, then run: dimcheck check {path}", path=quoted(path)))
     return exit_codes.OK
 
 

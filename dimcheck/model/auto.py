@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from dimcheck.language import Text
-from dimcheck.model.columns import AUTO, Record, column_of, fields_of
+from dimcheck.model.columns import AUTO, Field, Record, column_of, fields_of
 from dimcheck.model.draft import Draft, Row, values_of
 from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.network import Line
@@ -25,6 +25,11 @@ class AutoCell(NamedTuple):
     record: type[Record]
     name: str
     key: str
+
+
+def takes_auto(record: type[Record], field: Field) -> bool:
+    """The sheets of types share their columns with the equipment, but cannot be sized."""
+    return field.column.sizable and record not in TYPE_SHEETS.values()
 
 
 def keys_by_row(cells: Sequence[AutoCell]) -> dict[tuple[type[Record], str], list[str]]:

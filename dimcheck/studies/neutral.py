@@ -131,6 +131,7 @@ class EarthingResult:
 
 def earthing_study(study: Study, name: str) -> EarthingResult:
     """One row of Earthing studies, in the normal switching state."""
+    study.require_sized()
     index, row = row_named(study.earthing_studies, name)
     arrays = StudyArrays(study)
     network = Network(Topology(arrays, NORMAL))

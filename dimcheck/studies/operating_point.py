@@ -36,6 +36,7 @@ class OperatingPoint(NamedTuple):
 
 def load_flow(study: Study, scenario: str = NORMAL) -> "pd.DataFrame":
     """Every bus's `u_kv`, `u_pu` and `angle_deg` before a fault. Raises `Refusal` if it does not converge."""
+    study.require_sized()
     if scenario not in study.scenario_names:
         raise KeyError(f"there is no scenario {scenario!r}")
     network = tapped_network(study, scenario)

@@ -34,6 +34,7 @@ def fault_study(study: Study, name: str) -> FaultResult:
     Raises `InvalidWorkbook` if clock numbers disagree around a loop of its island, or if the buses of a double earth
     fault lie in different zones.
     """
+    study.require_sized()
     index, row = row_named(study.fault_studies, name)
     if row.fault == "double earth":
         return double_earth_study(study, index)

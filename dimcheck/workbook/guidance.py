@@ -9,7 +9,8 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from dimcheck.language import Language, Text, worded
-from dimcheck.model.columns import NO, YES, Field, Record
+from dimcheck.model.auto import takes_auto
+from dimcheck.model.columns import AUTO, LEFT_OUT, NO, YES, Field, Record
 from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.network import NORMAL, Bus, Line, ScenarioStep, Transformer
 from dimcheck.model.ratings import Switchgear
@@ -32,7 +33,7 @@ _ONE_SHEET: dict[str, type[Record]] = {
 _ELEMENTS = "ElementNames"
 
 
-def help_text(field: Field, language: Language) -> str:
+def help_text(record: type[Record], field: Field, language: Language) -> str:
     parts = [Text(field.column.help).render(language)]
     if field.column.unless:
         parts.append(Text("Required, unless the cable is named.").render(language))
@@ -40,6 +41,8 @@ def help_text(field: Field, language: Language) -> str:
         parts.append(Text("Required.").render(language))
     elif field.default_text is not None:
         parts.append(Text("Blank: {default}.", default=field.default_text).render(language))
+    if takes_auto(record, field):
+        parts.append(Text("Or auto, for dimcheck size.").render(language))
     return " ".join(parts)
 
 
@@ -54,12 +57,18 @@ def validation(record: type[Record], field: Field, first_cell: str, language: La
     elif field.column.refers_to not in (None, "buses"):
         options = _list_of_names(record, field)
     elif field.kind != "text":
-        options = _range_of_numbers(field, first_cell)
+        options = _range_of_numbers(record, field, first_cell)
     if options:
-        options |= {"error": options["error"].render(language), "showErrorMessage": True}
+        # A list of types cannot also offer auto, so it objects to nothing.
+        objects = not (field.column.sizable and options["type"] == "list")
+        options |= {"error": options["error"].render(language), "showErrorMessage": objects}
     title = field.column.render(language)[:32]  # Excel repairs a file whose titles or prompts are any longer
     return DataValidation(
-        allow_blank=True, showInputMessage=True, promptTitle=title, prompt=help_text(field, language)[:255], **options
+        allow_blank=True,
+        showInputMessage=True,
+        promptTitle=title,
+        prompt=help_text(record, field, language)[:255],
+        **options,
     )
 
 
@@ -80,7 +89,7 @@ def _list_of_names(record: type[Record], field: Field) -> dict[str, Any]:
     return {"type": "list", "formula1": names, "errorStyle": "warning", "error": error}
 
 
-def _range_of_numbers(field: Field, first_cell: str) -> dict[str, Any]:
+def _range_of_numbers(record: type[Record], field: Field, first_cell: str) -> dict[str, Any]:
     bounds = field.column.bounds
     least = bounds.low / 100 if field.column.or_fraction else bounds.low
     low, high = (f"{end:.10f}".rstrip("0").rstrip(".") for end in (least, bounds.high))
@@ -90,9 +99,12 @@ def _range_of_numbers(field: Field, first_cell: str) -> dict[str, Any]:
             "type": "custom",
             "formula1": f"OR(ISTEXT({first_cell}),AND({first_cell}>={low},{first_cell}<={high}))",
         }
-    elif field.may_be_left_out:
+    elif words := [LEFT_OUT] * field.may_be_left_out + [AUTO] * takes_auto(record, field):
+        is_word = ",".join(f'{first_cell}="{word}"' for word in words)
         within = f"{first_cell}>={low},{first_cell}<={high}"
-        options = {"type": "custom", "formula1": f'OR({first_cell}="n/a",AND(ISNUMBER({first_cell}),{within}))'}
+        if field.kind == "whole":
+            within += f",IF(ISNUMBER({first_cell}),{first_cell}=INT({first_cell}))"  # INT of text is an error
+        options = {"type": "custom", "formula1": f"OR({is_word},AND(ISNUMBER({first_cell}),{within}))"}
     else:
         kind = "whole" if field.kind == "whole" else "decimal"
         options = {"type": kind, "operator": "between", "formula1": low, "formula2": high}

@@ -31,6 +31,10 @@ _GOOD_TO_KNOW = (
         Text("Blank cells"),
         Text("A blank rating is reported as not checked; n/a leaves a check out on purpose. Blank is never zero."),
     ),
+    (
+        Text("Sizing"),
+        Text("Type auto for a cross-section or a rating, and run: dimcheck size FILE.xlsx. It writes a filled copy."),
+    ),
 )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from dimcheck.language import Text
 from dimcheck.model.columns import Field, Record
+from dimcheck.model.loads import Load
 from dimcheck.model.network import Bus, Line, Transformer
 from dimcheck.model.project import Project
 from dimcheck.model.ratings import Switchgear
@@ -68,6 +69,13 @@ LOW_VOLTAGE = Layout(
         Step((Feeder,), Text("The supply: Ik max and Ik min, or at low voltage Ik max and Ze.")),
         Step((Transformer,), Text("Its nameplate, if the installation has a transformer of its own.")),
         Step((Line,), Text("The cable schedule: from, to, length, and the cable, such as NYY-J 5x16.")),
+        Step(
+            (Load,),
+            Text(
+                "What each circuit draws. Cables are then checked under load where they have an Installation, "
+                "and buses where they have a Voltage drop."
+            ),
+        ),
         _MOTORS,
         Step(
             (Switchgear,),
@@ -78,10 +86,14 @@ LOW_VOLTAGE = Layout(
         ),
     ),
     columns={
-        Bus: _keys("un_kv phases earthing ra_ohm"),
+        Bus: _keys("un_kv phases earthing ra_ohm voltage_drop_percent"),
         Feeder: _keys("bus ik_max_ka ik_min_ka ze_ohm neutral"),
         Transformer: _keys("hv_bus lv_bus sr_mva ur_hv_kv ur_lv_kv uk_percent pk_kw vector_group"),
-        Line: _keys("from_bus to_bus length_km parallel cable pe_cross_section_mm2"),
+        Line: _keys(
+            "from_bus to_bus length_km parallel cable cross_section_mm2 pe_cross_section_mm2 "
+            "installation design_current_a"
+        ),
+        Load: _keys("bus p_mw s_mva i_a cos_phi demand_factor"),
         Motor: _keys("bus count pr_mw ur_kv cos_phi efficiency_percent ilr_over_ir"),
         Switchgear: _keys("bus element kind ur_kv ithr_ka tkr_s isc_ka protected_by in_a curve energy_class"),
     },
@@ -89,6 +101,7 @@ LOW_VOLTAGE = Layout(
         Bus: _VOLTS,
         Transformer: _VOLTS | {"MVA": "kVA"},
         Line: {"km": "m"},
+        Load: {"MW": "kW", "MVA": "kVA", "Mvar": "kvar"},
         Motor: _VOLTS | {"MW": "kW", "MVA": "kVA"},
         Switchgear: _VOLTS,
     },

@@ -129,7 +129,7 @@ def _write_settings(sheet: Worksheet, values: Mapping[str, Any], language: Langu
             sheet.cell(row, column).alignment = _INDENTED
         if field.kind == "text":
             cell.number_format = _TEXT_FORMAT
-        put(sheet.cell(row, 3), guidance.help_text(field, language)).font = Font(
+        put(sheet.cell(row, 3), guidance.help_text(Project, field, language)).font = Font(
             name="Calibri", size=10, color="595959"
         )
         validation = guidance.validation(Project, field, cell.coordinate, language)

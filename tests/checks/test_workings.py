@@ -64,6 +64,7 @@ def checks_of(case):
         study = UNDER_LOAD
     else:
         study = read(examples.new_workbook(case))
+        study = dimcheck.size(study).study if study.auto_cells else study
     return dimcheck.check(study, headroom=False).records
 
 

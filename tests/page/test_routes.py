@@ -45,6 +45,12 @@ def test_a_save_is_compared_with_the_last_that_had_no_errors(checked, folder):
     assert "the inputs: Grid" in changes and "Ik max [kA]: 20 → 30" in changes
 
 
+def test_a_save_with_auto_gets_no_pass_and_points_to_size(checked, folder):
+    save_as_excel_does(board(**{"Ithr [kA]": "auto"}), folder / "board.xlsx")
+    assert "PASS" not in checked.until("invalid")["banner"]
+    assert "dimcheck size" in checked.get("problems").text
+
+
 def test_the_results_are_those_of_the_command_with_their_headroom(checked, folder, tmp_path):
     def cells(source):
         return {sheet.title: list(sheet.values) for sheet in load_workbook(source)}

@@ -32,7 +32,8 @@ EXAMPLES = sorted(path.stem for path in (WORKBOOKS / "sources").glob("*.txt"))
 def example(request):
     if shared := {"plant": "plant", "plant-extended": "extended"}.get(request.param):
         return request.getfixturevalue(shared)
-    return dimcheck.check(dimcheck.load(WORKBOOKS / f"{request.param}.xlsx"), headroom=False, remedies=False)
+    study = dimcheck.load(WORKBOOKS / f"{request.param}.xlsx")
+    return dimcheck.size(study).result if study.auto_cells else dimcheck.check(study, headroom=False, remedies=False)
 
 
 def texts(sheet):

@@ -56,7 +56,7 @@ def test_the_starter_asks_only_for_a_bus_and_a_source_in_volts_and_metres():
     content = examples.new_workbook(low_voltage=True)
     assert [problem.sheet for problem in errors(content)] == ["Buses", "Feeders"]
     book = opened(content)
-    assert (len(visible(book)), book["Buses"]["B1"].value, book["Lines"]["D1"].value) == (8, "Un [V]", "Length [m]")
+    assert (len(visible(book)), book["Buses"]["B1"].value, book["Lines"]["D1"].value) == (9, "Un [V]", "Length [m]")
     assert book["Buses"].data_validations.dataValidation[1].formula2 == "1500000"
 
 
