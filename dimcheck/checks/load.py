@@ -79,7 +79,7 @@ def _overload(item: Any, conditions: Conditions) -> Outcome:
         working.given("I2", device.i2_a, "A", Text("the current at which it is sure to open"))
         working.quiet(nD=device.circuits)
         devices = "{nD}·" if device.circuits > 1 else ""
-        working.step("Iz,min", devices + "max({In}, {I2}/" + f"{TOLERATED_OVERLOAD})", demand_a, "A")
+        working.step("Iz,min", devices + "max({In}; {I2}/" + f"{TOLERATED_OVERLOAD})", demand_a, "A")
         found.show(working)
 
     doubt = Text("It can be fed past '{name}'. Give it a device in its own bay.", name=device.name)

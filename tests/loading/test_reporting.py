@@ -35,7 +35,7 @@ def test_the_workshop_passes_all_four(workshop):
 def test_the_report_shows_them(workshop_file):
     assert run("check", workshop_file).exit_code == 0
     first, *others = (" ".join(page.split()) for page in pages(workshop_file.with_suffix(".pdf")))
-    assert "IEC 60364" in first
+    assert "IEC 60364" in first and "Outages count for faults only." in first
     text = " ".join(others)
     for words in (
         "Under load",

@@ -73,7 +73,7 @@ class Captions:
         elif node.loads:
             lines.append(self._run(Text("load {size}", size=self._size(node.loads[0]))))
         if node.drop_percent is not None:
-            lines.append(self._run(Text("drop {drop} %", drop=fixed(node.drop_percent, self.language))))
+            lines.append(Run(f"Δu {fixed(node.drop_percent, self.language)} %"))
         return lines
 
     def _size(self, load: Load) -> str:
