@@ -1,6 +1,7 @@
 """Whether a report is intact, who signed it, and whether it still holds."""
 
 from collections.abc import Iterator, Sequence
+from datetime import UTC, date
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,14 +10,21 @@ from dimcheck.model.study import Study
 from dimcheck.report.change_tables import check_sentence
 from dimcheck.report.changes import Drift
 from dimcheck.report.figures import OVERALL, ROLE_NAMES, SHORT_FINGERPRINT
-from dimcheck.report.writing import is_signed
 from dimcheck.review.archive import Archive, open_archive, read_report
+from dimcheck.review.certificates import read_certificates
 from dimcheck.review.comparing import Revision, drift_of
-from dimcheck.review.signatures import Signature, is_altered, read_certificates, read_signatures
+from dimcheck.review.signatures import Signature, covering_field, examine
 from dimcheck.run.checking import check
 from dimcheck.workbook.reader import load
 
 _MOST_CHECKS = 20
+_FAULTS = {
+    "altered": Text("ALTERED: the file was changed after it was signed. Do not rely on it."),
+    "unreadable": Text(
+        "NOT VERIFIED: the file is damaged, or signed in a way that dimcheck cannot read. "
+        "Nothing shows whether it is unchanged. Do not rely on it until the program that signed it has checked it."
+    ),
+}
 
 
 class Statement(NamedTuple):
@@ -35,25 +43,35 @@ class Verification(NamedTuple):
 
 
 def verify_report(
-    report: Path, *, workbook: Path | None = None, trust: Sequence[Path] = (), language: Language | None = None
+    report: Path,
+    *,
+    workbook: Path | None = None,
+    trust: Sequence[Path] = (),
+    at: date | None = None,
+    language: Language | None = None,
 ) -> Verification:
-    """`trust` names files of certificates. With a `workbook`, the report must also still describe it.
+    """`trust` names files of certificates, which are judged as on the day `at`, or else as now.
 
+    With a `workbook`, the report must also still describe it.
     The report's own study is computed again, as a rule may have been corrected since it was signed.
     """
     content = read_report(report)
-    trusted = read_certificates(trust)
-    signatures = read_signatures(content, trusted) if is_signed(content) else []
+    examination = examine(content, read_certificates(trust), at=at)
+    signatures = examination.signatures
     if signatures and not any(signature.role in ROLE_NAMES for signature in signatures):
         open_archive(content, report.name)  # refuses a foreign PDF as such
-    # The attachments of an altered file prove nothing, so they are not even opened.
-    if is_altered(content, signatures):
-        altered = Statement(Text("ALTERED: the file was changed after it was signed. Do not rely on it."), holds=False)
-        return Verification(language or "en", [*(Statement(_who(signature)) for signature in signatures), altered])
-    archive = open_archive(content, report.name)
+    # The attachments of such a file prove nothing, so they are not even opened.
+    if fault := _FAULTS.get(examination.state):
+        signers = [Statement(_who(signature)) for signature in signatures]
+        return Verification(language or "en", [*signers, Statement(fault, holds=False)])
+    archive = open_archive(examination.content, report.name)
     revision = Revision.of_archive(archive, language)
     study = revision.study
-    statements = [_about_verdict(archive, study), *_about_signatures(signatures, archive, has_trust=bool(trust))]
+    statements = [_about_verdict(archive, study)]
+    if at is not None:
+        statements.append(Statement(Text("Certificates are judged as on {date}, and not as today.", date=str(at))))
+    statements += _about_signatures(signatures, archive, has_trust=bool(trust))
+    statements += (Statement(covering_field(name), holds=False) for name in examination.covering_fields)
     if revision.uncalculated:
         statements.append(Statement(revision.uncalculated.text, holds=False))
     if workbook is not None:
@@ -123,6 +141,33 @@ def _who(signature: Signature) -> Text:
     )
 
 
+def _about_trust(signature: Signature, *, has_trust: bool) -> Text:
+    if signature.trusted:
+        return Text("The signer is trusted.")
+    if early := signature.not_yet_valid:
+        return Text(
+            "UNTRUSTED: the certificate of {name} is not valid before {date}.",
+            name=early.name,
+            date=str(early.start.date()),
+        )
+    if expired := signature.expired:
+        text = Text(
+            "UNTRUSTED: the certificate of {name} expired on {date}.", name=expired.name, date=str(expired.end.date())
+        )
+        if signature.signed_at is None:
+            return text
+        advice = Text("It had expired before the report was signed.")
+        if signature.signed_at <= expired.end:
+            advice = Text(
+                "That is no change to the file. To judge it as on the day of signing, add --at {date}.",
+                date=str(signature.signed_at.astimezone(UTC).date()),
+            )
+        return Text("{first} {second}", first=text, second=advice)
+    if has_trust:
+        return Text("UNTRUSTED: the certificate leads to none given with --trust, or its key is too weak.")
+    return Text("UNTRUSTED: name the certificates that you trust with --trust.")
+
+
 def _about_signatures(signatures: Sequence[Signature], archive: Archive, *, has_trust: bool) -> Iterator[Statement]:
     if not signatures:
         yield Statement(
@@ -130,16 +175,7 @@ def _about_signatures(signatures: Sequence[Signature], archive: Archive, *, has_
         )
         return
     for signature in signatures:
-        if signature.trusted:
-            trust = Text("The signer is trusted.")
-        elif signature.expired:
-            trust = Text("UNTRUSTED: the certificate has expired.")
-        else:
-            trust = (
-                Text("UNTRUSTED: the certificate leads to none given with --trust, or its key is too weak.")
-                if has_trust
-                else Text("UNTRUSTED: name the certificates that you trust with --trust.")
-            )
+        trust = _about_trust(signature, has_trust=has_trust)
         yield Statement(Text("{first} {second}", first=_who(signature), second=trust), signature.trusted)
         if signature.reason:
             yield Statement(Text("Reason given: {reason}", reason=signature.reason))
@@ -147,4 +183,9 @@ def _about_signatures(signatures: Sequence[Signature], archive: Archive, *, has_
             yield Statement(
                 Text("The report does not pass, and its approval gives no reason for accepting it."), holds=False
             )
-    yield Statement(Text("The file is intact: nothing but signatures was added since it was first signed."), holds=True)
+    yield Statement(
+        Text(
+            "The file is intact: nothing but signatures and their validation data was added since it was first signed."
+        ),
+        holds=True,
+    )

@@ -1,5 +1,6 @@
 """The commands and their arguments. Each imports its work late, so that --help is quick."""
 
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -248,7 +249,14 @@ def verify(
         Path | None, typer.Option(metavar="FILE", help="Also ask whether it still describes this workbook.")
     ] = None,
     trust: Annotated[
-        list[Path] | None, typer.Option(metavar="PEM", help="Certificates that you trust; may be repeated.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Certificates that you trust, as PEM, DER or .p7b; may be repeated."),
+    ] = None,
+    at: Annotated[
+        datetime | None,
+        typer.Option(
+            metavar="DATE", formats=["%Y-%m-%d"], help="Judge the certificates as on this day, such as 2025-03-31."
+        ),
     ] = None,
     lang: Lang = None,
 ) -> None:
@@ -258,4 +266,8 @@ def verify(
     """
     from dimcheck.cli import reviewing
 
-    raise typer.Exit(reviewing.verify(report, workbook=workbook, trust=trust or [], language=_language(lang)))
+    raise typer.Exit(
+        reviewing.verify(
+            report, workbook=workbook, trust=trust or [], at=at.date() if at else None, language=_language(lang)
+        )
+    )

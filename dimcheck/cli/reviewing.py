@@ -4,6 +4,7 @@ import getpass
 import os
 import sys
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -56,12 +57,14 @@ def sign(
     return exit_codes.OK
 
 
-def verify(report: Path, *, workbook: Path | None, trust: Sequence[Path], language: Language | None) -> int:
+def verify(
+    report: Path, *, workbook: Path | None, trust: Sequence[Path], at: date | None, language: Language | None
+) -> int:
     from dimcheck.app.verifying import verify_report
 
     terminal = Terminal(language)
     try:
-        verification = verify_report(report, workbook=workbook, trust=trust, language=language)
+        verification = verify_report(report, workbook=workbook, trust=trust, at=at, language=language)
     except (InvalidWorkbook, Refusal) as error:
         return _bad_input(terminal, error)
     terminal.use_language(verification.language)

@@ -83,7 +83,7 @@ def _revision_of_report(file: Path, language: Language | None) -> Revision:
     if is_signed(content):
         from dimcheck.review.signatures import refuse_if_altered
 
-        refuse_if_altered(content, file.name)
+        content = refuse_if_altered(content, file.name).content
     return Revision.of_archive(open_archive(content, file.name), language)
 
 

@@ -1,5 +1,6 @@
 """Adds a PAdES signature to a report, as an incremental update that leaves earlier signatures valid."""
 
+import unicodedata
 from collections.abc import Callable
 from datetime import UTC, datetime
 from io import BytesIO
@@ -18,6 +19,7 @@ from pyhanko.pdf_utils.text import TextBoxStyle
 from pyhanko.sign.fields import SigSeedSubFilter, enumerate_sig_fields
 from pyhanko.sign.general import SigningError
 from pyhanko.sign.signers import PdfSignatureMetadata, PdfSigner, SimpleSigner
+from pyhanko.sign.signers.constants import ESIC_EXTENSION_1
 from pyhanko.stamp import TextStampStyle
 
 from dimcheck.language import Language, Refusal, Text
@@ -25,7 +27,9 @@ from dimcheck.report.diagram.lettering import wrapped
 from dimcheck.report.figures import OVERALL, ROLE_NAMES
 from dimcheck.report.pdf import font_file
 from dimcheck.review.archive import Archive, read_report
-from dimcheck.review.signatures import SIGNING_PURPOSES, refuse_if_altered, signer_name
+from dimcheck.review.certificates import SIGNING_PURPOSES, signer_name
+from dimcheck.review.signatures import covering_field, refuse_if_altered
+from dimcheck.review.updates import is_invisible, open_leniently
 
 _STAMP_POINTS = 7
 _STAMP_LEADING = 8
@@ -50,6 +54,14 @@ class _StampFont(FontEngineFactory):
             scale_upem(font, 1000)
             font.save(file)
         return GlyphAccumulator(writer, file, _STAMP_POINTS, obj_stream=obj_stream)
+
+
+class _Pdf17Signer(PdfSigner):
+    """pyHanko would raise the file to PDF 2.0 for a P-384 key. PDF/A-3 is PDF 1.7, to which PAdES adds such keys."""
+
+    def register_extensions(self, pdf_out: Any, *, md_algorithm: str) -> None:
+        pdf_out.ensure_output_version((1, 7))
+        pdf_out.register_extension(ESIC_EXTENSION_1)
 
 
 def signed(
@@ -79,8 +91,8 @@ def _with_signature(content: bytes, signer: Any, *, role: str, accept: str | Non
     name = signer_name(signer.signing_cert)
     metadata = PdfSignatureMetadata(field_name=role, name=name, reason=accept, subfilter=SigSeedSubFilter.PADES)
     output = BytesIO()
-    PdfSigner(metadata, signer, stamp_style=_stamp(name, accept, language)).sign_pdf(
-        IncrementalPdfFileWriter(BytesIO(content)), existing_fields_only=True, output=output
+    _Pdf17Signer(metadata, signer, stamp_style=_stamp(name, accept, language)).sign_pdf(
+        IncrementalPdfFileWriter(BytesIO(content), strict=False), existing_fields_only=True, output=output
     )
     return output.getvalue()
 
@@ -90,9 +102,15 @@ def _stamp(name: str, accept: str | None, language: Language) -> TextStampStyle:
         found = [run.text for run in wrapped(text.render(language), "plain", _STAMP_MM, most + 1)]
         return [*found[: most - 1], found[most - 1][:-1] + "…"] if found[most:] else found
 
-    lines = [*cut(Text("Digitally signed by {name}", name=name), 3), datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")]
+    who = Text("Digitally signed. The signature holds the name.")
+    if _can_be_stamped(name):
+        who = Text("Digitally signed by {name}", name=name)
+    lines = [*cut(who, 3), datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")]
     if accept:
-        lines += cut(Text("Accepted: {reason}", reason=accept), _STAMP_LINES - len(lines))
+        why = Text("Accepted. The signature holds the reason.")
+        if _can_be_stamped(accept):
+            why = Text("Accepted: {reason}", reason=accept)
+        lines += cut(why, _STAMP_LINES - len(lines))
     text = "\n".join(lines)
     flush = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MIN, AxisAlignment.ALIGN_MID, Margins(0, 0, 0, 0))
     return TextStampStyle(
@@ -105,8 +123,15 @@ def _stamp(name: str, accept: str | None, language: Language) -> TextStampStyle:
     )
 
 
+def _can_be_stamped(text: str) -> bool:
+    """PDF/A forbids the box that stands for a missing glyph, and the stamp is written from left to right."""
+    with TTFont(font_file("DejaVuSans.ttf")) as font:
+        known = font.getBestCmap()
+    return all(ord(letter) in known and unicodedata.bidirectional(letter) not in ("R", "AL") for letter in text)
+
+
 def _check_report(content: bytes, archive: Archive, role: str, accept: str | None) -> None:
-    for signature in refuse_if_altered(content, archive.name):
+    for signature in refuse_if_altered(content, archive.name).signatures:
         if signature.role == role:
             raise Refusal(
                 Text(
@@ -115,11 +140,14 @@ def _check_report(content: bytes, archive: Archive, role: str, accept: str | Non
                     name=signature.signer,
                 )
             )
-    fields = enumerate_sig_fields(IncrementalPdfFileWriter(BytesIO(content)))
-    if sorted(name for name, _, _ in fields) != sorted(ROLE_NAMES):
+    fields = {name: field.get_object() for name, _, field in enumerate_sig_fields(open_leniently(content))}
+    if not fields.keys() >= ROLE_NAMES.keys():
         raise Refusal(
             Text("'{name}' has lost its signature fields. Use the PDF that 'dimcheck check' wrote.", name=archive.name)
         )
+    for name, field in fields.items():
+        if name not in ROLE_NAMES and not is_invisible(field):
+            raise Refusal(covering_field(name))
     if role == "approved" and archive.results.verdict != "pass" and accept is None:
         text = Text(
             "The report's verdict is {verdict}. To approve it all the same, give the reason with --accept.",
