@@ -47,16 +47,21 @@ def loaded_probes(
     bus: Ints,
     drawn_pu: Floats,
     least_pu: Floats,
-) -> Grouped:
-    """For currents drawn from some blocks at some buses, the `candidates` of each block that may carry `least_pu`."""
-    entry, probe = candidates.of(block)
+) -> tuple[Ints, Ints]:
+    """Pairs of a current drawn from a block at a bus, and one of the block's `candidates` that may carry `least_pu`."""
+    buses, first, same = np.unique(bus, return_index=True, return_inverse=True)
+    entry, probe = candidates.of(block[first])
     in_bay = np.flatnonzero(probes.terminal[probe] != GROUND)
+    terminal = probes.terminal[probe[in_bay]]
     share = np.full(len(probe), np.inf)  # a whole bus is always watched
-    share[in_bay] = np.max(
-        [_shares(own, paths, block, bus, entry[in_bay], probes.terminal[probe[in_bay]]) for own in networks], axis=0
-    )
-    is_loaded = ~(share * drawn_pu[entry] < least_pu[probe])
-    return Grouped.by(entry[is_loaded], probe[is_loaded], len(bus))
+    share[in_bay] = np.max([_shares(own, paths, block[first], buses, entry[in_bay], terminal) for own in networks], 0)
+
+    most_drawn_pu = np.zeros(len(buses))
+    np.maximum.at(most_drawn_pu, same, drawn_pu)
+    by_any = np.flatnonzero(~(share * most_drawn_pu[entry] < least_pu[probe]))
+    current, pair = Grouped.by(entry[by_any], by_any, len(buses)).of(same)
+    is_loaded = ~(share[pair] * drawn_pu[current] < least_pu[probe[pair]])
+    return current[is_loaded], probe[pair[is_loaded]]
 
 
 def _shares(network: Network, paths: SupplyPaths, block: Ints, bus: Ints, entry: Ints, terminal: Ints) -> Floats:

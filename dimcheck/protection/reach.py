@@ -74,7 +74,10 @@ def reach_of(
     at_terminal = np.flatnonzero(probes.terminal != GROUND)
     on_bus = np.flatnonzero(probes.terminal == GROUND)
     in_block = _probes_of_blocks(network, paths, probes)
-    fault_pu = _highest_current_pu(network)[places.bus]
+    at_buses_pu = _highest_current_pu(network)
+    fault_pu = at_buses_pu[places.bus]
+    far_bus = network.arrays.bus_of.ravel()[places.far_terminal]
+    most_pu = np.where(places.part_way > 0, np.maximum(fault_pu, at_buses_pu[far_bus]), fault_pu)
     meshes = _Meshes(network, devices, probes, in_block)
 
     needed = _key(thinning.needed_place, thinning.needed_block)
@@ -88,7 +91,7 @@ def reach_of(
         entry, probe = in_block.of(block[near])
         entry = near[entry]
         if len(far):
-            own, loaded = meshes.loaded(thinning.networks, paths, block[far], vertex[far], fault_pu[place[far]])
+            own, loaded = meshes.loaded(thinning.networks, paths, block[far], vertex[far], most_pu[place[far]])
             entry, probe = np.concatenate([entry, far[own]]), np.concatenate([probe, loaded])
             thinned.append(_key(place[far], block[far]))
         bus, mirrored = places.bus[place[entry]], probes.mirrored_bus[probe]
@@ -202,19 +205,16 @@ class _Meshes:
         self, networks: Sequence[Network], paths: SupplyPaths, block: Ints, leaves_at: Ints, fault_pu: Floats
     ) -> tuple[Ints, Ints]:
         """Pairs of one of these faults, whose currents leave those meshes at those buses, and a probe to watch."""
-        bus, first, same = np.unique(leaves_at, return_index=True, return_inverse=True)
-        drawn_pu = np.zeros(len(bus))
-        np.maximum.at(drawn_pu, same, _MOST_THROUGH_SHARE * fault_pu)
         return far_meshes.loaded_probes(
             networks,
             paths,
             self._probes,
             candidates=self._in_block,
-            block=block[first],
-            bus=bus,
-            drawn_pu=drawn_pu,
+            block=block,
+            bus=leaves_at,
+            drawn_pu=_MOST_THROUGH_SHARE * fault_pu,
             least_pu=self._least_pu,
-        ).of(same)
+        )
 
     def _shares_earth(self, block: Ints, bus: Ints) -> Bools:
         return _is_among(self._key(block, bus), self._islands_of_blocks)

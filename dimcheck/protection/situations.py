@@ -15,6 +15,7 @@ from dimcheck.iec60909.faults import FAULTS, Sequences, current_per_volt, larges
 from dimcheck.iec60909.peak import PEAK_FREQUENCY_RATIO, peak_factor
 from dimcheck.model.sources import Generator
 from dimcheck.network.blocks import NO_BLOCK, Grouped
+from dimcheck.network.earthing import zero_sequence_islands
 from dimcheck.network.open_ends import OpenEnds, Shares
 from dimcheck.network.sequence_networks import Network
 from dimcheck.network.solution import Solution
@@ -135,6 +136,10 @@ class Division:
             _Sequence(own, inflows[id(own)] if id(own) in inflows else self._inflow(own)) for own in solutions
         ]
 
+        island = zero_sequence_islands(network)
+        at_terminal = island[scheme.topology.node_of_bus[network.arrays.bus_of.ravel()[self._watched.terminal]]]
+        self._shares_earth: Bools = at_terminal == island[scheme.node[scheme.reach.place[self._watched.pair]]]
+        """By watched entry."""
         self._positive = self._sequences[Sequences._fields.index("positive")]
         self._open_ends = network.once(
             OpenEnds, lambda: {own: OpenEnds(own, scheme.switches) for own in solutions if own is not None}
@@ -240,12 +245,16 @@ class Division:
         }
         for solution, inflow in self._sequences:
             if solution is not None and solution not in solved:
+                # No zero sequence passes a delta winding, whatever opens.
+                share, is_zero = inflow[entry], solution is self._sequences[0].solution
+                own = np.flatnonzero(self._shares_earth[entry]) if is_zero else slice(None)
                 result = self._open_ends[solution].solve(
                     scheme.node[place],
                     opened=Shares(fault, open_terminal, inflow[open_entry] - self._watched.drawn[open_entry]),
-                    watched=Shares(watcher, terminal, inflow[entry]),
+                    watched=Shares(watcher[own], terminal[own], share[own]),
                 )
-                solved[solution] = result.admittance, self._watched.shares(result.shares, place, entry)
+                share[own] = result.shares
+                solved[solution] = result.admittance, self._watched.shares(share, place, entry)
 
         admittances, shares = zip(*(solved[own.solution] for own in self._sequences), strict=True)
         known = (
