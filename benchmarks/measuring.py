@@ -39,9 +39,9 @@ def _measure(tool: str, shape: str, buses: int) -> Measurement:
     solve, times = SOLVERS[tool](SHAPES[shape](buses)), list[float]()
     while sum(times) < _ENOUGH_S and len(times) < _MOST_RUNS:
         signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
-        start = time.process_time()
+        start = time.thread_time()  # while that timer runs, the clock of the process moves only by whole ticks
         currents = solve()
-        times.append(time.process_time() - start)
+        times.append(time.thread_time() - start)
     signal.setitimer(signal.ITIMER_PROF, 0)
     # Its batch of faults divides among the cores, and is credited with doing so perfectly.
     cores = (os.cpu_count() or 1) if tool == "power-grid-model" else 1
