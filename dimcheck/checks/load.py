@@ -1,5 +1,6 @@
 """The checks under load: `ampacity`, `overload`, `rated-current` and `voltage-drop`."""
 
+from math import inf
 from typing import Any
 
 from dimcheck.checks.capacity import Capacity, Laid, capacity
@@ -20,6 +21,7 @@ _MOST_LINES_SHOWN = 8
 _NO_CURRENT_A = 1e-4
 _BASES = {
     "loads": Text("the design current, from the load flow"),
+    "added": Text("the design current: the load flow, with unequal phases and the typed currents behind it"),
     "typed": Text("the design current, as entered"),
     "behind": Text("the design current: that of the largest circuit behind it"),
 }
@@ -83,6 +85,11 @@ def _overload(item: Any, conditions: Conditions) -> Outcome:
         found.show(working)
 
     doubt = Text("It can be fed past '{name}'. Give it a device in its own bay.", name=device.name)
+    if not device.is_described:
+        doubt = Text(
+            "'{name}' has an In above this capacity. Enter its Curve, or its settings in Protection.", name=device.name
+        )
+        return Outcome(demand_a, found.iz_a, case=case, doubt=doubt, doubt_of_failure=doubt)
     return Outcome(demand_a, found.iz_a, case=case, show=show, doubt=None if device.is_only_supply else doubt)
 
 
@@ -96,10 +103,16 @@ def rated_current_a(item: Switchgear | Busbar) -> float | None:
     return item.rated_current_a if isinstance(item, Switchgear) else item.in_a
 
 
+def carrying_a(item: Switchgear | Busbar, service: Service) -> float:
+    """Its rating or, if lower, its setting."""
+    return min(rated_current_a(item) or inf, service.setting_a or inf)
+
+
 def _rated_current(item: Switchgear | Busbar | Transformer, conditions: Conditions) -> Outcome:
     if not isinstance(item, Transformer):
-        in_a = rated_current_a(item) or 0
-        return _against(_service(conditions), in_a, lambda working: working.given("In", in_a, "A", Text("rated")))
+        in_a = carrying_a(item, _service(conditions))
+        note = Text("rated") if in_a == rated_current_a(item) else Text("its lowest setting, above which it trips")
+        return _against(_service(conditions), in_a, lambda working: working.given("In", in_a, "A", note))
     percent = item.loading_percent or 0
     limit_a = percent / 100 * 1000 * item.sr_mva / (SQRT3 * item.ur_lv_kv)
 
@@ -146,7 +159,7 @@ def _show_drop(working: Working, drop: Drop) -> None:
         if line.lacking_a:
             working.quiet(ΔI=line.lacking_a, Z=abs(line.z_ohm), U0=line.u0_v)
             note = Text(
-                "along {name}, for what the load flow lacks of the typed current or the largest circuit; "
+                "along {name}, for what the load flow lacks: typed currents, unequal phases, or the largest circuit; "
                 "a single phase counts out and back",
                 name=line.element,
             )
@@ -170,14 +183,21 @@ def _is_laid(item: Any, conditions: Conditions) -> bool:
 
 
 def _has_overload_device(item: Any, conditions: Conditions) -> bool:
-    return conditions.laid is not None and conditions.laid.is_low_voltage and _service(conditions).device is not None
+    """One that is not described may be set lower, so it only bars a pass, and only if its In is too high."""
+    laid, device = conditions.laid, _service(conditions).device
+    if laid is None or not laid.is_low_voltage or device is None:
+        return False
+    found = None if device.is_described else capacity(laid)
+    return device.is_described or (isinstance(found, Capacity) and device.circuits * device.in_a > found.iz_a)
 
 
 def _has_rating_and_current(item: Any, conditions: Conditions) -> bool:
     current = _service(conditions).current
     if isinstance(item, Switchgear | Busbar) and current is not None:
-        # A least value is no design current, but a rating below it fails all the same.
-        return current.is_complete or current.basis == "unsolved" or current.current_a > (rated_current_a(item) or 0)
+        # Where the design current is not known, the check appears only if that may be too high.
+        in_a = carrying_a(item, _service(conditions))
+        may_exceed = max(current.current_a, current.undiversified_a) > in_a
+        return in_a < inf and (current.is_complete or current.basis == "unsolved" or may_exceed)
     return isinstance(item, Transformer)
 
 

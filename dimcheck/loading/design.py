@@ -1,8 +1,8 @@
 """The design currents and voltage drops of one state.
 
 They are the highest of a few load flows: with and without generation, with generation alone, and with a blank cos φ
-at both ends of its range. A current is then raised to what is typed for its line, and to that of the largest circuit
-behind it that the flow understates: one with a typed current, a demand factor or a single phase.
+at both ends of its range. What the flow hides is added: unequal phases, and the typed currents behind a line. A current
+is then raised to what is typed for its own line, and to that of the largest circuit behind it.
 
 Currents are per unit of 1 MVA on three phases. One on a single phase is thus three times its power.
 """
@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dimcheck.loading.flow import LoadFlow, fed_current, load_current
+from dimcheck.loading.hidden import Hidden, hidden_currents
 from dimcheck.loading.powers import Consumers, Producers, consumers, producers
 from dimcheck.loading.records import Basis, DesignCurrent, Drop, LineDrop
 from dimcheck.loading.supply import AT_SUPPLY, SupplyTree
@@ -39,6 +40,11 @@ class _Floors(NamedTuple):
     for_drop: Floats
 
 
+def _added(flowing: float, typed: float, hidden: Hidden) -> float:
+    """A line's own typed current allows for diversity among the typed ones behind it. With no flow, there is no sum."""
+    return hidden.in_phase + (0 if typed else hidden.typed) if flowing > _NO_CURRENT_PU else 0.0
+
+
 class DesignCurrents:
     def __init__(self, topology: Topology) -> None:
         arrays = self._arrays = topology.arrays
@@ -61,6 +67,7 @@ class DesignCurrents:
             np.nan_to_num(arrays.column(Line, "design_current_a")) / self._amperes_per_unit[arrays.bus(Line)]
         ) * topology.is_live(arrays.terminals(Line))
         self._of_elements, self._of_buses = self._floors(cases[0])
+        self._hidden_at_bus, self._hidden = self._hidden_currents()
         closed = topology.closed_switches
         blocks = topology.switch_cuts.edge_blocks
         self._flowing.reshape(-1, ENDS)[closed[np.bincount(blocks)[blocks][: len(closed)] > 1]] = np.nan  # in a loop
@@ -70,11 +77,21 @@ class DesignCurrents:
         bus, element = int(self._bus_at[terminal]), element_at(terminal)
         if not (self.topology.connected[terminal] and self.flow.is_live[bus]):
             return None
-        return self._highest(bus, self._flowing[terminal], self._typed[element], self._of_elements.current[element])
+        return self._highest(
+            bus,
+            self._flowing[terminal],
+            self._typed[element],
+            self._of_elements.current[element],
+            self._hidden.get(element, Hidden()),
+        )
 
     def at_bus(self, bus: int) -> DesignCurrent | None:
         """All that passes it."""
-        return self._highest(bus, self._through_buses[bus], 0, self._of_buses[bus]) if self.flow.is_live[bus] else None
+        if not self.flow.is_live[bus]:
+            return None
+        branch = self.tree.branch[bus]
+        typed = self._typed[self._element_to(bus)] if branch != AT_SUPPLY and self.tree.is_only_way[branch] else 0
+        return self._highest(bus, self._through_buses[bus], typed, self._of_buses[bus], self._hidden_at_bus[bus])
 
     def drop(self, bus: int) -> Drop | None:
         if not self.flow.is_live[bus]:
@@ -92,30 +109,34 @@ class DesignCurrents:
         ]
         return max(drops, key=lambda drop: drop.percent if drop.is_solved else np.inf)
 
-    def _highest(self, bus: int, flowing: float, typed: float, behind: float) -> DesignCurrent:
+    def _highest(self, bus: int, flowing: float, typed: float, behind: float, hidden: Hidden) -> DesignCurrent:
         name = self._arrays.bus_names[bus]
         if np.isnan(flowing):
             return DesignCurrent(current_a=np.nan, basis="unsolved", bus=name, is_complete=False)
+        added = _added(flowing, typed, hidden)
         by_basis: dict[Basis, float] = {"none": _NO_CURRENT_PU, "loads": flowing, "typed": typed}
+        by_basis["added"] = (flowing + added) * (1 - 1e-9)
         by_basis["behind"] = behind * (1 - 1e-9)  # so that it does not take the place of an equal one
         basis = max(by_basis, key=by_basis.__getitem__)
         return DesignCurrent(
             current_a=0.0
             if basis == "none"
-            else float(f"{max(flowing, typed, behind) * self._amperes_per_unit[bus]:.9g}"),
+            else float(f"{max(flowing + added, typed, behind) * self._amperes_per_unit[bus]:.9g}"),
             basis=basis,
             bus=name,
             is_complete=bool(max(flowing, typed) > _NO_CURRENT_PU),
+            undiversified_a=float((flowing + hidden.in_phase + hidden.typed) * self._amperes_per_unit[bus]),
         )
 
     def _solved(self, cases: list[Consumers], producing: Producers) -> Iterator[_Flow]:
         idle = producing._replace(power_mva=0 * producing.power_mva)
+        gives = cases[0].power_mva - cases[0].drawing.power_mva  # capacitors, and generation entered as a load
         for consuming in cases:
-            yield self._solve(consuming, idle)
-            if len(producing.terminal):
+            yield self._solve(consuming.drawing, idle)
+            if producing.power_mva.any() or gives.any():
                 yield self._solve(consuming, producing)
-        if len(producing.terminal):
-            yield self._solve(cases[0]._replace(power_mva=0 * cases[0].power_mva), producing)
+        if len(producing.terminal) or gives.any():
+            yield self._solve(cases[0]._replace(power_mva=gives), producing._replace(power_mva=producing.most_mva))
 
     def _solve(self, consuming: Consumers, producing: Producers) -> _Flow:
         """What a demand factor takes off a single load is fed in where its own circuit starts, and so flows there."""
@@ -173,6 +194,31 @@ class DesignCurrents:
                 of_elements.current[element_at(terminal)] = of_buses.current[bus]
         return of_elements, of_buses.current
 
+    def _hidden_currents(self) -> tuple[dict[int, Hidden], dict[int, Hidden]]:
+        """By bus and by element. In a mesh, each branch to a bus is given all that is hidden there."""
+        tree, bus_at, branches = self.tree, self._bus_at, self.flow.branches
+        elements = {bus: self._element_to(bus) for bus in tree.order if tree.branch[bus] != AT_SUPPLY}
+        flowing, typed = np.nan_to_num(self._flowing[::ENDS]).tolist(), self._typed.tolist()
+        at_bus = hidden_currents(
+            tree,
+            is_single_phase=self._arrays.is_single_phase,
+            flowing={bus: flowing[element] for bus, element in elements.items()},
+            typed={bus: typed[element] for bus, element in elements.items()},
+        )
+        rank = {bus: place for place, bus in enumerate(tree.order)}
+        ends = zip(self._element_of_branch, bus_at[branches.start].tolist(), bus_at[branches.end].tolist(), strict=True)
+        of_element = {element: at_bus[max(start, end, key=rank.__getitem__)] for element, start, end in ends}
+        return at_bus, of_element | {element_at(own): at_bus[bus_at[own]] for own in self.flow.supplies.tolist()}
+
+    def _neutral_over_phase(self, element: int) -> float:
+        """In resistance. In a cable with no core to spare, the PE is the neutral too."""
+        cable = self._arrays.cables.get(self._arrays.rows[element].name)
+        return (
+            max(cable.section_mm2 / cable.pe_section_mm2, 1)
+            if cable and cable.cores == 4 and cable.pe_section_mm2
+            else 1
+        )
+
     def _element_to(self, bus: int) -> int:
         return self._element_of_branch[self.tree.branch[bus]]
 
@@ -196,7 +242,10 @@ class DesignCurrents:
         terminal = terminal_of(element)
         z_pu = complex(1 / self.flow.branches.y[self.tree.branch[bus]])
         conductors, phases = (2, 1) if self._is_single_phase[terminal] else (1, 3)
-        lacking = max(self._of_elements.for_drop[element] - conductors * flow.at_terminals[terminal], 0)
+        hidden = self._hidden[element]
+        added = conductors * _added(self._flowing[terminal], self._typed[element], hidden)
+        added += hidden.in_neutral * self._neutral_over_phase(element) if added else 0
+        lacking = max(self._of_elements.for_drop[element] - conductors * flow.at_terminals[terminal], added)
         by_lacking = lacking * abs(z_pu) * phases / (3 * conductors)
         active = abs((flow.into_branches[terminal] * voltage[bus].conjugate()).real / abs(voltage[bus]))
         current = self.at_terminal(terminal)

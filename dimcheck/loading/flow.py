@@ -1,7 +1,7 @@
 """The load flow of one state, bus by bus, so that it also gives the current through each closed switch.
 
 Everything is per unit of the bus's Un and of 1 MVA. Angles leave out the transformers' phase shifts. Single-phase loads
-are spread evenly over the three phases.
+are spread evenly over the three phases here; `hidden` adds what they are not.
 """
 
 import numpy as np

@@ -14,17 +14,21 @@ from dimcheck.network.terminals import element_at
 from dimcheck.protection.devices import Devices, Measures
 
 
+def _sure_to_open_a(devices: Devices) -> dict[str, float]:
+    stages = devices.stages
+    is_phase = stages.measures == Measures.PHASE
+    sure_from_ka = np.full(len(devices.rows), inf)
+    np.minimum.at(sure_from_ka, stages.device[is_phase], stages.sure_from_ka[is_phase])
+    return {row.name: 1000 * float(ka) for row, ka in zip(devices.rows, sure_from_ka, strict=True)}
+
+
 class OverloadDevices:
-    def __init__(self, arrays: StudyArrays, devices: Devices) -> None:
+    def __init__(self, arrays: StudyArrays, devices: Devices | None) -> None:
         self._arrays = arrays
-        stages = devices.stages
-        is_phase = stages.measures == Measures.PHASE
-        sure_from_ka = np.full(len(devices.rows), inf)
-        np.minimum.at(sure_from_ka, stages.device[is_phase], stages.sure_from_ka[is_phase])
-        self._i2_a = {row.name: 1000 * float(ka) for row, ka in zip(devices.rows, sure_from_ka, strict=True)}
+        self._i2_a = _sure_to_open_a(devices) if devices else {}
         self._setting_a: dict[str, float] = {}
         for stage in arrays.study.stages:
-            if stage.measures == "phase":
+            if stage.measures == "phase" and stage.direction != "into element":
                 self._setting_a[stage.device] = min(self._setting_a.get(stage.device, inf), stage.pickup_a)
         self._on_element: dict[str | None, list[Switchgear]] = {}
         for row in arrays.study.switchgear:
@@ -33,16 +37,22 @@ class OverloadDevices:
                 self._on_element.setdefault(row.element, []).append(row)
 
     def of(self, line: int, design: DesignCurrents) -> OverloadDevice | None:
-        """The best in its own bays; else the nearest towards its supply. None if that is not described."""
+        """The best in its own bays; else the nearest towards its supply. None if not even its In is known."""
         for element, buses, is_only_supply in self._towards_supply(line, design):
             rows = [row for row in self._on_element.get(self._arrays.rows[element].name, ()) if row.bus in buses]
             found = [self._device(row, element, is_only_supply) for row in rows if row.name in self._i2_a]
+            if rows and not found:
+                rated = (row for row in rows if row.in_a)
+                found = [self._device(row, element, is_only_supply)._replace(is_described=False) for row in rated]
             if rows:
                 return min(found, key=lambda own: own.circuits * max(own.in_a, own.i2_a / 1.45), default=None)
         return None
 
+    def setting_a(self, device: str) -> float | None:
+        return self._setting_a.get(device)
+
     def _device(self, row: Switchgear, element: int, is_only_supply: bool) -> OverloadDevice:
-        i2_a = self._i2_a[row.name]
+        i2_a = self._i2_a.get(row.name, 0.0)
         in_a = min(row.rated_current_a or inf, self._setting_a.get(row.name, inf))
         return OverloadDevice(
             name=row.name,

@@ -25,10 +25,18 @@ class Consumers(NamedTuple):
     units: Floats
     """How many equal ones it stands for."""
 
+    @property
+    def drawing(self) -> "Consumers":
+        """Without what any of them gives: capacitors may be off, and so may generation that is entered as a load."""
+        return self._replace(power_mva=np.maximum(self.power_mva.real, 0) + 1j * np.maximum(self.power_mva.imag, 0))
+
 
 class Producers(NamedTuple):
     terminal: Ints
     power_mva: Complexes
+    """As entered."""
+    most_mva: Complexes
+    """The same, but its rating where nothing is entered and it can feed the grid."""
 
 
 def consumers(topology: Topology) -> Iterator[Consumers]:
@@ -67,10 +75,17 @@ def _motors_mva(topology: Topology) -> Complexes:
 
 
 def producers(topology: Topology) -> Producers:
-    """Those that run with a P or a Q."""
+    """Those that run, and may feed something."""
     arrays = topology.arrays
     records = (Generator, Converter)
     terminal = terminal_of(np.concatenate([arrays.elements[record] for record in records]))
     power_mva = np.concatenate([arrays.column(own, "p_mw") + 1j * arrays.column(own, "q_mvar") for own in records])
-    runs = topology.is_live(terminal) & (power_mva != 0)
-    return Producers(terminal=terminal[runs], power_mva=power_mva[runs])
+    rated_mva = [
+        *(row.count * row.sr_mva for row in arrays.study.generators),
+        *(0 if row.kind == "reversible drive" or row.grid_forming else row.sr_mva for row in arrays.study.converters),
+    ]
+    is_live = topology.is_live(terminal)
+    on_grid = is_live & topology.has_feeder[topology.node_of[terminal]]
+    most_mva = np.where(power_mva == 0, floats(rated_mva) * on_grid, power_mva)
+    runs = is_live & (most_mva != 0)
+    return Producers(terminal=terminal[runs], power_mva=power_mva[runs], most_mva=most_mva[runs])

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-Basis = Literal["loads", "typed", "behind", "none", "unsolved"]
-"""Whence a design current comes. `behind` is the largest circuit behind it, and `unsolved` a flow with no solution."""
+Basis = Literal["loads", "added", "typed", "behind", "none", "unsolved"]
+"""Whence a design current comes.
+
+`added` is the flow with what it hides, `behind` the largest circuit behind it, and `unsolved` a flow with no solution.
+"""
 
 
 class DesignCurrent(NamedTuple):
@@ -13,6 +16,8 @@ class DesignCurrent(NamedTuple):
     bus: str
     is_complete: bool
     """Not where no load is known and nothing is typed, so that it is only a least value."""
+    undiversified_a: float = 0.0
+    """With every typed current behind it in full."""
 
 
 class OverloadDevice(NamedTuple):
@@ -24,6 +29,8 @@ class OverloadDevice(NamedTuple):
     circuits: int
     """How many such devices share the current."""
     is_only_supply: bool
+    is_described: bool = True
+    """If not, only its In is known."""
 
 
 class LineDrop(NamedTuple):
@@ -70,3 +77,5 @@ class Service(NamedTuple):
     """None where it is dead."""
     device: OverloadDevice | None = None
     drop: Drop | None = None
+    setting_a: float | None = None
+    """Of a device: its lowest phase pickup."""

@@ -25,7 +25,10 @@ def loaded_rows(study: Study) -> Iterator[Loaded]:
     with_conductor = {row.line for row in conductors}
     yield from (line for line in laid.values() if line.name not in with_conductor)
     if study.has_load_data or study.described_devices:
-        yield from (row for row in study.switchgear if row.rated_current_a)
+        with_setting = (
+            {stage.device for stage in study.stages if stage.measures == "phase"} if study.has_load_data else set()
+        )
+        yield from (row for row in study.switchgear if row.rated_current_a or row.name in with_setting)
         yield from (row for row in study.busbars if row.in_a)
     yield from (row for row in study.transformers if row.loading_percent)
     yield from (bus for bus in study.buses if bus.voltage_drop_percent)
@@ -38,7 +41,7 @@ def on_their_taps(arrays: StudyArrays) -> StudyArrays:
 class ServiceSurvey:
     def __init__(self, arrays: StudyArrays, devices: Devices | None) -> None:
         self._arrays = arrays
-        self._overload = OverloadDevices(arrays, devices) if devices else None
+        self._overload = OverloadDevices(arrays, devices)
 
     def of(self, row: Loaded, design: DesignCurrents) -> Service:
         arrays, service = self._arrays, Service(design.topology.scenario)
@@ -47,13 +50,13 @@ class ServiceSurvey:
         if isinstance(row, Transformer):
             return service._replace(current=design.at_terminal(arrays.terminal(row.name, row.lv_bus)))
         if isinstance(row, Switchgear | Busbar):
-            return service._replace(current=self._in_bay(row, design))
+            return service._replace(current=self._in_bay(row, design), setting_a=self._overload.setting_a(row.name))
         line = row.name if isinstance(row, Line) else row.line or ""
         ends = row.buses if isinstance(row, Line) else buses_of(row, arrays)
         currents = [current for bus in ends if (current := design.at_terminal(arrays.terminal(line, bus)))]
         if not currents:
             return service
-        device = self._overload.of(arrays.element_index[line], design) if self._overload else None
+        device = self._overload.of(arrays.element_index[line], design)
         return service._replace(current=max(currents, key=_magnitude), device=device)
 
     def _in_bay(self, row: Switchgear | Busbar, design: DesignCurrents) -> DesignCurrent | None:

@@ -31,9 +31,19 @@ def load_assumptions(checks: LoadChecks, study: Study) -> Iterator[Text]:
         "Design currents count only the Loads, Motors and design currents that are entered. Loads draw constant power, "
         "but no less current than at Un; motors run at their rating unless P is entered; generation may stand still."
     )
+    feeding = [row for row in study.converters if row.kind != "reversible drive" and not row.grid_forming]
+    if names := [row.name for row in study.generators if not (row.p_mw or row.q_mvar)] + [
+        row.name for row in feeding if not (row.p_mw or row.q_mvar)
+    ]:
+        yield Text(
+            "With a blank P, a source is taken to feed the grid at up to its rating: {names}.", names=Listing(names)
+        )
     single_phase = {bus.name for bus in study.buses if bus.is_single_phase}
     if names := [row.name for row in study.loads if row.bus in single_phase]:
-        yield Text("Single-phase loads are taken to be spread evenly over the phases: {names}.", names=Listing(names))
+        yield Text(
+            "Single-phase circuits are taken to be shared among the phases as evenly as their sizes allow: {names}.",
+            names=Listing(names),
+        )
     if any(key.rule is load.VOLTAGE_DROP for key in checks.worst):
         yield Text("For the voltage drop, conductors are taken at 70 °C if insulated with PVC, and else at 90 °C.")
     if names := [line.name for line in study.lines if line.iz_a and not line.installation]:

@@ -39,6 +39,12 @@ def load_remedies(rule: Rule, check: LoadCheck, arrays: StudyArrays) -> tuple[tu
     if isinstance(check.row, Transformer):
         needed_mva = check.row.sr_mva * (check.judgement.outcome.utilisation or 1)
         return (), Text("It needs a transformer of at least {power:.3g} MVA, or less load.", power=needed_mva * 1.005)
+    setting_a, demand_a = (
+        check.conditions.service and check.conditions.service.setting_a,
+        check.judgement.outcome.demand,
+    )
+    if rule is load.RATED_CURRENT and setting_a and demand_a and demand_a > setting_a:
+        return (), Text("Raise its lowest pickup to {current} A or more, if its cable allows.", current=ceil(demand_a))
     return (), check.judgement.outcome.doubt or Text("No single change of a size or rating was found that cures it.")
 
 
@@ -88,6 +94,8 @@ def _of_device(check: LoadCheck, arrays: StudyArrays) -> Iterator[Remedy]:
 def _of_rating(check: LoadCheck, arrays: StudyArrays) -> Iterator[Remedy]:
     row, demand_a = check.row, check.judgement.outcome.demand or 0
     if not isinstance(row, Switchgear | Busbar) or check.judgement.outcome.doubt:
+        return
+    if check.conditions.service and demand_a > (check.conditions.service.setting_a or demand_a):
         return
     if isinstance(row, Switchgear) and row.curve:
         options = list(ratings_of(arrays.study, row, smaller=False))

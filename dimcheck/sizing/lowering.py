@@ -6,7 +6,7 @@ from dimcheck.checks import load
 from dimcheck.checks.rule import CheckKey
 from dimcheck.model.network import Line
 from dimcheck.sizing.choices import Choice, Design
-from dimcheck.sizing.regions import Regions
+from dimcheck.sizing.regions import WHOLE, Regions
 from dimcheck.sizing.standing import UNDER_LOAD, Grade, Scope, Standing
 
 Assess = Callable[[Scope], Standing]
@@ -54,44 +54,63 @@ class Lowering:
 
     def _try(self, by_region: dict[int, Choice]) -> list[Choice]:
         """All at once. Gives those that stay smaller."""
-        trying = dict(by_region)
+        trying, suspects = dict(by_region), list[tuple[int, Choice]]()
         for choice in trying.values():
             self._design.set(choice, choice.place - 1)
-        is_explained = self._take_back_those_to_blame(trying, self._assess(UNDER_LOAD))
-        if trying and is_explained:
-            # Faults in other branches do not pass these cells.
-            is_near = self._regions.touching(trying, list(self._region_of_item.values()))
-            near = {name for name, touches in zip(self._region_of_item, is_near, strict=True) if touches}
-            is_explained = self._take_back_those_to_blame(trying, self._assess(Scope(loads=False, items=near)))
-        return list(trying.values()) if is_explained else self._try_in_halves(trying)
+        while trying and not self._judge(trying, suspects, self._assess(self._scope(trying, under_load=True))):
+            pass
+        while trying and not self._judge(trying, suspects, self._assess(self._scope(trying, under_load=False))):
+            pass
+        lowered = list(trying.values())
+        for group in self._regions.apart([region for region, _ in suspects]):
+            lowered += self._try(dict(suspects[place] for place in group))
+        return lowered
 
-    def _take_back_those_to_blame(self, trying: dict[int, Choice], trial: Standing) -> bool:
-        """False if some check got worse outside all their regions."""
+    def _scope(self, trying: dict[int, Choice], *, under_load: bool) -> Scope:
+        """Faults in other branches do not pass these cells, but their losses are felt there."""
+        if under_load:
+            return UNDER_LOAD
+        is_near = self._regions.touching(trying, list(self._region_of_item.values()))
+        return Scope(
+            loads=False, items={name for name, near in zip(self._region_of_item, is_near, strict=True) if near}
+        )
+
+    def _judge(self, trying: dict[int, Choice], suspects: list[tuple[int, Choice]], trial: Standing) -> bool:
+        """Takes back each cell in whose region a check got worse. False if the rest must be tried again.
+
+        A check may also get worse outside all regions, as when a thinner cable's losses tip the drop of its neighbour.
+        If that stays so, the nearest cells become `suspects`, to be tried one by one within the region that they share.
+        """
+        worse = [key for key, grade in trial.grades.items() if grade < self._standing.grades.get(key, Grade.MET)]
         only = next(iter(trying)) if len(trying) == 1 else None
-        blamed: dict[int, CheckKey] = {}
-        is_explained = True
-        for key, grade in trial.grades.items():
-            if grade < self._standing.grades.get(key, Grade.MET):
-                region = only if only is not None else self._region_to_blame(key, trial, trying)
-                if region is None:
-                    is_explained = False
-                else:
-                    blamed.setdefault(region, key)
-        for region, key in blamed.items():
-            choice = trying.pop(region)
-            self._design.set(choice, choice.place + 1)
-            self.governing[choice] = key
-        return is_explained
+        places = {key: self._places(key, trial) for key in worse}
+        blamed = {
+            key: only if only is not None else next((own for own in places[key] if own in trying), None)
+            for key in worse
+        }
+        for key, region in blamed.items():
+            if region in trying:
+                self.governing[self._take_back(trying, region)] = key
+        unexplained = [key for key in worse if blamed[key] is None]
+        if unexplained and len(unexplained) == len(worse):
+            within: dict[int, list[int]] = {}
+            for region in trying:
+                for outer in self._regions.outwards(region):
+                    within.setdefault(outer, []).append(region)
+            for key in unexplained:
+                shared = next((own for own in places[key] if own in within), WHOLE)
+                suspects += [
+                    (shared, self._take_back(trying, own)) for own in within.get(shared, list(trying)) if own in trying
+                ]
+        return not unexplained
 
-    def _region_to_blame(self, key: CheckKey, trial: Standing, trying: dict[int, Choice]) -> int | None:
-        """That which holds the item or else its fault."""
+    def _take_back(self, trying: dict[int, Choice], region: int) -> Choice:
+        choice = trying.pop(region)
+        self._design.set(choice, choice.place + 1)
+        return choice
+
+    def _places(self, key: CheckKey, trial: Standing) -> list[int]:
+        """The regions that hold its item, the smallest first; then those that hold its fault."""
         case = trial.judgements[key].outcome.case
         starts = [self._regions.of(trial.row_of(key)), *([self._regions.of_bus(case.bus)] if case else [])]
-        return next((region for start in starts for region in self._regions.outwards(start) if region in trying), None)
-
-    def _try_in_halves(self, trying: dict[int, Choice]) -> list[Choice]:
-        for choice in trying.values():
-            self._design.set(choice, choice.place + 1)
-        pairs = list(trying.items())
-        halves = (pairs[: len(pairs) // 2], pairs[len(pairs) // 2 :])
-        return [choice for half in halves if half for choice in self._try(dict(half))]
+        return [region for start in starts for region in self._regions.outwards(start)]

@@ -11,6 +11,9 @@ from dimcheck.network.graph import Cuts
 from dimcheck.network.terminals import element_at
 from dimcheck.numerics import GROUND
 
+WHOLE = -1
+"""The region that holds all others."""
+
 
 class Regions:
     """A region is a block with all behind it, in the network with every element in and every switch closed.
@@ -50,9 +53,10 @@ class Regions:
 
     def outwards(self, region: int) -> Iterator[int]:
         """The region, and every one around it."""
-        while region != self._root and self._is_supplied[region]:
+        while region not in (WHOLE, self._root) and self._is_supplied[region]:
             yield region
             region = self._block[self._head[region]]
+        yield WHOLE
 
     def apart(self, regions: Sequence[int]) -> list[list[int]]:
         """The places of these regions in groups, of which none holds another. Those nearer the supply come first."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from dimcheck.checks import load
+from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import CheckKey
 from dimcheck.language import Listing, Progress, Text, silent
 from dimcheck.model.network import Line, Transformer
@@ -57,14 +58,11 @@ class _Search:
     def run(self) -> Standing:
         """A smaller cable or rating may, rarely, undo what was met. Then it goes round again, and ends going up."""
         in_network = [choice for choice in self.design.choices if not choice.is_rating]
-        in_network.sort(
-            key=lambda choice: choice.cell.key != "pe_cross_section_mm2"
-        )  # a PE gives way before its phases
         self._start(in_network)
         standing = self._raise(self._assess(UNDER_LOAD))
         for _ in range(_MOST_PASSES):
             lowering = Lowering(self.design, self._regions, self._assess, standing)
-            lowering.run(in_network)
+            lowering.run(sorted(in_network, key=self._gives_way_later))
             lowered = self._assess(EVERYTHING) if lowering.has_changed else standing
             before = [choice.place for choice in self.design.choices]
             self._governing = lowering.governing | settle_ratings(self.design, lowered)
@@ -77,6 +75,15 @@ class _Search:
                 settle_ratings(self.design, standing)
                 standing = self._assess(EVERYTHING)
         return standing
+
+    def _gives_way_later(self, choice: Choice) -> bool:
+        """The phases hold more metal, and go down first; but not to below their PE."""
+        phases, pe = (
+            self.design.of(Line, choice.cell.name, key) for key in ("cross_section_mm2", "pe_cross_section_mm2")
+        )
+        if choice not in (*phases, *pe) or not (phases and pe):
+            return False
+        return (choice is pe[0]) == bool(pe[0].value < phases[0].value)
 
     def _assess(self, scope: Scope) -> Standing:
         self._runs += 1
@@ -169,12 +176,20 @@ def _notes(cells: list[SizedCell], result: Result) -> Iterator[Text]:
             "These are not sized for their load. Give them a design current, and Installation, Iz or Loading: {names}.",
             names=Listing(names),
         )
+    by_bounds = (own.governing for own in cells if own.governing and own.cell.record is Line)
+    cleared = (own.outcome.case.cleared for own in by_bounds if isinstance(own.outcome.case, Duty))
+    if names := dict.fromkeys(own.wide_bounds_of for own in cleared if own and own.wide_bounds_of):
+        yield Text(
+            "Cables are sized for the most that the standard allows these devices to pass. "
+            "With their Energy class or Let-through, thinner ones may do: {names}.",
+            names=Listing(names),
+        )
     if names := dict.fromkeys(own.cell.name for own in cells if own.cell.key == "width_mm"):
         yield Text(
             "A bar's width is sized for short circuits only. See that it also carries its load: {names}.",
             names=Listing(names),
         )
-    if names := dict.fromkeys(own.cell.name for own in cells if own.cell.key == "in_a"):
+    if names := dict.fromkeys(own.cell.name for own in cells if own.cell.key == "in_a" and own.value):
         yield Text(
             "In is sized for the design current, and not for starting or inrush currents: {names}.",
             names=Listing(names),

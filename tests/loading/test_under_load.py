@@ -304,3 +304,69 @@ def test_a_mistake_is_an_error_at_its_cell(sheet, cells, words):
         load(SHEETS | {sheet: [SHEETS[sheet][0] | cells]})
     (problem,) = (problem for problem in refused.value.problems if problem.severity == "error")
     assert (problem.sheet, problem.cell[-1], words in problem.message) == (sheet, "2", True)
+
+
+def test_all_behind_one_single_phase_line_share_a_phase():
+    single = study(TREE[:2], [amps("C", 20, name=f"L{number}") for number in range(3)], single_phase="C")
+    assert found(single, "Main", "ampacity")["demand"] == near(60)
+
+
+@pytest.mark.parametrize(("circuits", "worst_a"), [(1, 30), (3, 30), (4, 60)])
+def test_the_phase_with_the_most_counts(circuits, worst_a):
+    ends = "CDEF"[:circuits]
+    lines = [TREE[0], *(cable(f"W{bus}", "B", bus) for bus in ends)]
+    mixed = study(lines, [amps("B", 25), *(amps(bus, 30) for bus in ends)], single_phase=ends)
+    assert found(mixed, "Main", "ampacity")["demand"] == near(25 + worst_a)
+
+
+def test_a_reduced_neutral_drops_more():
+    """20 A out along 35 mm², and back along 16 mm²."""
+    main = Line(name="Main", from_bus="A", to_bus="B", length_km=0.02, cable="1-CYKY 3x35+16", x_ohm_per_km=0)
+    single = study([main, cable("W", "B", "C", length_km=1e-5)], [amps("C", 20)], single_phase="C")
+    expected = 100 * 20 * 0.524 * 1.2 * 0.02 * (1 + 35 / 16) / 230.94
+    assert found(single, "C", "voltage-drop")["demand"] == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize(("own_a", "demand_a"), [(None, 25 + 30 + 30), (70, 70)])
+def test_typed_currents_add_unless_the_main_has_its_own(own_a, demand_a):
+    lines = [line.model_copy(update={"design_current_a": own_a if line.name == "Main" else 30}) for line in TREE]
+    assert found(study(lines, [amps("B", 25)]), "Main", "ampacity")["demand"] == near(demand_a)
+
+
+@pytest.mark.parametrize(("typed", "verdict"), [(("Main",), "fail"), (("One", "Two"), "not checked")])
+def test_a_board_is_held_against_typed_currents(typed, verdict):
+    lines = [
+        line.model_copy(update={"design_current_a": 180 / len(typed) if line.name in typed else None}) for line in TREE
+    ]
+    board = Switchgear(name="Board", kind="switchboard", bus="B", in_a=100)
+    assert found(study(lines, switchgear=[board]), "Board", "rated-current")["verdict"] == verdict
+
+
+def test_a_breaker_must_not_be_set_below_its_load():
+    sheets = {
+        "switchgear": [device("Q", "Main", curve=None, in_a=160)],
+        "stages": [Stage(device="Q", pickup_a=100, time_s=10)],
+    }
+    row = found(study(TREE[:1], [amps("B", 150)], **sheets), "Q", "rated-current")
+    assert (row["verdict"], row["limit"], "pickup to 151 A" in row["remedy"]) == ("fail", 100, True)
+
+
+def test_an_undescribed_breaker_above_the_capacity_bars_a_pass():
+    large, small = (
+        study(TREE[:1], [amps("B", 50)], switchgear=[device("Q", "Main", curve=None, in_a=in_a)]) for in_a in (250, 125)
+    )
+    assert found(large, "Main", "overload")["verdict"] == "not checked"
+    assert ("Main", "overload") not in dimcheck.check(small, headroom=False).standings
+
+
+def test_an_inverter_with_no_p_exports_its_rating():
+    pv = Converter(name="PV", bus="B", kind="full converter", sr_mva=0.06, isk_over_ir=1.1)
+    assert found(study(TREE[:1], [amps("B", 10)], converters=[pv]), "Main", "ampacity")["demand"] == near(
+        60 / sqrt(3) / 0.4
+    )
+
+
+@pytest.mark.parametrize("gives", [{"p_mw": 0, "q_mvar": -0.06}, {"p_mw": -0.05, "q_mvar": 0}])
+def test_a_capacitor_or_a_negative_load_may_be_off(gives):
+    loads = [amps("B", 135, cos_phi=0.7), Load(name="Gives", bus="B", **gives)]
+    assert found(study(TREE[:1], loads), "Main", "ampacity")["demand"] == near(135)
