@@ -47,7 +47,8 @@ def what_governs(cell: SizedCell) -> Text:
     if cell.value is None:
         return cell.reason or Text("Nothing serves.")
     if cell.governing is None:
-        return Text("the smallest value on offer")
+        is_span = cell.cell.key == "span_mm"
+        return Text("the longest span on offer") if is_span else Text("the smallest value on offer")
     if cell.governing.item.name == cell.cell.name:
         return cell.governing.rule.title
     return Text("{check} of {name}", check=cell.governing.rule.title, name=cell.governing.item.name)

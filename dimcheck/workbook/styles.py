@@ -23,6 +23,7 @@ class Styles:
         for name in _LISTS:
             own = [markup.source(entry) for found in markup.root.all(name) for entry in found.children]
             self._entries[name] = own + least[name][len(own) :]
+        self._places = {(name, entry): place for name in _LISTS for place, entry in enumerate(self._entries[name])}
 
     def filled(self, style: int, colour: str, *, as_general: bool) -> int:
         """That style with a fill and, if asked, without its number format."""
@@ -55,10 +56,10 @@ class Styles:
         return tag(self._prefix + name, attributes, inner)
 
     def _place(self, name: str, entry: str) -> int:
-        entries = self._entries[name]
-        if entry not in entries:
-            entries.append(entry)
-        return entries.index(entry)
+        if (name, entry) not in self._places:
+            self._places[name, entry] = len(self._entries[name])
+            self._entries[name].append(entry)
+        return self._places[name, entry]
 
     def _font(self, *, is_bold: bool, size: int) -> str:
         inner = self._tag("sz", {"val": str(size)}) + self._tag("name", {"val": "Calibri"})

@@ -260,6 +260,21 @@ def test_the_schedule_adds_up_the_circuits_of_each_cable():
     assert ("NYY-J 5x16", 2 * 30 + 15) in [row[:2] for row in opened(workbook(sheets))["Schedule"].values]
 
 
+@pytest.mark.parametrize("ik_ka", [28, 60])
+def test_a_type_is_filled_in_and_a_stand_in_is_never_listed(ik_ka):
+    book = breakers("Type", **{"Ithr [kA]": None})
+    book["Feeders"]["C2"] = ik_ka
+    types = book.create_sheet("Switchgear types")
+    types.append(["Name", "Kind", "Ithr [kA]", "Isc [kA]"])
+    for name, ka in (("=small", 20), ("=big & <new>", 40)):
+        types.append([name, "circuit breaker", ka, ka])
+        types.cell(types.max_row, 1).data_type = "s"
+    copy = opened(book)
+    chosen, rating = ("=big & <new>", 40) if ik_ka < 40 else ("auto", "auto")
+    assert (copy["Switchgear"]["F2"].value, copy["Switchgear"]["F2"].data_type) == (chosen, "s")
+    assert ("Q1", "A", "circuit breaker", chosen, 12, rating, rating) in copy["Schedule"].values
+
+
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 def test_libreoffice_calculates_the_copy_and_keeps_its_study(tmp_path):
     czech = breakers()
