@@ -20,7 +20,7 @@ from dimcheck.report.writing import PangoMissing, Replacing, check_targets
 from dimcheck.review.comparing import compare
 from dimcheck.run.checking import check, currents_alone
 from dimcheck.run.result import Result
-from dimcheck.workbook.package import read_file
+from dimcheck.workbook.package import read_file, unreadable
 from dimcheck.workbook.reader import load
 
 
@@ -86,6 +86,11 @@ def check_file(
     if on_computed is not None:
         on_computed(computed)
     return Checked(computed, refusals=write_outputs(request, computed, listener))
+
+
+def is_unreadable(problem: Problem) -> bool:
+    """The file is there but could not be read, as while Excel locks it. Another try may succeed."""
+    return problem.text.template == unreadable(Path(), None).template
 
 
 def write_outputs(request: CheckRequest, computed: Computed, listener: Listener = SILENT) -> list[Refusal]:

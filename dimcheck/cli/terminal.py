@@ -1,13 +1,14 @@
 """What the commands print. Users' text never passes through rich's markup."""
 
+import errno
 import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import IO, Literal
 
 from rich import box
 from rich.console import Console
@@ -31,15 +32,31 @@ def quoted(path: Path) -> str:
     return f'"{path}"' if " " in str(path) else str(path)
 
 
-def _drop_standard_output() -> None:
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows says EINVAL."""
+    return isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL
+
+
+def _drop(stream: IO[str]) -> None:
     """Its reader has gone, as with `| head`. The job and its exit code must not depend on that."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with suppress(OSError):  # a stream may have no descriptor
+        descriptor = stream.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 class _Console(Console):
+    def _write_buffer(self) -> None:
+        """rich itself knows only `BrokenPipeError`."""
+        try:
+            super()._write_buffer()
+        except OSError as error:
+            if not _is_closed_pipe(error):
+                raise
+            self.on_broken_pipe()
+
     def on_broken_pipe(self) -> None:
         self.quiet = True
-        _drop_standard_output()
+        _drop(self.file)
 
 
 class Terminal(Listener):
@@ -116,11 +133,10 @@ class Terminal(Listener):
         try:
             sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()
-        except BrokenPipeError:
-            _drop_standard_output()
         except OSError as error:
-            _drop_standard_output()
-            raise Refusal(Text("Standard output cannot be written: {cause}.", cause=error.strerror)) from None
+            _drop(sys.stdout)
+            if not _is_closed_pipe(error):
+                raise Refusal(Text("Standard output cannot be written: {cause}.", cause=error.strerror)) from None
 
     @contextmanager
     def progress(self) -> Iterator[Progress]:

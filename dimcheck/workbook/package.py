@@ -24,6 +24,10 @@ _UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 
 
+def unreadable(path: Path, cause: str | None) -> Text:
+    return Text("'{path}' cannot be read: {cause}. Close it elsewhere, and try again.", path=str(path), cause=cause)
+
+
 def read_file(path: Path) -> bytes:
     """The whole file at once, so that what is checked and what is attached to the report are the same bytes."""
     if path.name.startswith("~$"):
@@ -44,13 +48,7 @@ def read_file(path: Path) -> bytes:
             Text("There is no file '{path}'. Check the name, or make one with 'dimcheck new'.", path=str(path))
         ) from None
     except OSError as error:
-        raise Refusal(
-            Text(
-                "'{path}' cannot be read: {cause}. Close it elsewhere, and try again.",
-                path=str(path),
-                cause=error.strerror,
-            )
-        ) from None
+        raise Refusal(unreadable(path, error.strerror)) from None
     if content is None or len(content) > MOST_BYTES:
         raise Refusal(TOO_LARGE)
     return content

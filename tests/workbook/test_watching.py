@@ -1,7 +1,9 @@
 """--watch, with a user who acts between two polls."""
 
+import errno
 import time
 from io import BytesIO
+from pathlib import Path
 from types import SimpleNamespace
 
 from dimcheck.cli import watching
@@ -56,3 +58,29 @@ def test_a_half_written_file_is_checked_again_when_whole(tmp_path, monkeypatch):
 def test_an_interrupted_check_does_not_give_the_earlier_pass(tmp_path, monkeypatch):
     (path := tmp_path / "study.xlsx").write_bytes(GOOD)
     assert watch(path, [lambda: path.write_bytes(BAD), *PAUSE], monkeypatch, interrupted_run=1) == ([0], 130)
+
+
+def locks(monkeypatch, path):
+    """A list of the coming attempts to open the file: True for each that meets Excel's lock."""
+    coming, real = [], Path.open
+
+    def open_(self, mode="r", *others, **options):
+        if self == path and mode == "rb" and coming and coming.pop(0):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(self, mode, *others, **options)
+
+    monkeypatch.setattr(Path, "open", open_)
+    return coming
+
+
+def test_a_save_that_is_still_locked_is_waited_for(tmp_path, monkeypatch):
+    (path := tmp_path / "study.xlsx").write_bytes(BAD)
+    coming = locks(monkeypatch, path)
+    actions = [lambda: (path.write_bytes(GOOD), coming.extend([True] * 4)), *PAUSE * 3]
+    assert watch(path, actions, monkeypatch) == ([2, 0], 0)
+
+
+def test_a_check_that_met_a_lock_is_tried_again_without_a_new_save(tmp_path, monkeypatch):
+    (path := tmp_path / "study.xlsx").write_bytes(GOOD)
+    locks(monkeypatch, path).append(True)
+    assert watch(path, PAUSE * 3, monkeypatch) == ([2, 0], 0)
