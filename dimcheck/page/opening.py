@@ -10,7 +10,7 @@ from dimcheck.language import LANGUAGES, Refusal, Text
 from dimcheck.page.desk import Now
 from dimcheck.page.folder import REPORTS, WORKBOOKS, is_plain_name, open_in_editor, plain_name
 from dimcheck.page.rendering import page_language, render, workplace
-from dimcheck.report.pdf import font_file
+from dimcheck.report.fonts import font_file
 from dimcheck.version import __version__
 from dimcheck.workbook import examples
 from dimcheck.workbook.package import MOST_BYTES, TOO_LARGE

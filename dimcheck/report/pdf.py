@@ -1,29 +1,27 @@
-"""The report as PDF/A-3, with the workbook and the results attached, and with fields to sign."""
+"""The report as PDF, with the workbook and the results attached, and with fields to sign. WeasyPrint's is PDF/A-3."""
 
 import logging
+import os
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from importlib.util import find_spec
+from functools import cache
 from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
 
-from dimcheck.language import Progress, Text
+from dimcheck.language import Progress, Refusal, Text
+from dimcheck.report.attachments import attachments_of
+from dimcheck.report.browser import BrowserFailed
 from dimcheck.report.figures import ROLE_NAMES
+from dimcheck.report.fonts import FONTS, font_file
 from dimcheck.report.html import render_html
 from dimcheck.report.options import Options, creation_time
-from dimcheck.report.results_file import as_json, results_of
 from dimcheck.report.writing import PangoMissing
 from dimcheck.run.result import Result
-from dimcheck.workbook.parts import MEDIA_TYPES, suffix_of
-from dimcheck.workbook.writer import workbook_of
+from dimcheck.workbook.parts import MEDIA_TYPES
 
-WORKBOOK_ATTACHMENT = "study.xlsx"
-WORKBOOK_ATTACHMENTS = {".xlsx": WORKBOOK_ATTACHMENT, ".xlsm": "study.xlsm"}
-RESULTS_ATTACHMENT = "results.json"
-_FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSans-Oblique.ttf")
 _POINTS_PER_PIXEL = 0.75
 _TOKENS_PER_REFERENCE = 3
 """pydyf lists each page as its object number, its generation and the letter R."""
@@ -31,15 +29,29 @@ _PRINTED = 4
 """The flag of an annotation that shows on paper."""
 
 
-def font_file(name: str) -> Path:
-    """matplotlib's copy of DejaVu Sans has Czech, Greek and the signs that a report needs, on any machine."""
-    spec = find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None
-    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name
-
-
 def render_pdf(result: Result, options: Options) -> bytes:
-    weasyprint = _weasyprint()
+    """By WeasyPrint wherever Pango loads, and else by a browser. Raises `PangoMissing` if neither can."""
+    choice = os.environ.get("DIMCHECK_PDF", "").strip().lower()
+    if choice not in ("", "browser"):
+        raise Refusal(Text("DIMCHECK_PDF is '{value}'. Set it to 'browser', or remove it.", value=choice))
+    if not choice and (weasyprint := _weasyprint()):
+        return _render_with(weasyprint, result, options)
+    from dimcheck.report.browser_pdf import render_in_browser
+
+    try:
+        return render_in_browser(result, options)
+    except BrowserFailed as failure:
+        text = Text("No PDF can be made by a browser. {cause}", cause=failure.text)
+        if not choice:
+            text = Text(
+                "No PDF can be made, by the Pango library or by a browser. {cause} Pango is missing. {advice}",
+                cause=failure.text,
+                advice=_install_advice(),
+            )
+        raise PangoMissing(text) from None
+
+
+def _render_with(weasyprint: Any, result: Result, options: Options) -> bytes:
     from weasyprint.text.fonts import FontConfiguration
 
     options.progress(Text("Laying out the report"))
@@ -54,38 +66,27 @@ def render_pdf(result: Result, options: Options) -> bytes:
 
 def _attachments(weasyprint: Any, result: Result, options: Options) -> list[Any]:
     now = creation_time()
-
-    def attachment(content: bytes, *, name: str, about: Text, relationship: str) -> Any:
-        return weasyprint.Attachment(
-            file_obj=BytesIO(content),
-            name=name,
-            description=about.render(options.language),
+    return [
+        weasyprint.Attachment(
+            file_obj=BytesIO(attachment.content),
+            name=attachment.name,
+            description=attachment.description,
             created=now,
             modified=now,
-            relationship=relationship,
+            relationship=attachment.relationship,
         )
-
-    results = as_json(results_of(result, options.language, changes=options.changes))
-    workbook = workbook_of(result.study)
-    return [
-        attachment(results, name=RESULTS_ATTACHMENT, about=Text("The results, in full"), relationship="Data"),
-        attachment(
-            workbook,
-            name=WORKBOOK_ATTACHMENTS[suffix_of(workbook)],
-            about=Text("The workbook that was checked"),
-            relationship="Source",
-        ),
+        for attachment in attachments_of(result, options)
     ]
 
 
+@cache
 def _weasyprint() -> Any:
+    """None where Pango is missing."""
     try:
         with redirect_stdout(StringIO()):  # it prints advice of its own before it fails
             import weasyprint
-    except (OSError, ImportError) as error:
-        raise PangoMissing(
-            Text("No PDF can be made, as the Pango library is missing. {advice}", advice=_install_advice())
-        ) from error
+    except (OSError, ImportError):
+        return None
     return weasyprint
 
 
@@ -116,7 +117,7 @@ def _fetcher() -> Any:
         """Our fonts and inline pictures. The default fetcher would also read local files and the network."""
 
         def fetch(self, url: str, headers: object = None) -> Any:
-            if (name := url.removeprefix("asset:/")) in _FONTS:
+            if (name := url.removeprefix("asset:/")) in FONTS:
                 return URLFetcherResponse(url, font_file(name).read_bytes(), {"Content-Type": "font/ttf"})
             return super().fetch(url, headers)
 

@@ -16,7 +16,7 @@ Replacing = Literal["nothing", "output", "workbook", "anything"]
 
 
 class PangoMissing(Refusal):
-    """WeasyPrint lacks a system library, so no PDF can be made."""
+    """No PDF can be made: WeasyPrint lacks a system library or is not wanted, and no browser prints the report."""
 
 
 def check_targets(outputs: Iterable[Path | None], inputs: Iterable[Path | None], *, copy: Path | None = None) -> None:

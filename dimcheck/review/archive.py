@@ -11,7 +11,7 @@ from pypdf import PdfReader, apply_configuration
 
 from dimcheck.language import Language, Refusal, Text
 from dimcheck.model.problems import InvalidWorkbook
-from dimcheck.report.pdf import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENTS
+from dimcheck.report.attachments import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENTS
 from dimcheck.report.results_file import FORMAT
 from dimcheck.workbook.filed import FiledStudy, earlier_readings, load_filed
 

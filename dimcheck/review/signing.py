@@ -25,7 +25,7 @@ from pyhanko.stamp import TextStampStyle
 from dimcheck.language import Language, Refusal, Text
 from dimcheck.report.diagram.lettering import wrapped
 from dimcheck.report.figures import OVERALL, ROLE_NAMES
-from dimcheck.report.pdf import font_file
+from dimcheck.report.fonts import font_file
 from dimcheck.review.archive import Archive, read_report
 from dimcheck.review.certificates import SIGNING_PURPOSES, signer_name
 from dimcheck.review.signatures import covering_field, refuse_if_altered

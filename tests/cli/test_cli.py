@@ -126,7 +126,8 @@ def test_a_crash_exits_70(tmp_path, monkeypatch, capsys):
     assert "Traceback" not in capsys.readouterr().err
 
 
-def test_without_pango_there_is_still_a_verdict_and_a_report(tmp_path):
+def test_without_pango_there_is_still_a_verdict_and_a_report(tmp_path, monkeypatch):
+    monkeypatch.setenv("DIMCHECK_BROWSER", str(tmp_path / "absent"))
     no_pango = """
 import cffi
 real = cffi.FFI.dlopen

@@ -6,7 +6,7 @@ import pytest
 from pypdf import PdfWriter
 
 import dimcheck
-from dimcheck.report.pdf import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENT
+from dimcheck.report.attachments import RESULTS_ATTACHMENT, WORKBOOK_ATTACHMENT
 from dimcheck.report.results_file import as_json, results_of
 from dimcheck.review.archive import open_archive
 from dimcheck.review.comparing import open_revision
