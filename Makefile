@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint generated benchmark system
+.PHONY: demo test test-windows lint generated benchmark system
 
 demo: system .venv/.product  ## Check the example plant, and write its report
 	mkdir -p out
@@ -9,6 +9,9 @@ demo: system .venv/.product  ## Check the example plant, and write its report
 
 test: system .venv/.dev
 	$(BIN)/pytest -q -n auto
+
+test-windows: system .venv/.dev  ## Try the installed product in Python for Windows, under Wine
+	$(BIN)/python -m tools.wine
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
