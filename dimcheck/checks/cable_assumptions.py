@@ -78,6 +78,11 @@ def _of_line(cable: Cable, taken: LineFigures) -> Iterator[Text]:
         yield Text("Lines: a last core that is not marked -J or G is taken as the PE: {names}.")
     if cable.is_insulation_assumed:
         yield Text("Lines: a blank Insulation is taken as PVC for heating, and as XLPE for minimum currents: {names}.")
+    if cable.is_rated_as_pvc:
+        yield Text(
+            "Lines: a cross-linked cable whose type may not reach 90 °C is taken as PVC for capacity and heating, "
+            "and as XLPE for minimum currents: {names}."
+        )
 
 
 def _typical_figures(cable: _Size, taken: LineFigures, names: list[str]) -> Text:

@@ -1,14 +1,17 @@
 """Iz of a line: the tabulated current, with all its corrections and for all its circuits."""
 
+from math import sqrt
 from typing import NamedTuple
 
 from dimcheck.checks.steps import Working
 from dimcheck.iec60364 import ampacity
 from dimcheck.language import Text
 from dimcheck.model import laying
+from dimcheck.model.designations import designation_or_none
 from dimcheck.model.network import Line
 
 _TABLE_OF_INSULATION = {"PVC": "PVC", "XLPE": "XLPE", "EPR": "XLPE"}
+_RUBBER_C = 60.0
 
 
 class Laid(NamedTuple):
@@ -22,6 +25,19 @@ class Laid(NamedTuple):
     insulation: str | None = None
     section_mm2: float | None = None
     is_single_core: bool = False
+
+    @property
+    def operating_c(self) -> float | None:
+        """The most in service, where that is below the usual one of its insulation or has no table."""
+        told = designation_or_none(self.line.cable)
+        return _RUBBER_C if self.insulation == "rubber" else told.operating_c if told else None
+
+    @property
+    def table(self) -> str | None:
+        """The insulation whose tables hold for it."""
+        if self.operating_c is None:
+            return _TABLE_OF_INSULATION.get(self.insulation or "")
+        return "PVC" if self.operating_c > _RUBBER_C else None
 
 
 class Capacity(NamedTuple):
@@ -81,9 +97,11 @@ def _tabulated_a(laid: Laid) -> float | Text:
         return Text("Its cable is not known. Enter Cable or its size in Lines, or enter Iz.")
     if not laid.is_low_voltage:
         return Text("The tables of capacity end at 1 kV. Enter the maker's Iz.")
+    if laying.is_multicore_under_f(laid.line):  # a type that is only being tried has not been validated
+        return Text("Method F is for single-core cables. Enter E as Installation.")
     found = ampacity.tabulated_current_a(
         material=laid.material,
-        insulation=_TABLE_OF_INSULATION.get(laid.insulation, ""),
+        insulation=laid.table or "",
         loaded_conductors=2 if laid.is_single_phase else 3,
         method=laid.line.installation or "",
         section_mm2=laid.section_mm2,
@@ -101,13 +119,17 @@ def _grouped(laid: Laid) -> int:
 
 
 def _temperature_factor(laid: Laid) -> float | None:
-    """For an insulation that has no table, the worse of the two."""
-    known = _TABLE_OF_INSULATION.get(laid.insulation or "")
+    """For an insulation that has no table, the worse of the two; and no more than its own limit leaves room for."""
     is_buried, ambient_c = laying.is_buried(laid.line), _ambient_c(laid.line)
-    return min(
+    factor = min(
         ampacity.temperature_factor(insulation=insulation, is_buried=is_buried, ambient_c=ambient_c) or 0
-        for insulation in ((known,) if known else ("PVC", "XLPE"))
+        for insulation in ((laid.table,) if laid.table else ("PVC", "XLPE"))
     )
+    if laid.table or laid.operating_c is None:
+        return factor
+    reference_c = ampacity.GROUND_C if is_buried else ampacity.AIR_C
+    # The rise in temperature goes with the square of the current.
+    return min(factor, sqrt(max(laid.operating_c - ambient_c, 0) / (laid.operating_c - reference_c)))
 
 
 def _grouping_factor(laid: Laid) -> float | None:

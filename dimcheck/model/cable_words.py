@@ -19,7 +19,10 @@ def _marked(match: re.Match[str]) -> Facts:
 def _german(match: re.Match[str]) -> Facts:
     """DIN VDE 0271 and 0276: N, A for aluminium, the insulation, and then the layers from the inside out."""
     layers = match["layers"]
+    # NHXMH is a 70 °C cable though it is cross-linked (DIN VDE 0250-214), and so are some makes of NHXHX.
+    is_for_70_c = match["insulation"] == "HX" and layers.endswith(("MH", "M", "HX"))
     return {
+        "operating_c": 70 if is_for_70_c else None,
         "material": "Al" if match["aluminium"] else "Cu",
         "insulation": {"Y": "PVC", "2X": "XLPE", "HX": "XLPE", "3G": "EPR"}[match["insulation"]],
         "has_screen": bool(re.match("[CS]", layers)),
@@ -46,6 +49,7 @@ def _harmonised(match: re.Match[str]) -> Facts:
         "material": "Al" if match["aluminium"] else "Cu",
         "insulation": {"V": "PVC", "Z1": "PVC", "R": "rubber", "B": "EPR", "Z": "XLPE"}[match["insulation"]],
         "is_flexible": match["conductor"] in "FHK",
+        "operating_c": 70 if (match["insulation"], match["conductor"]) == ("Z", "F") else None,  # H07ZZ-F
     }
 
 
@@ -68,6 +72,7 @@ _CODES: tuple[tuple[str, Callable[[re.Match[str]], Facts]], ...] = (
         r"H0[1357](?P<insulation>V|R|B|Z1|Z)[A-Z0-9]{0,5}?(?P<aluminium>-A)?-(?P<conductor>[FHKRU])",
         _harmonised,
     ),
+    (r"(?:N|\(N\))HMH", _fixed("Cu", "PVC")),  # a thermoplastic with the temperatures of PVC, like Z1
     (r"CYSY|CYA|CMSM|YSLY", _fixed("Cu", "PVC", is_flexible=True, has_lettered_cores=True)),
     (r"CGSG|CGTG", _fixed("Cu", "rubber", is_flexible=True, has_lettered_cores=True)),
     (r"CYY|CY|YY|YKY|YDYP?", _fixed("Cu", "PVC")),
@@ -88,8 +93,10 @@ _WORDS: dict[str, Facts] = {
     "AL|ALU|ALUMINI?UM|HLINÍK": {"material": "Al"},
     "PVC": {"insulation": "PVC"},
     "XLPE|XLP|VPE": {"insulation": "XLPE"},
-    "THHN|THHW|THWN?(?:-2)?|TW|NM-B|UF-B": {"insulation": "PVC", "has_american_insulation": True},
-    "XHHW(?:-2)?|RHH|RHW(?:-2)?|USE-2|RW90": {"insulation": "XLPE", "has_american_insulation": True},
+    "THHN|THHW|THWN?(?:-2)?": {"insulation": "PVC", "has_american_insulation": True},
+    "TW|NM-B|UF-B": {"insulation": "PVC", "has_american_insulation": True, "operating_c": 60},
+    "XHHW-2|RHH|RHW-2|USE-2|RW90": {"insulation": "XLPE", "has_american_insulation": True},
+    "XHHW|RHW": {"insulation": "XLPE", "has_american_insulation": True, "operating_c": 75},  # where it is wet
     "H?EPR": {"insulation": "EPR"},
     "RUBBER|PRYŽ": {"insulation": "rubber"},
     "SWA|AWA|STA|DSTA|GSWA|ARMOU?RED|MC|TECK(?:90)?": {"is_armoured": True},

@@ -31,6 +31,8 @@ class Cable:
     is_flexible: bool = False
     is_armoured: bool = False
     is_insulation_assumed: bool = False
+    is_rated_as_pvc: bool = False
+    """Whether it is cross-linked, but of a type that may not reach 90 °C. Its `insulation` is then PVC."""
     is_pe_assumed: bool = False
     """Whether the PE is a last core that is not marked as one, and so may be the neutral."""
     is_pe_left_out: bool = False
@@ -87,7 +89,11 @@ def _resolved(cells: _Cells, is_single_phase: bool) -> Cable:
     except Refusal as refusal:
         raise UnclearCable(refusal.text) from None
     material = _agreed(cells, "material", told.material)
-    insulation = _agreed(cells, "insulation", told.insulation)
+    is_rated_as_pvc = told.insulation == "XLPE" and told.operating_c is not None
+    if is_rated_as_pvc and cells.insulation in (None, "PVC", "XLPE"):
+        insulation: Any = "PVC"
+    else:
+        insulation = _agreed(cells, "insulation", told.insulation)
     section_mm2 = _agreed(cells, "cross_section_mm2", told.section_mm2)
     # American schedules seldom name the insulation.
     is_insulation_assumed = insulation is None and section_mm2 is not None and is_american(section_mm2)
@@ -109,6 +115,7 @@ def _resolved(cells: _Cells, is_single_phase: bool) -> Cable:
         is_flexible=told.is_flexible,
         is_armoured=told.is_armoured,
         is_insulation_assumed=is_insulation_assumed,
+        is_rated_as_pvc=is_rated_as_pvc,
         is_pe_assumed=pe.is_assumed,
         is_pe_left_out=cells.pe_cross_section_mm2 == LEFT_OUT,
     )

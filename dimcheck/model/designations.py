@@ -51,8 +51,15 @@ class Designation:
     has_lettered_cores: bool = False
     """In an older Czech designation, 3Cx2,5 tells the colours, and its C does not stand for cores."""
     has_american_insulation: bool = False
+    operating_c: float | None = None
+    """The most that its type allows in service, where that is less than is usual for its insulation."""
     rated_kv: float | None = None
     unknown_code: str | None = None
+
+    @property
+    def is_multicore(self) -> bool:
+        """Whether it surely is. A cable with a green-and-yellow core has other cores too."""
+        return not self.is_single_core and ((self.cores or 0) > 1 or bool(self.has_earth_core))
 
     @property
     def is_screened(self) -> bool:

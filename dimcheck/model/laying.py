@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from dimcheck.model.columns import Bounds, Column
+from dimcheck.model.designations import designation_or_none
 
 Method = Literal["A1", "A2", "B1", "B2", "C", "D1", "D2", "E", "F"]
 Laid = Literal[
@@ -25,6 +26,12 @@ def has_capacity(line: Any) -> bool:
 
 def is_buried(line: Any) -> bool:
     return line.installation in ("D1", "D2")
+
+
+def is_multicore_under_f(line: Any) -> bool:
+    """The table of method F is for single-core cables, which carry more. That of E is safe for both kinds."""
+    told = designation_or_none(line.cable) if line.installation == "F" and line.iz_a is None else None
+    return told is not None and told.is_multicore
 
 
 def _is_grouped(line: Any) -> bool:

@@ -40,6 +40,13 @@ def _laying(row: Any, lookup: Lookup) -> Complaints:
                 )
                 yield warning(key, text)
         return
+    if laying.is_multicore_under_f(row):
+        text = Text(
+            "Method F is for single-core cables, but '{cable}' is a multicore cable. "
+            "Enter E, or write single cores like 4x1x95.",
+            cable=row.cable,
+        )
+        yield error("installation", text)
     allowed = (
         laying.ARRANGEMENTS[row.installation] if row.installation else (*laying.ARRANGEMENTS["C"], "tray", "ladder")
     )

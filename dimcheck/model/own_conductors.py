@@ -75,6 +75,6 @@ def _is_same(entered: object, section_mm2: float) -> bool:
 def end_temperature_c(cable: Cable) -> float:
     """The highest that it may reach in a fault, for the lowest current."""
     conductor = as_conductor("", "", cable)
-    if cable.is_insulation_assumed:
+    if cable.is_insulation_assumed or cable.is_rated_as_pvc:
         conductor = conductor.model_copy(update={"insulation": _HOTTEST_INSULATION})
     return core_temperatures_c(conductor, cable.section_mm2)[1]

@@ -46,6 +46,8 @@ def load_assumptions(checks: LoadChecks, study: Study) -> Iterator[Text]:
         )
     if any(key.rule is load.VOLTAGE_DROP for key in checks.worst):
         yield Text("For the voltage drop, conductors are taken at 70 °C if insulated with PVC, and else at 90 °C.")
+    if names := [line.name for line in study.lines if line.installation == "F" and not line.iz_a]:
+        yield Text("A line under method F is taken to be of single-core cables: {names}.", names=Listing(names))
     if names := [line.name for line in study.lines if line.iz_a and not line.installation]:
         yield Text("A line with Iz and no Installation is taken to lie in air: {names}.", names=Listing(names))
 
