@@ -1,4 +1,4 @@
-"""python -m benchmarks [PART ...]: prints the tables of docs/performance.md. All of it takes some twenty minutes.
+"""python -m benchmarks [PART ...]: prints the tables of docs/performance.md. All of it takes some thirty minutes.
 
 python -m benchmarks against REVISION_OR_FOLDER: times this checkout against another.
 """
