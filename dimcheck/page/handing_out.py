@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import date
 from io import BytesIO
 from typing import Literal
 
@@ -172,6 +173,7 @@ def verify() -> Answer:
             put(report, folder / "report"),
             workbook=put(latest.file, folder / "workbook") if latest and request.form.get("workbook") else None,
             trust=[put(file, folder / str(number)) for number, file in enumerate(_uploads("trust"))],
+            at=request.form.get("at", type=date.fromisoformat),
             language=page_language(),
         )
     return {"html": render("verified", name=report.name, verification=verification)}

@@ -241,8 +241,8 @@ class StudyView:
     def _row_texts(self) -> list[str]:
         def text(check: Check) -> str:
             case = figures.governing_case(check, self._language)
-            title = check.rule.title.render(self._language)
-            return _plain(" ".join(filter(None, (check.item.name, check.bus, check.element, title, case))))
+            sheet, title = (own.render(self._language) for own in (check.item.sheet, check.rule.title))
+            return _plain(" ".join(filter(None, (check.item.name, check.bus, check.element, sheet, title, case))))
 
         return [text(check) for check in self.result.ranked]
 

@@ -208,6 +208,9 @@ def test_take_away_sign_verify_and_compare_with_the_report(page, folder, tmp_pat
     page.get_by_role("button", name="Verify", exact=True).click()
     expect(page.locator(".verified h3")).to_have_text("✓ board-signed.pdf: It holds so far, and awaits approval.")
     expect(page.locator(".verified")).to_contain_text("The report matches 'board.xlsx'.")
+    page.get_by_label("Judge them as on this day").fill("2999-01-01")
+    page.get_by_role("button", name="Verify", exact=True).click()
+    expect(page.locator(".verified.broken")).to_contain_text("expired on")
 
     drop(page, save(board(30), tmp_path / "stronger.xlsx"))
     expect(page.locator(".banner")).to_contain_text(re.compile("FAIL.*A dropped copy", re.DOTALL))
