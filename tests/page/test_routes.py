@@ -47,7 +47,7 @@ def test_a_save_is_compared_with_the_last_that_had_no_errors(checked, folder):
 
 def test_a_save_with_auto_gets_no_pass_and_points_to_size(checked, folder):
     save_as_excel_does(board(**{"Ithr [kA]": "auto"}), folder / "board.xlsx")
-    assert "PASS" not in checked.until("invalid")["banner"]
+    assert "PASS" not in checked.until("unsized")["banner"]
     assert "dimcheck size" in checked.get("problems").text
 
 
