@@ -75,7 +75,7 @@ def check_before_headroom(
     search = HeadroomSearch(topologies, survey, checked.margins, sweep)
 
     findings = [*diagnosis.findings(), *checked.findings, *_bus_times_that_are_too_short(survey)]
-    findings += sources_never_on_load(study)
+    findings += [*sources_never_on_load(study), *under_load.islands.findings()]
     if studies is not None:
         findings += [*studies.findings, *exceeded_ratings(studies.generators, checked.records, topologies)]
     result = replace(

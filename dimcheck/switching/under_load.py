@@ -16,6 +16,7 @@ from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.topology import Topology
 from dimcheck.protection.devices import Devices
 from dimcheck.switching.forbidden import FailingCombinations, Forbidden, RuleFinder
+from dimcheck.switching.island_loads import IslandLoads, may_feed_an_island
 from dimcheck.switching.states import States
 from dimcheck.switching.worst import is_worse
 
@@ -41,7 +42,8 @@ class LoadChecks:
         self.worst: dict[CheckKey, LoadCheck] = {}
         """In the order of the rows."""
         self.forbidden: list[Forbidden] = []
-        if not self.rows:
+        self.islands = IslandLoads(study)
+        if not self.rows and (names is not None or not may_feed_an_island(study)):
             return
         self._arrays = arrays = on_their_taps(arrays)
         self._survey = ServiceSurvey(arrays, devices or (Devices(study) if study.described_devices else None))
@@ -69,7 +71,9 @@ class LoadChecks:
         """Gives the checks that fail in this state."""
         progress(Text("Load flow: {name}", name=topology.scenario))
         failing = set()
-        for key, check in self._judged(DesignCurrents(topology)):
+        design = DesignCurrents(topology)
+        self.islands.add(design)
+        for key, check in self._judged(design):
             if key not in self.worst or is_worse(check.judgement, self.worst[key].judgement):
                 self.worst[key] = check
             if check.judgement.verdict == "fail":

@@ -1,0 +1,85 @@
+"""Generators and grid-forming converters that are too small for the island which they feed."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from dimcheck.language import Text
+from dimcheck.loading.design import DesignCurrents
+from dimcheck.loading.powers import consumers, producers
+from dimcheck.model.problems import Finding
+from dimcheck.model.sources import Converter, Generator
+from dimcheck.model.study import Study
+from dimcheck.network.terminals import element_at, terminal_of
+from dimcheck.numerics import SQRT3
+
+_ROUNDING = 1 + 1e-6
+
+
+class _Overload(NamedTuple):
+    load_mva: float
+    rated_mva: float
+    state: str
+
+
+def may_feed_an_island(study: Study) -> bool:
+    return bool(study.generators or any(row.grid_forming for row in study.converters)) and study.has_load_data
+
+
+class IslandLoads:
+    """Keeps the worst state of each machine that holds the voltage of an island."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._worst: dict[str, _Overload] = {}
+
+    def add(self, design: DesignCurrents) -> None:
+        for terminal in design.flow.supplies.tolist() if may_feed_an_island(self._study) else ():
+            row = design.topology.arrays.rows[element_at(terminal)]
+            if isinstance(row, Generator | Converter):
+                found = _Overload(_load_mva(design, terminal), _rated_mva(design, terminal), design.topology.scenario)
+                known = self._worst.get(row.name)
+                if found.load_mva / found.rated_mva > (known.load_mva / known.rated_mva if known else _ROUNDING):
+                    self._worst[row.name] = found
+
+    def findings(self) -> Iterator[Finding]:
+        for record in (Generator, Converter):
+            for index, row in enumerate(self._study.rows(record)):
+                if worst := self._worst.get(row.name):
+                    text = Text(
+                        "In '{state}', the island of '{name}' draws {load:.4g} kVA, but its sources are rated "
+                        "{rated:.4g} kVA. Raise Sr, or shed load in that state.",
+                        state=worst.state,
+                        name=row.name,
+                        load=1000 * worst.load_mva,
+                        rated=1000 * worst.rated_mva,
+                    )
+                    yield Finding("warning", record, index, "sr_mva", text)
+
+
+def _rated_mva(design: DesignCurrents, terminal: int) -> float:
+    """The flow gives all the load to one machine, but those beside it take their share."""
+    topology, arrays = design.topology, design.topology.arrays
+    machines: list[Any] = [
+        arrays.rows[element]
+        for record in (Generator, Converter)
+        for element in arrays.elements[record].tolist()
+        if arrays.energises[element]
+        and topology.connected[own := terminal_of(element)]
+        and topology.island[topology.node_of[own]] == topology.island[topology.node_of[terminal]]
+    ]
+    return float(sum(row.sr_mva * getattr(row, "count", 1) for row in machines))
+
+
+def _load_mva(design: DesignCurrents, terminal: int) -> float:
+    """The design current at Un. The sum of the loads stands in where the flow is unsolved or has a typed output."""
+    topology = design.topology
+    island = topology.island[topology.node_of[terminal]]
+    is_in_island = topology.island[topology.node_of_bus] == island
+    summed_mva = max(
+        float(abs((case.power_mva * case.demand_factor)[is_in_island[case.bus]].sum())) for case in consumers(topology)
+    )
+    current = design.at_terminal(terminal)
+    has_typed_output = (topology.island[topology.node_of[producers(topology).terminal]] == island).any()
+    if current is None or current.basis == "unsolved" or has_typed_output:
+        return summed_mva
+    return float(SQRT3 * topology.un_kv[topology.node_of[terminal]] * current.current_a / 1000)
