@@ -10,10 +10,18 @@ from dimcheck.model.study import Study
 def low_voltage_assumptions(study: Study) -> Iterator[Text]:
     if single := [bus.name for bus in study.buses if bus.is_single_phase]:
         yield Text(
-            "A single-phase bus has only the 1ph fault, with the same loop to the neutral as to the protective "
-            "conductor. At a three-phase bus, the line to it and its device get every fault of that bus: {names}.",
+            "A single-phase bus has only the 1ph fault. "
+            "At a three-phase bus, the line to it and its device get every fault of that bus: {names}.",
             names=Listing(single),
         )
+        compared = zip(study.lines, study.line_figures, study.line_figures_by_pe, strict=True)
+        if by_neutral := [line.name for line, taken, by_pe in compared if taken != by_pe]:
+            yield Text(
+                "Lines to single-phase buses: the neutral may conduct better than the PE, so maximum currents return "
+                "by it, even where R0 is entered. It has the section of a phase unless the cable tells another: "
+                "{names}.",
+                names=Listing(by_neutral),
+            )
     yield from _of_earthing(study)
     if forming := [row.name for row in study.converters if row.grid_forming]:
         yield Text(

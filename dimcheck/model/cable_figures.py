@@ -82,6 +82,15 @@ def resistance(cable: Cable) -> Range | None:
     return _core_resistance(cable.material, cable.section_mm2, is_flexible=cable.is_flexible)
 
 
+def neutral_resistance(cable: Cable, phase: Range) -> Range | None:
+    """None if it has no neutral but its PE."""
+    if cable.neutral_mm2 in (None, cable.section_mm2):
+        return phase if cable.neutral_mm2 else None
+    assert cable.neutral_mm2
+    tabulated = _core_resistance(cable.material, cable.neutral_mm2, is_flexible=cable.is_flexible)
+    return tabulated or Range(1, _UNTABULATED).times(_solid(cable.material, cable.neutral_mm2))
+
+
 def standard_sections_mm2(material: str) -> list[float]:
     return [section_mm2 for metal, section_mm2 in _resistances() if metal == material]
 

@@ -41,7 +41,6 @@ def cable_complaints(row: Any, lookup: Lookup) -> Complaints:
     if not errors:
         yield from _doubtful_cores(row, cable, told, un_kv, is_single_phase=_is_single_phase(row, lookup))
         yield from _implausible_resistance(row, cable)
-        yield from _thin_pe_on_one_phase(row, cable, lookup, key)
         yield from _beside_rated_items(row, cable, lookup, key)
 
 
@@ -119,23 +118,6 @@ def _doubtful_cores(row: Any, cable: Cable, told: Designation, un_kv: float, *, 
             cable=row.cable,
         )
         yield warning("cable", text)
-
-
-def _thin_pe_on_one_phase(row: Any, cable: Cable, lookup: Lookup, key: str) -> Complaints:
-    """The one fault of a single-phase bus returns by the PE. A higher one matters only to what stands on that bus."""
-    pe_mm2 = cable.pe_section_mm2
-    is_thin = pe_mm2 is not None and (pe_mm2 < cable.section_mm2 or cable.pe_material not in (cable.material, "Cu"))
-    single = [bus for bus in row.buses if lookup.named(bus, Bus).phases == 1]
-    if (
-        is_thin
-        and row.r0_ohm_per_km is None
-        and any(lookup.group(sheet, "bus", bus) for bus in single for sheet in ITEM_SHEETS)
-    ):
-        text = Text(
-            "Its PE conducts less than its neutral, so a fault to neutral draws more than the 1ph fault that is "
-            "computed. Keep a margin in the ratings at its single-phase end."
-        )
-        yield warning(key, text)
 
 
 def _implausible_resistance(row: Any, cable: Cable) -> Complaints:

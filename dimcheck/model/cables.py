@@ -28,6 +28,8 @@ class Cable:
     """With the neutral and a PE core, without a screen or armour. Three single-core cables are 3. None if not told."""
     is_single_core: bool | None
     """None if not told."""
+    neutral_mm2: float | None = None
+    """The most that the neutral of a three-phase circuit may have. None where only the PE can serve as one."""
     is_flexible: bool = False
     is_armoured: bool = False
     is_insulation_assumed: bool = False
@@ -112,6 +114,7 @@ def _resolved(cells: _Cells, is_single_phase: bool) -> Cable:
         pe_material=pe.material,
         cores=cores,
         is_single_core=told.is_single_core or (None if cores is None else False),
+        neutral_mm2=_neutral_mm2(told, section_mm2),
         is_flexible=told.is_flexible,
         is_armoured=told.is_armoured,
         is_insulation_assumed=is_insulation_assumed,
@@ -119,6 +122,13 @@ def _resolved(cells: _Cells, is_single_phase: bool) -> Cable:
         is_pe_assumed=pe.is_assumed,
         is_pe_left_out=cells.pe_cross_section_mm2 == LEFT_OUT,
     )
+
+
+def _neutral_mm2(told: Designation, section_mm2: float) -> float | None:
+    """That of the fourth core."""
+    if told.cores != 3 or told.has_unsized_core:
+        return section_mm2
+    return max(told.smaller_cores_mm2, default=None)
 
 
 def _agreed(cells: _Cells, key: str, told: Any) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import sqrt
 
 from dimcheck.language import Listing, Text
-from dimcheck.model.columns import Record, column_of, fields_of
+from dimcheck.model.columns import Record, column_of
 from dimcheck.model.draft import faulty_keys, values_of
 from dimcheck.model.earthing_systems import EarthingSystems
 from dimcheck.model.network import LOW_VOLTAGE_KV, Bus, Line, Switch
@@ -29,7 +29,6 @@ def low_voltage_findings(tables: Tables) -> Iterator[Finding]:
     if single:
         yield from _three_phase_equipment(tables, single)
         yield from _supplies_of_one_phase(tables, single)
-        yield from _thin_protective_conductors(tables, single)
     if not any(faulty_keys(row) & {"earthing", "ra_ohm"} for row in tables.get(Bus, ())):
         yield from _earthing_systems(tables, buses)
 
@@ -140,24 +139,3 @@ def _supplies_of_one_phase(tables: Tables, single: dict[str, int]) -> Iterator[F
                 names=Listing(around, most=5),
             )
             yield Finding("error", Bus, single[part[0]], "phases", text)
-
-
-def _thin_protective_conductors(tables: Tables, single: dict[str, int]) -> Iterator[Finding]:
-    """R0 = 4·R is a return conductor as thick as the phase. It matters only to what stands on the bus."""
-    with_items = {
-        values.get("bus")
-        for record in tables
-        if record.sheet.group == "ratings" and "bus" in fields_of(record)
-        for _, values in _rows(tables, record)
-    }
-    for row, line in _rows(tables, Line):
-        r, r0 = line.get("r_ohm_per_km"), line.get("r0_ohm_per_km")
-        ends = {line.get("from_bus"), line.get("to_bus")}
-        feeds_items = ends & single.keys() & with_items
-        if feeds_items and isinstance(r, float) and isinstance(r0, float) and r0 > 4.2 * r > 0:
-            text = Text(
-                "Its return conductor is thinner than its phase. A fault to a full-size neutral draws up to "
-                "{percent:.0f} % more than the 1ph fault that is computed. Keep that margin at its single-phase end.",
-                percent=100 * ((2 * r + r0) / (6 * r) - 1),
-            )
-            yield Finding("warning", Line, row, "r0_ohm_per_km", text)

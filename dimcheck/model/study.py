@@ -27,6 +27,7 @@ from dimcheck.model.network import (
     Transformer,
     Transformer3W,
 )
+from dimcheck.model.neutral_loops import with_neutral_loops
 from dimcheck.model.own_conductors import OwnConductor, own_conductors
 from dimcheck.model.problems import Finding, InvalidWorkbook, Origin, Problem, grouped
 from dimcheck.model.project import Project
@@ -159,7 +160,12 @@ class Study:
 
     @property
     def line_figures(self) -> list[LineFigures]:
-        """For each line: R, X, R0 and X0, as entered or from its cable."""
+        """For each line: R, X, R0 and X0. On the way to a single-phase bus, they cover a return by the neutral."""
+        return list(with_neutral_loops(self.tables, self.cables, self.line_figures_by_pe))
+
+    @property
+    def line_figures_by_pe(self) -> list[LineFigures]:
+        """As entered, or from each line's cable."""
         cables, frequency_hz = self.cables, self.project.frequency_hz
         un_kv = {bus.name: bus.un_kv for bus in self.buses}
         return [

@@ -118,7 +118,7 @@ class StudyArrays:
     def _line_figures(self) -> list[LineFigures] | None:
         """None where the columns hold them all."""
         has_inductance = not np.isnan(self.column(Line, "l_mh_per_km")).all()
-        return self.study.line_figures if self.cables or has_inductance else None
+        return self.study.line_figures if self.cables or has_inductance or self.is_single_phase.any() else None
 
     @cached_property
     def cables(self) -> dict[str, Cable]:

@@ -83,10 +83,47 @@ def test_a_mistake_is_one_error(sheets, sheet, words):
     assert (problem.sheet, words in problem.message) == (sheet, True)
 
 
-def test_a_thin_protective_conductor_is_warned_of():
-    lines = [line("L1", "Main", "A", **{"R0 [Ω/km]": 7.41 + 3 * 12.1}), line("L2", "A", "B")]
-    (problem,) = load(circuit(Lines=lines, Switchgear=[miniature("Q", "A", "L2")])).problems("en")
-    assert f"{100 * ((7.41 + 12.1) / (2 * 7.41) - 1):.0f} %" in problem.message
+THIN_PE = {"R0 [Ω/km]": 7.41 + 3 * 12.1}
+
+
+@pytest.mark.parametrize("first", [ONE, None], ids=["in the circuit", "in the main"])
+def test_the_maximum_returns_by_the_neutral_and_the_minimum_by_a_thin_pe(first):
+    lines = [line("L1", "Main", "A", **THIN_PE), line("L2", "A", "B")]
+    result = checked(board(a=first, b=ONE, Lines=lines))
+    assert amperes(result, "B", "1ph", "max") == pytest.approx(loop_a("max", 40))
+    more_ohm = 1.2 * (12.1 - 7.41) * 0.02
+    assert amperes(result, "B", "1ph", "min") == pytest.approx(loop_a("min", 40, more_ohm))
+    assert any("return by it" in text and text.endswith(": L1.") for text in result.assumptions)
+
+
+def test_a_breaker_that_would_only_break_the_fault_to_the_pe_fails():
+    assert loop_a("max", 20, (12.1 - 7.41) * 0.02) < 750 < loop_a("max", 20)
+    lines = [line("L1", "Main", "A", **THIN_PE), line("L2", "A", "B")]
+    result = checked(circuit(Lines=lines, Switchgear=[miniature("Q", "A", "L2", **{"Isc [kA]": 0.75})]))
+    assert check_of(result, "Q", "breaking")["verdict"] == "fail"
+
+
+def test_a_line_that_leads_to_no_single_phase_bus_keeps_its_pe():
+    result = checked(board(b=ONE, Lines=[line("L1", "Main", "A", **THIN_PE), line("L2", "Main", "B")]))
+    assert amperes(result, "A", "1ph", "max") == pytest.approx(loop_a("max", 20, (12.1 - 7.41) * 0.02))
+
+
+@pytest.mark.parametrize(
+    ("first", "cable", "phase", "neutral", "pe"),
+    [
+        (ONE, "2.5 mm² T&E", 7.41, 7.41, 12.1),
+        (ONE, "NYY-J 3x35+16", 0.524, 0.524, 1.15),
+        (None, "NYY-J 4x35+16", 0.524, 0.524, 1.15),
+        (None, "NYY-J 3x35+16", 0.524, 1.15, 1.15),
+        (None, "NYY-J 3x35+25+16", 0.524, 0.727, 1.15),
+        (None, "NYCWY 3x35/16", 0.524, 1.15, 1.15),
+    ],
+)
+def test_the_cable_tells_its_neutral(first, cable, phase, neutral, pe):
+    """The resistances are those of IEC 60228."""
+    named = {"Name": "L1", "From bus": "Main", "To bus": "A", "Length [km]": 0.02, "Cable": cable}
+    figures, _ = load(board(a=first, b=ONE, Lines=[named, line("L2", "A", "B")])).line_figures
+    assert tuple(figures.r0_ohm_per_km) == pytest.approx((phase + 3 * neutral, phase + 3 * pe))
 
 
 @pytest.mark.parametrize(("pickup_a", "verdict"), [(900, "pass"), (500, "fail")])
