@@ -68,10 +68,10 @@ def radial(count, fan, **rows):
 
 def uncomputed(study):
     """A result with made-up currents: a drawing needs no more, and the tests stay quick."""
-    names = np.array([bus.name for bus in study.buses], dtype=object)
-    columns = {"bus": names, "fault": np.full(len(names), "3ph"), "case": np.full(len(names), "max")}
-    currents = {"ikss_ka": np.full(len(names), 12.5), "ip_ka": np.full(len(names), 31.0)}
-    return Result(study, columns | currents, {}, (), Envelope(list(names)), (), ())
+    names = [bus.name for bus in study.buses]
+    rows = 2 * 4 * len(names)  # by case, fault and bus
+    currents = {"ikss_ka": np.full(rows, 12.5), "ip_ka": np.full(rows, 31.0)}
+    return Result(study, currents, {}, (), Envelope(names, np.ones((4, len(names)), dtype=bool)), (), ())
 
 
 def meshed(seed):
