@@ -12,11 +12,14 @@ PAGE = Path(__file__).parent.parent / "docs" / "validation.md"
 INTRODUCTION = """\
 # Validation
 
-Reference values beside computed ones. `python -m tools.validation` writes this page from `tests/cases/`, and the
-tests hold each value to its tolerance. A tolerance wider than 0.02 % allows for the source's own rounding, or for its
-branch-by-branch method. The busbar and span values are independent computations from the same formulas, and not
-published figures. [Low-voltage examples](#low-voltage-examples)
-and [relay times](#relay-times) are at the end.
+This page sets reference values beside the ones that dimcheck computes, so that you can judge how far to trust it.
+`python -m tools.validation` writes it from `tests/cases/`, and the tests hold each value to its tolerance. A tolerance
+wider than 0.02 % allows for the source's own rounding, or for its branch-by-branch method.
+[Low-voltage examples](#low-voltage-examples) and [relay times](#relay-times) are at the end.
+
+The busbar and span values here are independent computations from the same formulas, and not published figures. The
+span formulas also agree with figures quoted second-hand from EN 60865-2, but no published result for rigid bars has
+been compared. See [Limits](limits.md#busbars-and-spans).
 
 The tests also compare the currents with a plain dense solver that shares no code with the product, on seeded random
 networks with every kind of element.
