@@ -7,7 +7,7 @@ from dimcheck.language import Text
 from dimcheck.model.columns import Field
 from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.texts import tidy
-from dimcheck.workbook import own_columns
+from dimcheck.workbook import own_columns, service_columns
 from dimcheck.workbook.cells import is_placeholder, states_unit
 from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.grid import Cell, ErrorCell
@@ -113,7 +113,9 @@ class _Matching:
     def take_synonym(self, column: Labelled, synonym: OtherName) -> None:
         table, header = self._table, synonym.header
         key = header.field.key
-        if key == "closed" and key in self.read and self._is_of_service(column, header):
+        if synonym.weight is Weight.OF_SERVICE and not table.describes_service:
+            table.report("warning", column.place, unread_near_miss(column.text, header.field.column))
+        elif key == "closed" and key in self.read and self._is_of_service(column, header):
             self.report_unknown(column)
         elif key == "isc_ka" and not _is_in_amperes(column, header):
             table.report("warning", column.place, unread_near_miss(column.text, header.field.column))
@@ -157,7 +159,7 @@ class _Matching:
         """A synonym beside the column that it stands for."""
         table, key = self._table, synonym.header.field.key
         first = self.read[key]
-        if synonym.weight is Weight.DECISIVE and own_columns.contradicts(
+        if synonym.weight in (Weight.DECISIVE, Weight.OF_SERVICE) and own_columns.contradicts(
             synonym.header, column.entries, table.headers[key], first.entries
         ):
             text = Text(
@@ -176,6 +178,8 @@ class _Matching:
         table, label = self._table, column.text
         if next(iter(words_of(label)), "") in _REMARKS:
             table.report("warning", column.place, _unknown(column))
+            return
+        if table.describes_service and self._judge_under_load(column):
             return
         alike = near_miss(table.record, label, set(self.read))
         is_mild = alike is not None and alike.column.newer and not table.describes_devices
@@ -197,6 +201,19 @@ class _Matching:
             table.report("warning", column.place, unread_near_miss(label, alike.column))
         else:
             table.report("warning", column.place, _unknown(column))
+
+    def _judge_under_load(self, column: Labelled) -> bool:
+        """False if it says nothing of loads or capacities."""
+        table, label = self._table, column.text
+        if service_columns.repeats_the_bus(table.record, label):
+            table.of_the_bus[column.position] = label, column.entries
+        elif refusal := service_columns.unread_correction(table.record, label, column.entries):
+            table.report("error", column.place, refusal)
+        elif hint := service_columns.unread_diversity(table.record, label):
+            table.report("warning", column.place, hint)
+        else:
+            return False
+        return True
 
     def _weighty(self, column: Labelled) -> Text | None:
         """Why a count, a state or a time cannot be passed over; None if it changes nothing."""

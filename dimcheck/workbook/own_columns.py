@@ -104,6 +104,8 @@ _ON_PAPER = frozenset(
     )
 )
 """What a Status says of the data or of the works, and not of the switching."""
+_ONE_PHASE = re.compile(r"1(\D.*)?|(single|one|jedno|sp).*|(l[123]?|[abcrst])(n|npe|pen)?")
+_THREE_PHASES = re.compile(r"3(\D.*)?|(three|tri|troj|tp|l1l?2l?3|l1l?3|abc|rst|ryb|uvw).*")
 _FIELDS = {"count": ("parallel", "count"), "state": ("closed", "in_service"), "time": ("tk_s", "time_s")}
 
 
@@ -113,6 +115,12 @@ def value_in(cell: Cell | None, header: Header) -> Any:
         with suppress(Refusal):
             return read_cell(cell, header, DecimalMarks(()))
     return None
+
+
+def phases_in(cell: Cell) -> int | None:
+    """1 or 3, from the ways in which schedules write them; None if it is neither."""
+    words = " ".join(words_of(f"{cell:g}" if isinstance(cell, float) else str(cell)[:60])).replace(" ", "")
+    return 3 if _THREE_PHASES.fullmatch(words) else 1 if _ONE_PHASE.fullmatch(words) else None
 
 
 def is_on_paper(cell: Cell) -> bool:

@@ -24,8 +24,10 @@ from dimcheck.workbook.cells import DecimalMarks, read_cell
 from dimcheck.workbook.edition import Edition
 from dimcheck.workbook.formulas import StoredZeros
 from dimcheck.workbook.newer import describes_devices, describes_service, with_cure_of_renaming
+from dimcheck.workbook.older_columns import NewerColumns
 from dimcheck.workbook.package import Package, read_file
 from dimcheck.workbook.rows import find_rows
+from dimcheck.workbook.service_columns import disagreements_with_buses
 from dimcheck.workbook.settings import find_settings
 from dimcheck.workbook.shorthand import check_number_of_cables, spell_out
 from dimcheck.workbook.table import Table
@@ -106,6 +108,9 @@ class _Reading:
         for record, title in titles.admit_newer(describes_devices=has_devices).items():
             package.check_size(title)
             grids[record] = zeros.judged(package.grid(title))
+        newer = NewerColumns(grids, describes_devices=has_devices)
+        if package.edition is Edition.TODAY:
+            titles.problems += newer.take_out_own(grids)
         has_loads = with_protection and describes_service(grids)
         self.tables: dict[type[Record], Table] = {}
         for record, grid in grids.items():
@@ -113,7 +118,11 @@ class _Reading:
                 self.tables[record] = find_settings(grid, describes_devices=has_devices, edition=package.edition)
             else:
                 self.tables[record] = find_rows(
-                    grid, record, describes_devices=has_devices or has_loads, edition=package.edition
+                    grid,
+                    record,
+                    describes_devices=has_devices or has_loads,
+                    describes_service=has_loads and newer.is_plainly_newer,
+                    edition=package.edition,
                 )
         if package.edition is Edition.TODAY:
             spell_out(self.tables)
@@ -165,6 +174,7 @@ class _Reading:
         self._report_missing_columns(table, drafts, found_elsewhere={field.key for field in elsewhere})
         self._report_notes(table, drafts)
         self.problems += check_number_of_cables(table, drafts)
+        self.problems += disagreements_with_buses(table, drafts, self._drafts.get(Bus, ()))
         self.origins[record] = SheetOrigin(
             title=table.title,
             rows=table.row_numbers,

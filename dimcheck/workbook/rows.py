@@ -47,8 +47,10 @@ def fills_column(grid: Grid, record: type[Record], key: str) -> bool:
     return any(column in cells and not is_placeholder(cells[column]) for cells in below for column in columns)
 
 
-def find_rows(grid: Grid, record: type[Record], *, describes_devices: bool, edition: Edition) -> Table:
-    table = Table(record, grid.title, describes_devices, edition)
+def find_rows(
+    grid: Grid, record: type[Record], *, describes_devices: bool, edition: Edition, describes_service: bool = False
+) -> Table:
+    table = Table(record, grid.title, describes_devices, edition, describes_service=describes_service)
     if not grid.rows:
         return table
     top, keys = header_of(grid, record)

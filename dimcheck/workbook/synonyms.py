@@ -14,6 +14,8 @@ class Weight(Enum):
     """It gives what a row must have. Where the sheet has that by other means, the column is the user's own."""
     DECISIVE = auto()
     """It would change the answer unnoticed, so it must not contradict the column that it stands for."""
+    OF_SERVICE = auto()
+    """As `DECISIVE` in a workbook with load data, and as `HINT` in one that may be older."""
     HINT = auto()
     """Its check would be reported as left out. As it could mean something else, it is not read."""
 
@@ -52,6 +54,19 @@ _ENTRIES = (
     _Entry("Status", "state closed in_service", Weight.DECISIVE),
     _Entry("Clearing time, Fault clearing time, Clearance time, Fault duration", "tk_s", Weight.DECISIVE),
     _Entry("Icn", "isc_ka", Weight.DECISIVE),
+    _Entry("Ambient temperature, Ambient temp, Ta, Tamb", "ambient_c", Weight.OF_SERVICE),
+    _Entry("Derating factor", "derating", Weight.OF_SERVICE),
+    _Entry("Ib, Load current, Proud zátěže", "design_current_a", Weight.OF_SERVICE),
+    _Entry(
+        "Installation method, Method of installation, Reference method, Ref method, Způsob uložení",
+        "installation",
+        Weight.OF_SERVICE,
+    ),
+    _Entry(
+        "Max voltage drop, Maximum voltage drop, Allowed voltage drop, Voltage drop limit, Dovolený úbytek napětí",
+        "voltage_drop_percent",
+        Weight.OF_SERVICE,
+    ),
 )
 
 

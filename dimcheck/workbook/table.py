@@ -1,6 +1,6 @@
 """The cells of one sheet, sorted under the columns that their headers name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from openpyxl.utils import get_column_letter
@@ -35,6 +35,10 @@ class Table:
     describes_devices: bool
     """Whether the workbook does. If not, it may be an older one, and the columns of protection are not read."""
     edition: Edition = Edition.TODAY
+    describes_service: bool = False
+    """Whether the workbook has load data, and is plainly no older one."""
+    of_the_bus: dict[int, tuple[str, Mapping[int, Cell]]] = field(default_factory=dict)
+    """By position: the header and the cells of each column that only repeats what a row's bus says."""
     headers: dict[str, Header] = field(default_factory=dict)
     synonyms: dict[str, str] = field(default_factory=dict)
     """The header as typed, of each field that is read from a synonym."""
