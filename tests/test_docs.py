@@ -1,13 +1,18 @@
 """The manual must stay true."""
 
 import re
-from math import sqrt
+import shutil
+import subprocess
+from itertools import count
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
+from typer.main import get_command
 
+from dimcheck.cli.commands import app
 from dimcheck.workbook import examples
-from tests.support import edited, run, save
+from tests.support import run
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,30 +32,56 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_tutorial_runs_as_it_says(tmp_path):
-    page, sheets = text_of("tutorial.md"), {}
-    for sheet, table in re.findall(r"^\*\*(\w+)\*\*\n\n((?:\|.*\n)+)", page, re.MULTILINE):
-        headers, _, *rows = ([cell.strip() or None for cell in line.split("|")[1:-1]] for line in table.splitlines())
-        sheets[sheet] = [dict(zip(headers, row, strict=True)) for row in rows]
-    x_t = sqrt(0.06**2 - 0.01**2)
-    feeder_ohm = 1.1 * 22 / (sqrt(3) * 12) * (0.1 + 1j) / sqrt(1.01) * (0.4 / 22) ** 2
-    by_hand = f"{0.44 / sqrt(3) / abs(feeder_ohm + 0.95 * 1.1 / (1 + 0.6 * x_t) * (0.01 + 1j * x_t) * 0.4**2):.2f}"
-    assert f"{by_hand} kA" in page
-    assert by_hand in run("currents", save(sheets, tmp_path / "a.xlsx")).stdout
-    assert (
-        run(
-            "check", save(edited(sheets, "Transformers", "T1", {"LV bus": "LW"}), tmp_path / "b.xlsx")
-        ).stderr.splitlines()[0]
-        in page
-    )
-    done = run("check", tmp_path / "a.xlsx", "--no-pdf")
-    assert (done.exit_code, done.stdout.count("FAIL  Q1"), "Isc [kA] ≥ 31.5" in done.stdout) == (1, 2, True)
-    assert (
-        run(
-            "check", save(edited(sheets, "Switchgear", "Q1", {"Isc [kA]": 31.5}), tmp_path / "c.xlsx"), "--no-pdf"
-        ).exit_code
-        == 0
-    )
+def typed(text):
+    """What a spreadsheet makes of the typed text."""
+    return float(text) if re.fullmatch(r"[\d.]+", text) else text or None
+
+
+def enter(table, sheet, path):
+    """Type one of the tutorial's tables into the workbook: new rows of a sheet, or else changes to single cells."""
+    headers, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines())
+    cells = [(sheet, row[0], *cell) for row in rows for cell in zip(headers, row, strict=True)] if sheet else rows
+    book = load_workbook(path)
+    for title, name, header, text in cells:
+        page = book[title]
+        column = next(cell for cell in page[1] if cell.value == header)
+        assert page.sheet_state == "visible"
+        assert not page.column_dimensions[column.column_letter].hidden, header
+        row = next(number for number in count(2) if page.cell(number, 1).value in (name, None))
+        page.cell(row, column.column).value = typed(text)
+    book.save(path)
+
+
+def test_the_tutorial_runs_as_it_says(tmp_path, monkeypatch):
+    """Its tables are typed in, its `sh` blocks are run, and its `text` blocks must be in what was last printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("DIMCHECK_PASSPHRASE", "practice")
+    steps = r"^(?:\*\*(\w+)\*\*\n\n)?((?:\|.*\n)+)|^```sh\n([^`]*)|^```text\n([^`]*)"
+    printed, exits = "", []
+    for sheet, table, commands, quoted in re.findall(steps, text_of("tutorial.md"), re.MULTILINE):
+        if table:
+            enter(table, sheet, "shop.xlsx" if sheet else "shop-sized.xlsx")
+        for program, *arguments in map(str.split, commands.splitlines()):
+            if program == "dimcheck":
+                done = run(*arguments)
+                printed = " ".join(done.stdout.split())
+                exits.append((arguments[0], done.exit_code))
+            elif shutil.which(program):
+                subprocess.run([program, *arguments], check=True, capture_output=True)
+            else:
+                pytest.skip(f"the last step needs {program}")
+        for line in quoted.splitlines():
+            assert " ".join(line.split()) in printed
+    assert exits == [("new", 0), ("size", 0), ("check", 0), ("check", 1), ("check", 0), ("sign", 0), ("verify", 0)]
+
+
+def test_the_reference_names_every_option_of_every_command():
+    commands = text_of("reference.md").split("## The results file")[0]
+    for name, command in get_command(app).commands.items():
+        described = " ".join(re.findall(rf"^\| `dimcheck {name} .*|^`{name}` also takes .*\n.*", commands, re.MULTILINE))
+        options = [option.opts for option in command.params if option.opts[0].startswith("-")]
+        missing = [spellings for spellings in options if not any(word in described for word in spellings)]
+        assert missing in ([], [["--lang"]]), name
 
 
 def test_the_reference_names_every_example_and_its_code_runs(tmp_path, monkeypatch, capsys):
@@ -58,7 +89,7 @@ def test_the_reference_names_every_example_and_its_code_runs(tmp_path, monkeypat
     assert [name for name in examples.names() if f"`{name}`" not in page] == []
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("dimcheck.report.pdf.render_pdf", lambda *_: b"%PDF-")
-    run("new", "plant.xlsx", "--example", "plant")
+    run("new", "workshop.xlsx", "--example", "workshop")
     for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(code, {})
     assert capsys.readouterr().out.startswith("pass")

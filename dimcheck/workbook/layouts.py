@@ -90,7 +90,7 @@ LOW_VOLTAGE = Layout(
         Feeder: _keys("bus ik_max_ka ik_min_ka ze_ohm neutral"),
         Transformer: _keys("hv_bus lv_bus sr_mva ur_hv_kv ur_lv_kv uk_percent pk_kw vector_group"),
         Line: _keys(
-            "from_bus to_bus length_km parallel cable cross_section_mm2 pe_cross_section_mm2 "
+            "from_bus to_bus length_km parallel cable material insulation cross_section_mm2 pe_cross_section_mm2 "
             "installation design_current_a"
         ),
         Load: _keys("bus p_mw s_mva i_a cos_phi demand_factor"),
