@@ -60,7 +60,7 @@ def test_the_tutorial_runs_as_it_says(tmp_path, monkeypatch):
     printed, exits = "", []
     for sheet, table, commands, quoted in re.findall(steps, text_of("tutorial.md"), re.MULTILINE):
         if table:
-            enter(table, sheet, "shop.xlsx" if sheet else "shop-sized.xlsx")
+            enter(table, sheet, "shop-sized.xlsx" if Path("shop-sized.xlsx").exists() else "shop.xlsx")
         for program, *arguments in map(str.split, commands.splitlines()):
             if program == "dimcheck":
                 done = run(*arguments)
@@ -78,7 +78,9 @@ def test_the_tutorial_runs_as_it_says(tmp_path, monkeypatch):
 def test_the_reference_names_every_option_of_every_command():
     commands = text_of("reference.md").split("## The results file")[0]
     for name, command in get_command(app).commands.items():
-        described = " ".join(re.findall(rf"^\| `dimcheck {name} .*|^`{name}` also takes .*\n.*", commands, re.MULTILINE))
+        described = " ".join(
+            re.findall(rf"^\| `dimcheck {name} .*|^`{name}` also takes .*\n.*", commands, re.MULTILINE)
+        )
         options = [option.opts for option in command.params if option.opts[0].startswith("-")]
         missing = [spellings for spellings in options if not any(word in described for word in spellings)]
         assert missing in ([], [["--lang"]]), name
