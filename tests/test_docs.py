@@ -103,3 +103,9 @@ def test_the_architecture_page_names_every_package_and_only_files_that_exist():
     files = re.findall(r"`(\w+/[\w/]+\.py)`", page)
     assert len(files) > 10
     assert [name for name in files if not ((package / name).exists() or (ROOT / name).exists())] == []
+
+
+def test_an_example_is_not_said_to_need_filling_in(tmp_path):
+    said = run("new", tmp_path / "workshop.xlsx", "--example", "workshop").stdout
+    assert "For the report, run: dimcheck check" in said
+    assert "Fill it in" not in said

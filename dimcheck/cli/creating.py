@@ -20,6 +20,8 @@ def create(file: Path, example: str | None, language: Language, *, low_voltage: 
     terminal.written(path)
     if example == UNSIZED_EXAMPLE:
         terminal.say(Text("To have its cells that say auto filled, run: dimcheck size {path}", path=quoted(path)))
+    elif example:
+        terminal.say(Text("For the report, run: dimcheck check {path}", path=quoted(path)))
     else:
         terminal.say(Text("Fill it in, then run: dimcheck check {path}", path=quoted(path)))
     return exit_codes.OK

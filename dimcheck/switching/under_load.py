@@ -10,7 +10,7 @@ from dimcheck.language import Progress, Text, silent
 from dimcheck.loading.design import DesignCurrents
 from dimcheck.loading.survey import Loaded, ServiceSurvey, loaded_rows, on_their_taps
 from dimcheck.model.cable_figures import may_be_single_core
-from dimcheck.model.network import NORMAL, Bus, Line, Transformer
+from dimcheck.model.network import NORMAL, NORMAL_NAME, Bus, Line, Transformer
 from dimcheck.model.ratings import Conductor
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.topology import Topology
@@ -69,7 +69,7 @@ class LoadChecks:
 
     def _take(self, topology: Topology, progress: Progress) -> set[CheckKey]:
         """Gives the checks that fail in this state."""
-        progress(Text("Load flow: {name}", name=topology.scenario))
+        progress(Text("Load flow: {name}", name=NORMAL_NAME if topology.scenario == NORMAL else topology.scenario))
         failing = set()
         design = DesignCurrents(topology)
         self.islands.add(design)
