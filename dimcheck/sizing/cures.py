@@ -46,7 +46,9 @@ class Cures:
         if isinstance(row, Transformer):
             return design.of(Transformer, row.name)
         if isinstance(row, Switchgear):
-            return design.of(Switchgear, row.name, *_RATINGS_OF_RULE.get(key.rule.name, ()), "type")
+            # The second rating counts only where the first is blank, and is derived from it.
+            rating = next((own for own in _RATINGS_OF_RULE.get(key.rule.name, ()) if getattr(row, own)), "in_a")
+            return design.of(Switchgear, row.name, rating, "type") if key.rule.name in _RATINGS_OF_RULE else []
         own = design.of(type(row), row.name)
         return [choice for choice in own if isinstance(row, Busbar) and choice.is_rating != key.rule.is_under_load]
 

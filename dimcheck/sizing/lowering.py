@@ -53,18 +53,24 @@ class Lowering:
         return False
 
     def _try(self, by_region: dict[int, Choice]) -> list[Choice]:
-        """All at once. Gives those that stay smaller."""
-        trying, suspects = dict(by_region), list[tuple[int, Choice]]()
-        for choice in trying.values():
+        """All at once, first under load and then under faults. Gives those that stay smaller."""
+        for choice in by_region.values():
             self._design.set(choice, choice.place - 1)
-        while trying and not self._judge(trying, suspects, self._assess(self._scope(trying, under_load=True))):
+        carrying = set(self._sift(by_region, under_load=True))
+        return self._sift({region: own for region, own in by_region.items() if own in carrying}, under_load=False)
+
+    def _sift(self, by_region: dict[int, Choice], *, under_load: bool) -> list[Choice]:
+        """Of cells that have been made smaller, takes back those that may not be. Gives the others."""
+        trying, suspects = dict(by_region), list[tuple[int, Choice]]()
+        while trying and not self._judge(trying, suspects, self._assess(self._scope(trying, under_load=under_load))):
             pass
-        while trying and not self._judge(trying, suspects, self._assess(self._scope(trying, under_load=False))):
-            pass
-        lowered = list(trying.values())
+        kept = list(trying.values())
         for group in self._regions.apart([region for region, _ in suspects]):
-            lowered += self._try(dict(suspects[place] for place in group))
-        return lowered
+            again = dict(suspects[place] for place in group)
+            for choice in again.values():
+                self._design.set(choice, choice.place - 1)
+            kept += self._sift(again, under_load=under_load)
+        return kept
 
     def _scope(self, trying: dict[int, Choice], *, under_load: bool) -> Scope:
         """Faults in other branches do not pass these cells, but their losses are felt there."""

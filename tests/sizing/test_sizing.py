@@ -170,3 +170,9 @@ def test_an_auto_that_cannot_work_is_an_error(cells, words):
 
 def test_the_table_gives_the_utilisation_of_the_governing_check():
     assert one_row(dimcheck.size(circuit()).sized, name="W")["utilisation"] == pytest.approx(100 / 101, rel=3e-3)
+
+
+def test_a_typed_rating_that_lacks_the_margin_blocks_no_other_cell():
+    """ip = 1.746·√2·5 kA is 95 % of Idyn, which no Ithr can change."""
+    board = Switchgear(name="S", kind="switchboard", bus="A", idyn_ka=13, ithr_ka="auto")
+    assert not dimcheck.size(circuit(line={"cross_section_mm2": 50}, switchgear=[board]), margin_percent=15).unsized
