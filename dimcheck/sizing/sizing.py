@@ -6,6 +6,7 @@ from dataclasses import replace
 from dimcheck.checks import load
 from dimcheck.checks.duty import Duty
 from dimcheck.checks.rule import CheckKey
+from dimcheck.garbage import collected_seldom
 from dimcheck.language import Listing, Progress, Text, silent
 from dimcheck.model.network import Line, Transformer
 from dimcheck.model.ratings import Conductor, Switchgear
@@ -33,8 +34,9 @@ def size(study: Study, *, margin_percent: float = 0.0, progress: Progress = sile
     """
     if not 0 <= margin_percent <= MOST_MARGIN_PERCENT:
         raise ValueError(f"margin_percent must be from 0 to {MOST_MARGIN_PERCENT}, not {margin_percent!r}")
-    search = _Search(study, margin_percent, progress)
-    standing = search.run()
+    with collected_seldom():
+        search = _Search(study, margin_percent, progress)
+        standing = search.run()
     sized = replace(search.design.study)  # which validates it
     progress(Text("Checking the sized design"))
     result = check(sized, headroom=False, progress=progress)
