@@ -45,6 +45,8 @@ class Lowering:
         """That needs no run, unless a weaker line would shed current to others in a mesh."""
         row = self._design.row_with(choice, choice.place - 1)
         sheds = isinstance(row, Line) and not self._regions.is_radial(row)
+        if not sheds and choice in self.governing and self.governing[choice].rule is load.VOLTAGE_DROP:
+            return True  # what has been made smaller since has only added to that drop
         rules = (load.OVERLOAD,) if sheds else (load.AMPACITY, load.OVERLOAD, load.RATED_CURRENT)
         for key, grade in self._latest_loads.grades_with(row, rules).items():
             if grade < self._standing.grades.get(key, Grade.MET):
@@ -53,11 +55,16 @@ class Lowering:
         return False
 
     def _try(self, by_region: dict[int, Choice]) -> list[Choice]:
-        """All at once, first under load and then under faults. Gives those that stay smaller."""
-        for choice in by_region.values():
+        """All at once. Gives those that stay smaller.
+
+        A first run under load stops most. Its effects on neighbours are traced last, when the fewest cells are left.
+        """
+        trying = dict(by_region)
+        for choice in trying.values():
             self._design.set(choice, choice.place - 1)
-        carrying = set(self._sift(by_region, under_load=True))
-        return self._sift({region: own for region, own in by_region.items() if own in carrying}, under_load=False)
+        is_clear = self._judge(trying, None, self._assess(UNDER_LOAD))
+        kept = self._sift(trying, under_load=False)
+        return kept if is_clear else self._sift({region: own for region, own in trying.items() if own in kept}, under_load=True)
 
     def _sift(self, by_region: dict[int, Choice], *, under_load: bool) -> list[Choice]:
         """Of cells that have been made smaller, takes back those that may not be. Gives the others."""
@@ -81,7 +88,7 @@ class Lowering:
             loads=False, items={name for name, near in zip(self._region_of_item, is_near, strict=True) if near}
         )
 
-    def _judge(self, trying: dict[int, Choice], suspects: list[tuple[int, Choice]], trial: Standing) -> bool:
+    def _judge(self, trying: dict[int, Choice], suspects: list[tuple[int, Choice]] | None, trial: Standing) -> bool:
         """Takes back each cell in whose region a check got worse. False if the rest must be tried again.
 
         A check may also get worse outside all regions, as when a thinner cable's losses tip the drop of its neighbour.
@@ -98,7 +105,7 @@ class Lowering:
             if region in trying:
                 self.governing[self._take_back(trying, region)] = key
         unexplained = [key for key in worse if blamed[key] is None]
-        if unexplained and len(unexplained) == len(worse):
+        if suspects is not None and unexplained and len(unexplained) == len(worse):
             within: dict[int, list[int]] = {}
             for region in trying:
                 for outer in self._regions.outwards(region):
