@@ -117,16 +117,19 @@ def voltage_drop_lighting(given, published):
         feeder, final = given["feeder"], given["final"]
         checks = _checked(
             _cable_of_guide(feeder, given, as_source),
-            lines=[Line(name="Final", from_bus="B", to_bus="C", **_cable_of_guide(final, given, as_source))],
+            # The guide takes the feeder as balanced, so each phase gets such a circuit.
+            lines=[
+                Line(name=end, from_bus="B", to_bus=end, **_cable_of_guide(final, given, as_source)) for end in "CDE"
+            ],
             buses=[
                 Bus(name="A", un_kv=0.4),
                 Bus(name="B", un_kv=0.4, voltage_drop_percent=10),
-                Bus(name="C", un_kv=U0_V / 1000, phases=1, voltage_drop_percent=10),
+                *(Bus(name=end, un_kv=U0_V / 1000, phases=1, voltage_drop_percent=10) for end in "CDE"),
             ],
             feeder=_supply_of_guide(as_source),
             loads=[
-                Load(name="Lamps", bus="C", i_a=final["current_A"], cos_phi=1),
-                Load(name="Others", bus="B", i_a=feeder["current_A"] - final["current_A"] / 3, cos_phi=1),
+                *(Load(name=end, bus=end, i_a=final["current_A"], cos_phi=1) for end in "CDE"),
+                Load(name="Others", bus="B", i_a=feeder["current_A"] - final["current_A"], cos_phi=1),
             ],
         )
         at_board, at_end = (checks[bus, "voltage-drop"].outcome.demand for bus in "BC")

@@ -64,7 +64,11 @@ class Lowering:
             self._design.set(choice, choice.place - 1)
         is_clear = self._judge(trying, None, self._assess(UNDER_LOAD))
         kept = self._sift(trying, under_load=False)
-        return kept if is_clear else self._sift({region: own for region, own in trying.items() if own in kept}, under_load=True)
+        return (
+            kept
+            if is_clear
+            else self._sift({region: own for region, own in trying.items() if own in kept}, under_load=True)
+        )
 
     def _sift(self, by_region: dict[int, Choice], *, under_load: bool) -> list[Choice]:
         """Of cells that have been made smaller, takes back those that may not be. Gives the others."""

@@ -208,10 +208,12 @@ def test_defaults_are_listed_only_where_they_apply():
     assert not [text for text in listed(PLAIN) if any(word in text for word in words)]
     added = listed(curve()) - listed(PLAIN)
     general = {text for text in added if "no arc resistance" in text or "not to decay" in text}
-    assert len(general) == 2
+    earthing = {text for text in added if "blank Earthing is taken as TN" in text}
+    assert (len(general), len(earthing)) == (2, 1)
     assert added - general == {
         "Project: Clearing by is blank, and is taken as main.",
         "Project: Grading margin [s] is blank, and is taken as 0.1.",
+        *earthing,
     }
     two_stages = stage({}, curve())
     two_stages["Protection"].append(STAGE)
