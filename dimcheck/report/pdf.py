@@ -152,6 +152,13 @@ def _page_progress(progress: Progress) -> Iterator[None]:
 def _finish(document: Any, pdf: Any) -> None:
     _tidy_attachments(pdf)
     _add_signature_fields(document, pdf)
+    if any(font.missing for font in document.fonts.values()):
+        _drop_pdf_a_label(pdf)
+
+
+def _drop_pdf_a_label(pdf: Any) -> None:
+    """PDF/A forbids the box that stands for a letter which no font on this machine has."""
+    pdf.objects[int(pdf.catalog.pop("Metadata").split()[0])].stream = []
 
 
 def _tidy_attachments(pdf: Any) -> None:

@@ -323,3 +323,11 @@ def test_no_key_and_no_name_contradicts_the_pdf_a_label(report, authority, name)
     assert b"0000" not in glyphs
     code, said = verify(report, authority.pem)
     assert (code, said.count(name)) == (0, 2)
+
+
+def test_a_report_with_a_letter_that_no_font_has_is_not_labelled_pdf_a(original, tmp_path, key, caplog):
+    caplog.set_level("ERROR", "weasyprint")  # its warning of that letter is expected here
+    assert run("check", save(board(Name="Board \U0010fff0"), tmp_path / "a.xlsx")).exit_code == 0
+    assert [PdfReader(path).xmp_metadata is not None for path in (original, tmp_path / "a.pdf")] == [True, False]
+    assert b"pdfaid" in PdfReader(original).root_object["/Metadata"].get_data()
+    sign(tmp_path / "a.pdf", "prepared", key)

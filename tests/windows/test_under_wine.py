@@ -84,7 +84,8 @@ def test_new_and_check_give_the_results_that_linux_gives(folder):
     here = json.loads(run("check", folder / "dílna.xlsx", "--no-pdf", "--json", "-").stdout)
     assert there["fingerprint"] == here["fingerprint"]
     for table, field in (("currents", "ikss_ka"), ("checks", "utilisation")):
-        assert [row[field] for row in there[table]] == pytest.approx([row[field] for row in here[table]], rel=1e-9)
+        expected = [row[field] and pytest.approx(row[field], rel=1e-9) for row in here[table]]
+        assert [row[field] for row in there[table]] == expected
 
 
 @pytest.mark.parametrize("printer", ["", "browser"])
