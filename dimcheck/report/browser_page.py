@@ -20,7 +20,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-sr
 _STYLES = """
 html { text-rendering: geometricPrecision; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 h2 + p { break-inside: avoid; }
-h4 { break-after: avoid; }
+.protection .study { display: inline-block; width: 100%; }
 nav > a { display: flex; align-items: baseline; }
 nav > a::before { content: ""; order: 1; flex: 1; margin: 0 1mm; border-bottom: 0.8pt dotted; }
 nav > a::after { order: 2; }

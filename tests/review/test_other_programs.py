@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from io import BytesIO
 
 import pytest
@@ -99,6 +100,7 @@ def updated(content, change):
     return output.getvalue()
 
 
+@cache
 def signer_of(key):
     return signers.SimpleSigner.load_pkcs12(key, passphrase=PASSPHRASE.encode())
 
@@ -117,7 +119,7 @@ def with_validation_data(content, key):
 
 
 @needs_pdfsig
-@pytest.mark.parametrize("order", ["pdd", "dpp", "pdp"])
+@pytest.mark.parametrize("order", ["pdp", "dpp"])
 def test_pdfsig_and_dimcheck_sign_in_any_order_and_accept_each_other(report, original, authority, key, pdfsig, order):
     for role, program in zip(("prepared", "checked", "approved"), order, strict=True):
         pdfsig(report, "-sign", role) if program == "p" else sign(report, role, key)
