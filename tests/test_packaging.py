@@ -36,7 +36,8 @@ def requirements(*extras):
 
 
 @pytest.mark.parametrize(
-    ("folder", "extras"), [("dimcheck", []), ("tests", ["dev"]), ("tools", ["dev"]), ("benchmarks", ["dev", "peers"])]
+    ("folder", "extras"),
+    [("dimcheck", []), ("tests", ["dev"]), ("tools", ["dev", "peers"]), ("benchmarks", ["dev", "peers"])],
 )
 def test_every_imported_package_is_declared(folder, extras):
     declared = requirements(*extras)
