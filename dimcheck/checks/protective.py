@@ -1,5 +1,6 @@
 """The checks of described devices: whether each is fast enough, and whether it opens alone."""
 
+from dataclasses import replace
 from math import isinf
 
 from dimcheck.checks.cleared_steps import place_of
@@ -135,7 +136,8 @@ def _selectivity(item: Switchgear, conditions: Conditions) -> Outcome:
         doubt = Text("No described device lies next towards its supply. Describe that one, or set Selective to no.")
         return Outcome(demand=None, limit=None, doubt=conditions.doubt or doubt, is_idle=True)
     backup = max(pairs, key=lambda backup: pairs[backup].highest_ka / max(pairs[backup].opens_alone_to_ka, 1e-12))
-    pair, name = pairs[backup], protection.devices.rows[backup].name
+    # A copy, as later states go on changing the pair before its working is printed.
+    pair, name = replace(pairs[backup]), protection.devices.rows[backup].name
 
     def show(working: Working) -> None:
         working.given("Ik″max", pair.highest_ka, "kA", Text("the highest current through it"))

@@ -15,6 +15,7 @@ from tests.checks.random_items import equipped_study
 from tests.loading.test_under_load import amps, cable, device
 from tests.loading.test_under_load import study as loaded_study
 from tests.protection.radial import fused, relayed
+from tests.support import case as stored_case
 from tests.support import load
 from tests.workbook.sample import read
 
@@ -40,6 +41,8 @@ RARE_CASES = {
     "a relay": relayed(conductor={"pe": 50, "reclosures": 1}),
     "a slow relay": relayed(time_s=2),
     "a fuse": fused({"pe": 16}),
+    "a weak fault": stored_case("verdicts/a-weak-fault-heats-more")["study"],
+    "a TT system": stored_case("input/a-tt-installation")["study"],
 }
 UNDER_LOAD = loaded_study(
     [

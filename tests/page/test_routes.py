@@ -76,7 +76,7 @@ def test_where_no_pdf_can_be_made_the_report_comes_as_html(checked, monkeypatch)
 
 
 def test_a_cell_that_nothing_serves_is_told_with_the_sized_copy(client, folder):
-    save(board(150, **{"Ithr [kA]": "auto"}), folder / "auto.xlsx")
+    save(board(150, **{"Idyn [kA]": "auto"}), folder / "auto.xlsx")
     client.post("open", path="auto.xlsx")
     assert client.until("unsized")["tabs"] == ["outputs", "problems"]
     assert "no results" in client.post("make", kind="pdf").json["error"]

@@ -149,10 +149,10 @@ def test_the_report_says_what_computed_times_rest_on():
     assert "definite, 500 A, 0.1 s, ±7.5 %" in page
     assert ">0.045<" in page.partition('id="protection"')[2].partition("</table>")[0]
     assert "not to decay while a device times" in page
-    assert "voltage drop, selectivity" not in page
+    assert "Selectivity, arc faults" not in page
     without = render_html(dimcheck.check(load(board()), headroom=False), Options("en"))
     assert "not to decay while" not in without
-    assert "voltage drop, selectivity" in without
+    assert "Selectivity, arc faults" in without
 
 
 def test_total_selectivity_is_no_close_pass(extended):
