@@ -1,6 +1,6 @@
 """Every default that affects a result, in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 
 from dimcheck.checks.cable_assumptions import cable_assumptions
 from dimcheck.checks.low_voltage_assumptions import low_voltage_assumptions
@@ -12,6 +12,7 @@ from dimcheck.model.project import Project
 from dimcheck.model.protection import Stage
 from dimcheck.model.ratings import Switchgear
 from dimcheck.model.study import Study
+from dimcheck.model.switching import InterlockMember
 
 
 def assumptions(
@@ -72,10 +73,13 @@ def _settings(study: Study) -> Iterator[Text]:
             )
 
 
-def _users(study: Study, record: type[Record], key: str) -> set[str | None] | None:
+def _users(study: Study, record: type[Record], key: str) -> Set[str | None] | None:
     """The names of the rows that use a column, where other sheets decide that; None if all rows do."""
     if record in (Transformer, Transformer3W) and key in ("on_load_tap_changer", "pt_percent"):
         return {row.unit_transformer for row in study.generators}
+    if record is InterlockMember and key == "at_most":
+        # One row's figure holds for its whole interlock.
+        return {row.interlock for row in study.interlocks} - {row.interlock for row in study.interlocks if row.at_most}
     if record is Switchgear and key == "break_time_s":
         return {stage.device for stage in study.stages}
     if record is Switchgear and key in ("disconnection_time_s", "has_neutral"):
@@ -88,13 +92,19 @@ def _users(study: Study, record: type[Record], key: str) -> set[str | None] | No
     return None
 
 
+def _name(row: Record) -> str:
+    if isinstance(row, InterlockMember):
+        return row.interlock
+    return row.device if isinstance(row, Stage) else getattr(row, "name", "")
+
+
 def _blanks(study: Study, record: type[Record], rows: Sequence[Record]) -> Iterator[Text]:
     for key, field in fields_of(record).items():
         matters = field.column.affects_result
         if field.default_text is None or not matters:
             continue
         blank = [row for row in rows if row.is_blank(key) and (matters is True or matters(row))]
-        names = list(dict.fromkeys(row.device if isinstance(row, Stage) else getattr(row, "name", "") for row in blank))
+        names = list(dict.fromkeys(map(_name, blank)))
         users = _users(study, record, key)
         if users is not None:
             names = [name for name in names if name in users]

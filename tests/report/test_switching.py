@@ -78,6 +78,18 @@ def test_an_interlock_is_listed_and_leaves_no_rule():
     assert "Interlock Element At most Key Grid 2" in part(result, "inputs") and "Switchable" in part(result, "inputs")
 
 
+@pytest.mark.parametrize(
+    ("first_row", "printed"), [(2, []), (None, ["Interlocks: a blank At most is taken as 1: Key."])]
+)
+def test_a_blank_at_most_is_an_assumption_only_if_no_row_of_the_interlock_has_one(first_row, printed):
+    sheets = sections()
+    sheets["Interlocks"] = [
+        {"Interlock": "Key", "Element": "Grid", "At most": first_row},
+        {"Interlock": "Key", "Element": "Tie"},
+    ]
+    assert [text for text in checked(sheets).assumptions if "At most" in text] == printed
+
+
 def test_the_diagram_shows_the_highest_currents_of_all_states(tied):
     # ip = 1.746·√2·30 kA.
     svg = draw(tied, "en").sheets[0].svg
