@@ -35,6 +35,11 @@ class Limits(NamedTuple):
         """If not, the slowest at each bus."""
         return self == UNLIMITED
 
+    @property
+    def stages_among_inputs(self) -> bool:
+        """If not, only the section on protection gives the settings."""
+        return self == UNLIMITED
+
 
 UNLIMITED = Limits(*[sys.maxsize // 4] * len(Limits._fields))
 

@@ -171,3 +171,10 @@ def test_every_failure_of_the_extended_plant_has_all_its_remedies(extended):
     failures = extended.checks.query("verdict == 'fail'")
     assert all(failures.remedies.map(len))
     assert not failures.remedy.str.contains("Not every remedy").any()
+
+
+def test_only_the_full_report_repeats_the_settings_among_the_inputs():
+    result = dimcheck.check(load(feeders(pickup_a=567)), headroom=False)
+    short, full = (render_html(result, Options("en", limits=limits)) for limits in (Limits(), UNLIMITED))
+    assert "567 A" in short and ">567</td>" not in short
+    assert "567 A" in full and ">567</td>" in full
