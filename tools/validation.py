@@ -22,7 +22,8 @@ span formulas also agree with figures quoted second-hand from EN 60865-2, but no
 been compared. See [Limits](limits.md#busbars-and-spans).
 
 The tests also compare the currents with a plain dense solver that shares no code with the product, on seeded random
-networks with every kind of element.
+networks. Single-phase circuits, TT systems and UPS islands are compared with a second one, which has a node
+for each conductor.
 """
 LOW_VOLTAGE = """\
 These come from makers' handbooks, each by way of one copy. The column "dimcheck" is what a user gets. "As the source"
