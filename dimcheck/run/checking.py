@@ -17,7 +17,7 @@ from dimcheck.iec60909.faults import FAULTS
 from dimcheck.language import Listing, Progress, Text, silent
 from dimcheck.model.network import Bus
 from dimcheck.model.problems import Finding
-from dimcheck.model.sheets import ITEM_SHEETS, STUDY_SHEETS
+from dimcheck.model.sheets import ITEM_SHEETS, PROTECTION_SHEETS, STUDY_SHEETS
 from dimcheck.model.study import Study
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.sequence_networks import Network
@@ -196,7 +196,7 @@ def _solve_scenarios(
         diagnosis.add(minimum)
         diagnosis.add_lost_earth(maximum, [topology.scenario])
     network_alone = study.unchecked_copy(
-        **{record.sheet.attribute: () for record in (*ITEM_SHEETS, *STUDY_SHEETS)}, loads=()
+        **{record.sheet.attribute: () for record in (*ITEM_SHEETS, *PROTECTION_SHEETS, *STUDY_SHEETS)}, loads=()
     )
     return Result(
         study=study,

@@ -18,6 +18,7 @@ from dimcheck.report.html import render_html
 from dimcheck.report.options import UNLIMITED, Limits, Options
 from dimcheck.report.plot_labels import Label, place_labels
 from dimcheck.report.plots import plot_style
+from dimcheck.run.checking import currents_alone
 from dimcheck.run.protection_plots import Path, ProtectionPlots
 from tests.support import board, load, pages, run, save
 
@@ -178,3 +179,9 @@ def test_only_the_full_report_repeats_the_settings_among_the_inputs():
     short, full = (render_html(result, Options("en", limits=limits)) for limits in (Limits(), UNLIMITED))
     assert "567 A" in short and ">567</td>" not in short
     assert "567 A" in full and ">567</td>" in full
+
+
+def test_the_currents_alone_assume_nothing_about_relays():
+    study = load(feeders())
+    assert any(text.startswith("Protection:") for text in dimcheck.check(study, headroom=False).assumptions)
+    assert not any(text.startswith("Protection:") for text in currents_alone(study).assumptions)
