@@ -80,7 +80,10 @@ class Text:
         return self.render("en")
 
     def __repr__(self) -> str:
-        return f"Text({str(self)!r})"
+        try:
+            return f"Text({str(self)!r})"
+        except KeyError:  # an assumption gets its names only when all items are checked
+            return f"Text({self.template!r})"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Text) and (self.template, self.values) == (other.template, other.values)

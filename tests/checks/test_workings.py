@@ -104,7 +104,10 @@ def test_the_working_of_a_verdict_shows_its_demand_and_its_limit(case):
     for check in checks_of(case):
         if check.verdict != "not checked":
             results = [step.result for step in check.steps]
-            assert pytest.approx(check.outcome.demand) in results, check.rule.name
+            if check.outcome.demand is None:  # a device that never opens has no time to show
+                assert (check.rule.name, check.verdict) == ("disconnection", "fail")
+            else:
+                assert pytest.approx(check.outcome.demand) in results, check.rule.name
             assert pytest.approx(check.outcome.limit) in results, check.rule.name
 
 
@@ -114,3 +117,7 @@ def test_the_cases_print_every_formula_in_the_source():
     written = {formula for path in sources for formula in formulas_in(ast.parse(path.read_text(encoding="utf-8")))}
     assert written
     assert [formula for formula in sorted(written) if formula not in printed] == [], "add a case to RARE_CASES"
+
+
+def test_a_check_can_be_shown_at_the_prompt_before_its_assumptions_have_their_names():
+    assert "{names}" in repr(checks_of("a TT system"))
