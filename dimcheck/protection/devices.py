@@ -12,12 +12,13 @@ from dimcheck.model.library import table
 from dimcheck.model.network import Bus
 from dimcheck.model.protection import CurvePoint, Stage
 from dimcheck.model.ratings import Switchgear
+from dimcheck.model.standard_curves import STANDARD_CURVES
 from dimcheck.model.study import Study
 from dimcheck.numerics import Bools, Floats, Ints, flags, floats
 from dimcheck.protection.curves import FAST_S, Characteristic, Curve, CurveTable, Piece
 from dimcheck.protection.fuses import gg_fuse
 from dimcheck.protection.makers import makers_curve
-from dimcheck.protection.miniature import MINIATURE_CURVES, miniature_breaker
+from dimcheck.protection.miniature import miniature_breaker
 from dimcheck.protection.stages import Measures, StageCurves, Stages, relay_stage
 
 __all__ = ["Devices", "Measures", "Stages"]
@@ -103,7 +104,7 @@ class _Device:
             if row.limited_peak_ka is not None:
                 self.limited_peak_ka = (Piece(limits_from_ka, row.limited_peak_ka),)
 
-        is_standard = row.curve_name in ("gG", *MINIATURE_CURVES)
+        is_standard = row.curve_name in STANDARD_CURVES
         self.wide_bounds_from_ka = limits_from_ka if is_standard and row.let_through_ka2s is None else math.nan
         if curve:
             own = StageCurves(device=number, label=curve.label, greatest_s=curve.greatest_s, least_s=curve.least_s)
@@ -184,7 +185,7 @@ def _own_curve(
     rating_a = row.rated_current_a
     if name is None:
         return None
-    if name not in ("gG", *MINIATURE_CURVES):
+    if name not in STANDARD_CURVES:
         return makers_curve(name, points[name], rating_a)
     assert rating_a is not None  # validation asks for it
     if name == "gG":

@@ -12,9 +12,8 @@ from dimcheck.protection.devices import Measures
 from dimcheck.protection.disconnection import Disconnection, EarthFault, Slowest
 from dimcheck.protection.extremes import Extremes
 from dimcheck.protection.scheme import LINE_TO_EARTH, Scheme
-from dimcheck.protection.simulation import NONE
+from dimcheck.protection.simulation import NONE, SAME_TIME
 
-_SAME_TIME = 1 + 1e-9
 _HIGHEST_KA = 1000.0
 
 
@@ -69,11 +68,11 @@ class _EarthFaults:
         first = min(in_series, key=due_s.__getitem__)
         options = [acting for pair in in_series if (acting := self._best(pair, extremes, limit_s, fault_ka))]
         # Supplies in parallel must all open, so the least sensitive of their devices counts.
-        opened = pairs[due_s[pairs] <= cleared_s * _SAME_TIME].tolist() if cleared_s <= limit_s else []
+        opened = pairs[due_s[pairs] <= cleared_s * SAME_TIME].tolist() if cleared_s <= limit_s else []
         if together := [acting for pair in opened if (acting := self._best(pair, extremes, limit_s, fault_ka))]:
             options.append(max(together, key=lambda acting: acting.pickup_ka))
-        if cleared_s * _SAME_TIME < due_s[first]:
-            first = int(max(pairs[due_s[pairs] <= cleared_s * _SAME_TIME], key=due_s.__getitem__, default=first))
+        if cleared_s * SAME_TIME < due_s[first]:
+            first = int(max(pairs[due_s[pairs] <= cleared_s * SAME_TIME], key=due_s.__getitem__, default=first))
         best = min(options, key=lambda acting: acting.pickup_ka, default=_Acting(NONE, inf))
         return EarthFault(
             slowest=Slowest(

@@ -8,8 +8,6 @@ from dimcheck.language import Text
 from dimcheck.model.library import table
 from dimcheck.protection.curves import UNKNOWN_LEAST, Characteristic, Curve, Piece, ending_at, just_above
 
-MINIATURE_CURVES = ("B", "C", "D")
-
 
 @cache
 def miniature_breaker(curve: str, rating_a: float, *, is_class_3: bool, isc_ka: float | None) -> Characteristic:

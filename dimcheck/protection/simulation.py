@@ -24,7 +24,7 @@ UNDECAYED_S = 0.1
 NONE = -1
 _NOTABLE_SHARE = 1e-4
 _MOST_LOSSES = 0.05
-_SAME_TIME = 1 + 1e-9
+SAME_TIME = 1 + 1e-9
 
 
 class Runs(NamedTuple):
@@ -201,14 +201,14 @@ class _Simulation:
 
         until_s = next_s[run]
         is_running = ~is_committed & np.isfinite(trips_s)
-        is_due = trips_s <= until_s * _SAME_TIME
+        is_due = trips_s <= until_s * SAME_TIME
         trips, running = np.flatnonzero(is_running & is_due), np.flatnonzero(is_running & ~is_due)
         self._opens_s[number[trips]] = opens_s[trips]
         self._has_tripped[timers.row[trips]] = True
         self._progress[number[running]] += (until_s[running] - now_s[running]) / needs_s[running]
-        opens = np.isfinite(opens_s) & (opens_s <= until_s * _SAME_TIME)
+        opens = np.isfinite(opens_s) & (opens_s <= until_s * SAME_TIME)
         # What generators sustain bears on a stage that has to run beyond their first current.
-        late = trips[trips_s[trips] > UNDECAYED_S * _SAME_TIME]
+        late = trips[trips_s[trips] > UNDECAYED_S * SAME_TIME]
         is_unknown = np.isnan(self._division.sustained_share[self._situation[run[late]]])
         is_unknown |= currents.decay_unknown[timers.entry[late]]
         self._course.decay_unknown |= any_by(run[late], is_unknown, len(next_s))

@@ -37,8 +37,8 @@ _TITLE_BLOCK = (
 
 def input_tables(study: Study, options: Options, interest: Interest) -> list[Table]:
     sheets = {record: rows for record, rows in study.tables.items() if rows and record is not Project}
-    if not options.limits.stages_among_inputs:
-        sheets.pop(Stage, None)
+    if not options.limits.is_full:
+        sheets.pop(Stage, None)  # the section on protection gives the settings
     tables_of: dict[type[Record], list[Table]] = {}
     room = options.limits.inputs
     # The small sheets are printed whole, and the large ones share what is left.

@@ -31,13 +31,8 @@ class Limits(NamedTuple):
     envelope: int = 60
 
     @property
-    def every_clearing_time(self) -> bool:
-        """If not, the slowest at each bus."""
-        return self == UNLIMITED
-
-    @property
-    def stages_among_inputs(self) -> bool:
-        """If not, only the section on protection gives the settings."""
+    def is_full(self) -> bool:
+        """Whether the report also prints what a reviewer does not need, such as every clearing time."""
         return self == UNLIMITED
 
 

@@ -75,7 +75,7 @@ class _Tables:
         self._language = options.language
         self._room = options.limits.protection
         self._most_names = options.limits.names
-        self._shows_all = options.limits.every_clearing_time
+        self._shows_all = options.limits.is_full
 
     def _rank(self, device: str) -> float:
         return self._interest.items.get(device, inf)

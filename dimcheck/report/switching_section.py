@@ -162,7 +162,7 @@ class SwitchingSection:
         if row["max_state"] is None:  # the bus is never live
             return False
         is_earth_fault_with_current = row["fault"] == "1ph" and bool(row["max_ka"] or row["min_ka"])
-        return self._limits == UNLIMITED or row["fault"] == "3ph" or is_earth_fault_with_current
+        return self._limits.is_full or row["fault"] == "3ph" or is_earth_fault_with_current
 
     def _envelope_cells(self, row: Mapping[str, Any]) -> list[str]:
         language = self._language

@@ -17,13 +17,12 @@ from dimcheck.model.ratings import Busbar, Conductor, Switchgear
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.search.cable_sizes import thicker
 from dimcheck.search.cells import RATINGS_A, Cell, ratings_of
-from dimcheck.search.remedies import Remedy, in_words, joined
+from dimcheck.search.remedies import RUN_AGAIN, Remedy, in_words, joined
 from dimcheck.switching.under_load import LoadCheck
 
 MOST_CIRCUITS = 12
 _MOST_LINES = 2
 """Of those on the way to a bus, the ones that drop most."""
-_RUN_AGAIN = Text("Run the study again, as other checks change with it.")
 
 
 def load_remedies(rule: Rule, check: LoadCheck, arrays: StudyArrays) -> tuple[tuple[Remedy, ...], Text]:
@@ -35,7 +34,7 @@ def load_remedies(rule: Rule, check: LoadCheck, arrays: StudyArrays) -> tuple[tu
     else:
         found = (*_of_capacity(rule, check), *(_of_device(check, arrays) if rule is load.OVERLOAD else ()))
     if found:
-        return found, joined([in_words(found), _RUN_AGAIN])
+        return found, joined([in_words(found), RUN_AGAIN])
     if isinstance(check.row, Transformer):
         needed_mva = check.row.sr_mva * (check.judgement.outcome.utilisation or 1)
         return (), Text("It needs a transformer of at least {power:.3g} MVA, or less load.", power=needed_mva * 1.005)

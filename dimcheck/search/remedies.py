@@ -13,6 +13,7 @@ from dimcheck.model.validation import is_valid
 from dimcheck.model.validators import Lookup
 
 _PER_DECADE = 900
+RUN_AGAIN = Text("Run the study again, as other checks change with it.")
 SHORTEST_TK_S = 0.01
 _FARTHEST = {"phase_spacing_mm": 3, "phase_spacing_m": 3, "yield_min_mpa": 3, "span_m": 10, "span_mm": 50}
 """A change by a larger factor would be another design, not a remedy."""

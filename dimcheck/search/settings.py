@@ -24,7 +24,15 @@ from dimcheck.protection.survey import Protection
 from dimcheck.search.cable_sizes import thicker
 from dimcheck.search.cells import Cell, cells_of_device, length_of
 from dimcheck.search.estimates import fast_enough, graded
-from dimcheck.search.remedies import SHORTEST_TK_S, Remedy, in_words, joined, remedies_of_row, three_digits_between
+from dimcheck.search.remedies import (
+    RUN_AGAIN,
+    SHORTEST_TK_S,
+    Remedy,
+    in_words,
+    joined,
+    remedies_of_row,
+    three_digits_between,
+)
 from dimcheck.search.trials import BudgetSpent, Trials
 from dimcheck.switching.states import State
 
@@ -34,7 +42,6 @@ _MOST_LINES = 3
 _FASTER = Text("A lower In or setting must still carry the load and starting currents.")
 _SLOWER = Text("A slower backup must still disconnect in time and protect its conductors.")
 _THICKER = Text("A thicker cable raises the currents behind it.")
-_RUN_AGAIN = Text("Run the study again, as other checks change with it.")
 _NONE_FOUND = Text("No single change of a rating or setting was found that makes it pass.")
 _NOT_SEARCHED = Text(
     "Not every remedy was tried: the search is limited, and takes the worst failures first. "
@@ -111,7 +118,7 @@ class SettingSearch:
 
         sentences = [in_words(found), *cautions] if found else [_NONE_FOUND] if is_complete else []
         if cautions:
-            sentences.append(_RUN_AGAIN)
+            sentences.append(RUN_AGAIN)
         if not is_complete:
             sentences.append(_NOT_SEARCHED)
         if rule.advice and (advice := rule.advice(item, conditions)):
