@@ -33,7 +33,10 @@ class Remedy(NamedTuple):
 
     @property
     def text(self) -> Text:
-        values = {"column": self.label or self.column, "value": self.value}
+        value: object = self.value
+        if self.column.unit == "km" and isinstance(value, float) and value < 1:  # most cable schedules are in metres
+            value = Text("{km} ({metres} m)", km=value, metres=1000 * value)
+        values = {"column": self.label or self.column, "value": value}
         if self.relation == "=":
             return Text("{column} = {value}", **values)
         if self.relation == "≤":

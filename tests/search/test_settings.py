@@ -62,6 +62,7 @@ def test_the_highest_pickup_and_tms_and_the_longest_line():
         ("L1", "Length [km]"): 0.653,
     }
     assert "Pickup [A] of stage 1 of 'Q1' ≤ 140" in found.remedy
+    assert "Length [km] of 'L1' ≤ 0.653 (653 m)" in found.remedy
     assert "must still carry the load" in found.remedy
 
 
