@@ -15,7 +15,7 @@ from dimcheck.currents.parallel_cables import AlongOneCable, most_added_impedanc
 from dimcheck.currents.placement import buses_of, element_of
 from dimcheck.currents.remote import RemoteFaults, in_series
 from dimcheck.currents.sequences import ka_per_unit, sequence_admittances
-from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS, current_per_volt, largest_phase
+from dimcheck.iec60909.faults import FAULTS, IS_TO_EARTH, current_per_volt, largest_phase
 from dimcheck.model.network import LOW_VOLTAGE_KV
 from dimcheck.model.ratings import Conductor, Item, Switchgear
 from dimcheck.model.sources import Converter, Generator
@@ -27,7 +27,6 @@ from dimcheck.network.sides import Sides
 from dimcheck.network.terminals import element_at, other_terminals, terminal_of
 from dimcheck.numerics import GROUND, Bools, Floats, Ints, ints
 
-_TO_EARTH = np.isin(FAULTS, EARTH_FAULTS)
 _THREE_PHASE = FAULTS.index("3ph")
 
 
@@ -213,7 +212,7 @@ def _record(network: Network, probes: _Probes, currents_ka: Floats, is_reversed:
     node = network.topology.node_of_bus[probes.bus]
     may_stand = ~solidity(network).maybe[node] & ~arrays.is_single_phase[probes.bus]
     is_worth_telling = may_stand & network.earthing.has_path[node] & (arrays.un_kv[probes.bus] <= LOW_VOLTAGE_KV)
-    counted_ka = np.where(_TO_EARTH[:, None] & may_stand, np.inf, currents_ka)
+    counted_ka = np.where(IS_TO_EARTH[:, None] & may_stand, np.inf, currents_ka)
     unknown = np.isnan(counted_ka)
     counted_ka[unknown | ~arrays.has_fault[:, probes.bus]] = np.inf
     # Of two that differ only by rounding, as across a delta, the plainer type of fault is named.

@@ -10,8 +10,7 @@ from dimcheck.model.library import table
 
 BURIED = ("D1", "D2")
 AIR_C, GROUND_C = 30.0, 20.0
-SOIL_K_M_PER_W = 2.5
-"""With the two temperatures, the conditions for which the currents are tabulated."""
+"""The temperatures for which the currents are tabulated."""
 
 _IN_AIR = {
     "bunched": "bunched",

@@ -13,6 +13,8 @@ from dimcheck.numerics import SQRT3, Complexes, Floats, quotient
 Fault = Literal["3ph", "2ph", "2ph-e", "1ph"]
 FAULTS: tuple[Fault, ...] = ("3ph", "2ph", "2ph-e", "1ph")
 EARTH_FAULTS: tuple[Fault, ...] = ("2ph-e", "1ph")
+IS_TO_EARTH = np.isin(FAULTS, EARTH_FAULTS)
+"""By type of fault."""
 
 A = np.exp(2j * np.pi / 3)
 """The operator a, which turns a phasor by 120°."""

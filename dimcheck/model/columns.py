@@ -49,6 +49,7 @@ POSITIVE = Bounds(SMALLEST, LARGEST)
 NOT_NEGATIVE = Bounds(0, LARGEST)
 ANY_SIGN = Bounds(-LARGEST, LARGEST)
 KILOAMPS = Bounds(SMALLEST, 1000)
+AMPERES = Bounds(1e-3, 1e6)
 
 
 def _or_auto(value: Any, check: Callable[[Any], Any]) -> Any:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from dimcheck.model.columns import Bounds, Column
+from dimcheck.model.columns import AMPERES, Bounds, Column
 from dimcheck.model.designations import designation_or_none
 
 Method = Literal["A1", "A2", "B1", "B2", "C", "D1", "D2", "E", "F"]
@@ -17,7 +17,6 @@ ARRANGEMENTS: dict[str, tuple[Laid, ...]] = {
     **dict.fromkeys(("E", "F"), ("bunched", "tray", "ladder")),
 }
 """Those that the tables have for each method; the first stands for a blank."""
-AMPERES = Bounds(1e-3, 1e6)
 
 
 def has_capacity(line: Any) -> bool:

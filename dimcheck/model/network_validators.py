@@ -348,7 +348,7 @@ def _scenario_step(row: Any, lookup: Lookup) -> Complaints:
 
 
 def _scenario_spelling(row: Any, lookup: Lookup) -> Complaints:
-    first = lookup.first(row, "scenario", row.scenario.casefold().replace(" ", "")).scenario
+    first = lookup.first_spelling(row, "scenario")
     if first != row.scenario:
         text = Text(
             "'{name}' and '{other}' would be two scenarios. Spell them alike, or name them less alike.",

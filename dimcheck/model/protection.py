@@ -2,11 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from dimcheck.model.columns import KILOAMPS, Bounds, Column, Either, Record, Sheet
+from dimcheck.model.columns import AMPERES, KILOAMPS, Bounds, Column, Either, Record, Sheet
 
 StageCurve = Literal["definite", "IEC SI", "IEC VI", "IEC EI", "IEC LTI", "IEEE MI", "IEEE VI", "IEEE EI", "I2t"]
 
-_AMPERES = Bounds(0.001, 1e6)
 _CURVE_SECONDS = Bounds(1e-4, 1e6)
 _Description = Annotated[str | None, Column("Description", help="Free text for the report.", czech="Popis")]
 
@@ -39,7 +38,7 @@ class Stage(Record):
             "Pickup",
             "A",
             "The current at which it starts, in primary amperes.",
-            _AMPERES,
+            AMPERES,
             czech="Rozběhový proud",
             aliases=("Pick-up",),
         ),
@@ -60,7 +59,7 @@ class Stage(Record):
         float | None, Column("TMS", "", "Time multiplier or time dial of an inverse curve.", Bounds(0.001, 100))
     ] = None
     at_a: Annotated[
-        float | None, Column("At", "A", "For I2t: the primary current at which Time holds.", _AMPERES, czech="Při")
+        float | None, Column("At", "A", "For I2t: the primary current at which Time holds.", AMPERES, czech="Při")
     ] = None
     direction: Annotated[
         Literal["both", "into element"],
@@ -108,7 +107,7 @@ class CurvePoint(Record):
         ),
     ]
     current_a: Annotated[
-        float | None, Column("Current", "A", "The prospective current. Enter this or I/In.", _AMPERES, czech="Proud")
+        float | None, Column("Current", "A", "The prospective current. Enter this or I/In.", AMPERES, czech="Proud")
     ] = None
     i_over_in: Annotated[
         float | None, Column("I/In", "", "The current as a multiple of the device's In.", Bounds(0.1, 1e6))

@@ -28,7 +28,7 @@ def _member(row: Any, lookup: Lookup) -> Complaints:
 
 
 def _spelling(row: Any, lookup: Lookup) -> Complaints:
-    first = lookup.first(row, "interlock", row.interlock.casefold().replace(" ", "")).interlock
+    first = lookup.first_spelling(row, "interlock")
     if first != row.interlock:
         text = Text(
             "'{name}' and '{other}' would be two interlocks. Spell them alike, or name them less alike.",

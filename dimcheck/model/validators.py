@@ -115,6 +115,11 @@ class Lookup:
         """The row that made this claim first."""
         return self._first.setdefault(claim, row)
 
+    def first_spelling(self, row: Row, key: str) -> str:
+        """Of the name in this column, in the first row where it differs only in case and spaces."""
+        name: str = getattr(row, key)
+        return str(getattr(self.first(row, key, name.casefold().replace(" ", "")), key))
+
     def is_repeat(self, row: Row, *claim: object) -> bool:
         """Whether another row made the same claim before."""
         return self.first(row, *claim) is not row

@@ -10,7 +10,7 @@ from dimcheck.currents.carried_fault import CarriedFault, ClearedFault, FaultCas
 from dimcheck.currents.limiting import Limiter, machines_behind
 from dimcheck.currents.placement import Placement
 from dimcheck.currents.routes import FURTHER_ROUTES, Route
-from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
+from dimcheck.iec60909.faults import FAULTS, IS_TO_EARTH
 from dimcheck.model.network import LOW_VOLTAGE_KV
 from dimcheck.model.ratings import Conductor, Item
 from dimcheck.network.sequence_networks import Network
@@ -87,7 +87,7 @@ class Simulated:
     @property
     def _is_listed_to_neutral(self) -> Bools:
         """By type of fault and place: in a TT system, the tables of currents have the faults to the neutral."""
-        return np.outer(np.isin(FAULTS, EARTH_FAULTS), self.scheme.is_tt)
+        return np.outer(IS_TO_EARTH, self.scheme.is_tt)
 
     def as_listed(self) -> Iterator[tuple[Floats, dict[tuple[int, int], list[int]]]]:
         """The `time_s` and the `opening` of the faults in those tables, at the maximum and at the minimum."""

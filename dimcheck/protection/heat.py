@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dimcheck.iec60909.faults import EARTH_FAULTS, FAULTS
+from dimcheck.iec60909.faults import FAULTS, IS_TO_EARTH
 from dimcheck.iec60909.thermal import dc_heat_factor
 from dimcheck.numerics import GROUND, Bools, Floats, Ints
 from dimcheck.protection.extremes import Extremes
@@ -15,7 +15,6 @@ from dimcheck.protection.limiting import Limiting, Untimed
 from dimcheck.protection.scheme import ADIABATIC_S, Scheme
 from dimcheck.protection.simulation import NONE, UNDECAYED_S, Course
 
-_TO_EARTH = np.isin(FAULTS, EARTH_FAULTS)
 _LINE_TO_LINE = FAULTS.index("2ph")
 
 
@@ -193,7 +192,7 @@ class Hottest:
 
         for path in self._paths:
             part = heating.earth_ka2s / ac_ka2s if path is Path.EARTH else np.ones(len(rows))
-            is_heated = {Path.PHASE: True, Path.EARTH: _TO_EARTH[fault], Path.DOUBLE_EARTH: fault == _LINE_TO_LINE}[
+            is_heated = {Path.PHASE: True, Path.EARTH: IS_TO_EARTH[fault], Path.DOUBLE_EARTH: fault == _LINE_TO_LINE}[
                 path
             ]
             if path is Path.DOUBLE_EARTH:
