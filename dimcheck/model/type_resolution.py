@@ -1,6 +1,6 @@
 """Fills the blank cells of a row from its type. A workbook and a study built in code both come through here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from dimcheck.language import Text
@@ -10,6 +10,18 @@ from dimcheck.model.equipment_types import TYPE_SHEETS
 from dimcheck.model.problems import Finding
 from dimcheck.model.validation import MOST_SUGGESTIONS
 from dimcheck.model.validators import unknown_name
+
+_IZ_RESTS_ON = ("cable", "cross_section_mm2", "material", "insulation", "installation")
+
+
+def _contradicts(key: str, value: object, of_type: Mapping[str, Any]) -> bool:
+    """A designation and a size are two ways to name the cable, so either may override the other."""
+    if value is None:
+        return False
+    if of_type.get(key) is not None:
+        return bool(value != of_type[key])
+    other_way = {"cable": "cross_section_mm2", "cross_section_mm2": "cable"}.get(key)
+    return other_way is not None and of_type.get(other_way) is not None
 
 
 class Types:
@@ -27,8 +39,8 @@ class Types:
         self._in_doubt = is_unread or len(self.index_by_name) < len(types)
 
     def findings(self, rows: Sequence[Draft | None]) -> list[Finding]:
-        """Types that are badly named, and rows that name an unknown type. None stands for a row without a type."""
-        return [*self._badly_named(), *(() if self._in_doubt else self._unknown(rows))]
+        """Types that are badly named, and rows with an unknown or unfit type. None stands for a row without one."""
+        return [*self._badly_named(), *(() if self._in_doubt else self._unknown(rows)), *self._foreign_capacities(rows)]
 
     def left_to_type(self, row: Draft) -> set[str]:
         """The cells that a row leaves to its type. Its own uR also overrides the type's Pk, and the other way round."""
@@ -56,6 +68,22 @@ class Types:
             if "name" not in draft.faulty and self.index_by_name.get(draft.values.get("name", "")) != index:
                 text = Text("Every type needs a name of its own. Enter one.")
                 yield Finding("error", draft.record, index, "name", text)
+
+    def _foreign_capacities(self, rows: Sequence[Draft | None]) -> Iterator[Finding]:
+        """A type's Iz holds only for that type's cable, laid in its way."""
+        for index, row in enumerate(rows):
+            if row is None or row.values.get("type") not in self.index_by_name or "iz_a" in row.entered_keys:
+                continue
+            of_type = self._types[self.index_by_name[row.values["type"]]].values
+            own = (key for key in _IZ_RESTS_ON if key in row.values and key in self._keys)
+            key = next((key for key in own if _contradicts(key, row.values[key], of_type)), None)
+            if key and of_type.get("iz_a") is not None:
+                text = Text(
+                    "This differs from the type '{name}', whose Iz it would still take. "
+                    "Enter this line's own Iz, or give it another Type.",
+                    name=row.values["type"],
+                )
+                yield Finding("error", self._equipment, index, key, text)
 
     def _unknown(self, rows: Sequence[Draft | None]) -> Iterator[Finding]:
         messages: dict[str, Text] = {}

@@ -119,3 +119,19 @@ def test_spare_types_without_their_sheet_of_equipment_do_not_stop_a_change():
     sheets = {title: rows for title, rows in TYPED.items() if title != "Switchgear"}
     sheets["Switchgear types"] = [*TYPED["Switchgear types"] * 2, {"Name": None, "Ur [kV]": 12}]
     assert [row.name for row in replace(read(sheets), motors=()).switchgear_types] == ["VD"]
+
+
+LAID = LineType(name="Main", cable="NYY-J 4x95", iz_a=238)
+
+
+@pytest.mark.parametrize("cells", [{"cable": "NYY-J 4x35"}, {"cross_section_mm2": 35}])
+def test_another_cable_does_not_take_the_capacity_of_its_type(cells):
+    with pytest.raises(InvalidWorkbook, match="whose Iz it would still take"):
+        study_of(line(type="Main", **cells), line_types=[LAID])
+
+
+@pytest.mark.parametrize(
+    ("cells", "iz_a"), [({"cable": "NYY-J 4x95"}, 238), ({"cable": "NYY-J 4x35", "iz_a": 126}, 126)]
+)
+def test_the_same_cable_or_a_capacity_of_its_own_is_accepted(cells, iz_a):
+    assert study_of(line(type="Main", **cells), line_types=[LAID]).lines[0].iz_a == iz_a
