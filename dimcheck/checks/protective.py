@@ -160,7 +160,7 @@ def _selectivity(item: Switchgear, conditions: Conditions) -> Outcome:
     return Outcome(
         demand=pair.highest_ka,
         limit=pair.opens_alone_to_ka,
-        case=pair.case,
+        case=pair.highest_case if pair.is_total else pair.case,
         show=show,
         doubt=doubt_of_pass,
         failure=failure,

@@ -11,13 +11,15 @@ import numpy as np
 from dimcheck.currents.carried_fault import FaultCase
 from dimcheck.iec60909.faults import FAULTS
 from dimcheck.network.blocks import Grouped
-from dimcheck.numerics import Bools, Floats, Ints, floats, ints, ranges
+from dimcheck.numerics import GROUND, Bools, Floats, Ints, floats, ints, ranges
 from dimcheck.protection.extremes import Extremes
-from dimcheck.protection.grading import Pairs, selective_up_to_ka
+from dimcheck.protection.grading import SAME_CURRENT, Pairs, selective_up_to_ka
 from dimcheck.protection.scheme import Scheme
 from dimcheck.protection.situations import Division
 
 _LEAST_SHARE = 1e-3
+_LEADING_SHARE = 0.49
+"""Of the current of the device that carries most."""
 
 
 @dataclass
@@ -30,11 +32,15 @@ class Selectivity:
     holds_to_ka: float = inf
     """Where it does: how far the highest current could rise, as far as was tried."""
     case: FaultCase | None = None
+    """Where the limit is lowest."""
+    highest_case: FaultCase | None = None
     earth_unknown: bool = False
 
     def take_in(self, other: "Selectivity") -> None:
         if other.case and (self.case is None or other.limit_ka < self.limit_ka * (1 - 1e-9)):
             self.limit_ka, self.case = other.limit_ka, other.case
+        if other.highest_ka > self.highest_ka * (1 + 1e-9):
+            self.highest_case = other.highest_case
         self.highest_ka = max(self.highest_ka, other.highest_ka)
         self.holds_to_ka = min(self.holds_to_ka, other.holds_to_ka)
         self.earth_unknown |= other.earth_unknown
@@ -67,6 +73,7 @@ class _Graded(NamedTuple):
     limit_ka: Floats
     holds_to_ka: Floats
     strongest_ka: Floats
+    strongest_fault: Ints
 
 
 def pairs_of(scheme: Scheme, fault: int) -> list[tuple[int, int, int]]:
@@ -99,11 +106,56 @@ def add_selectivity(
     for entry in np.flatnonzero(np.isnan(maximum.time_s[entries.fault, entries.place])).tolist():
         found.setdefault((rows[entry][0], rows[entry][1]), Selectivity()).earth_unknown = True
     nearest = _graded(entries, scheme, maximum, division)
-    _take(found, scheme, nearest, range(len(nearest.limit_ka)))
+    for graded in (nearest, _in_shared_faults(nearest, scheme, maximum, division)):
+        _take(found, scheme, graded, range(len(graded.limit_ka)))
     for fault in range(len(FAULTS)):
         if further := _further(scheme, nearest, fault):
-            graded = _graded(further, scheme, maximum, division)
-            _take(found, scheme, graded, np.flatnonzero(np.isfinite(graded.limit_ka)).tolist())
+            just_behind = _graded(further, scheme, maximum, division)
+            for graded in (just_behind, _in_shared_faults(just_behind, scheme, maximum, division)):
+                _take(found, scheme, graded, np.flatnonzero(np.isfinite(graded.limit_ka)).tolist())
+
+
+def _in_shared_faults(just_behind: _Graded, scheme: Scheme, maximum: Extremes, division: Division) -> _Graded:
+    """The same pairs, for the bus fault that a device shares most with others in parallel, while its backup sees all.
+
+          ┌──[F2]──────┐
+    ──[F1]┤            ├── ✕      Each F2 carries half of what F1 does.
+          └──[F2]──────┘
+    """
+    pairs, reach, probe_of = just_behind.entries, scheme.reach, scheme.probes.of_device
+
+    def current_ka(entry: Ints, which: Ints, place: Ints) -> Floats:
+        pair = reach.find(place, probe_of[which[entry]])
+        return np.where(pair >= 0, maximum.first_ka[pairs.fault[entry], pair], 0)
+
+    found = [(pairs.place[:0], pairs.place[:0])]
+    for fault in range(len(FAULTS)):
+        own = np.flatnonzero(pairs.fault == fault)
+        duty, place = _leading_at_buses(scheme, maximum, fault).of(pairs.device[own])
+        found.append((own[duty], place))
+    entry, place = map(np.concatenate, zip(*found, strict=True))
+    ratio, near_ratio = (
+        current_ka(entry, pairs.backup, where) / current_ka(entry, pairs.device, where)
+        for where in (place, pairs.place[entry])
+    )
+    worse = np.flatnonzero(ratio > SAME_CURRENT * near_ratio)
+    worse = worse[np.argsort(-ratio[worse], kind="stable")]
+    worst = worse[np.unique(entry[worse], return_index=True)[1]]
+    shared = pairs.only(entry[worst])._replace(place=place[worst])
+    return _graded(shared, scheme, maximum, division, strongest_place=pairs.place[entry[worst]])
+
+
+def _leading_at_buses(scheme: Scheme, maximum: Extremes, fault: int) -> Grouped:
+    """By device: the faults at buses that it must clear. Not those of which it sees little until another has opened."""
+    place, device = scheme.duties_of_devices(fault)
+    is_at_bus = scheme.places.terminal[place] == GROUND
+    place, device = place[is_at_bus], device[is_at_bus]
+    pair = scheme.reach.find(place, scheme.probes.of_device[device])
+    current_pu = np.nan_to_num(maximum.first_ka[fault, pair] / scheme.to_ka[pair])
+    most_pu = np.zeros(len(scheme.places.bus))
+    np.maximum.at(most_pu, place, current_pu)
+    leads = current_pu > _LEADING_SHARE * most_pu[place]
+    return Grouped.by(device[leads], place[leads], len(scheme.devices.rows))
 
 
 def _further(scheme: Scheme, nearest: _Graded, fault: int) -> _Entries | None:
@@ -164,16 +216,25 @@ def _behind(devices: Iterable[int], backups: Mapping[int, Sequence[int]], openin
     return found
 
 
-def _graded(entries: _Entries, scheme: Scheme, maximum: Extremes, division: Division) -> _Graded:
-    """Those entries in which the device carries a fault that must be cleared."""
+def _graded(
+    entries: _Entries, scheme: Scheme, maximum: Extremes, division: Division, *, strongest_place: Ints | None = None
+) -> _Graded:
+    """Those entries in which the device carries a fault that must be cleared.
+
+    `strongest_place` is where each device's current is highest, if that is not the entry's own place.
+    """
     device, backup, place, fault = entries
+    strongest = scheme.reach.find(
+        place if strongest_place is None else strongest_place, scheme.probes.of_device[device]
+    )
     own, theirs = (scheme.reach.find(place, scheme.probes.of_device[which]) for which in (device, backup))
     whole_ka = maximum.whole_pu[fault, place] * scheme.to_ka[own]
     kept = np.flatnonzero(scheme.must_clear[fault, place] & (maximum.first_ka[fault, own] > _LEAST_SHARE * whole_ka))
     device, backup, fault, own, theirs = (values[kept] for values in (device, backup, fault, own, theirs))
 
     current_ka = maximum.first_ka[fault, own]
-    strongest_ka = (maximum.first_ka[:, own] * scheme.occurs[:, own]).max(axis=0)
+    at_strongest_ka = maximum.first_ka[:, strongest[kept]] * scheme.occurs[:, strongest[kept]]
+    strongest_ka = at_strongest_ka.max(axis=0)
     capacity_ka = floats(row.breaking_ka or 0 for row in scheme.devices.rows)
     rise = np.maximum(capacity_ka[device] / strongest_ka, 1)
 
@@ -196,6 +257,7 @@ def _graded(entries: _Entries, scheme: Scheme, maximum: Extremes, division: Divi
         limit_ka=np.where(limit_ka <= current_ka, limit_ka, np.inf),
         holds_to_ka=np.minimum(limit_ka / current_ka, rise) * strongest_ka,
         strongest_ka=strongest_ka,
+        strongest_fault=at_strongest_ka.argmax(axis=0),
     )
 
 
@@ -205,5 +267,7 @@ def _take(found: dict[tuple[int, int], Selectivity], scheme: Scheme, graded: _Gr
         pair = found.setdefault((device[entry], backup[entry]), Selectivity())
         if pair.case is None or graded.limit_ka[entry] < pair.limit_ka * (1 - 1e-9):
             pair.limit_ka, pair.case = float(graded.limit_ka[entry]), scheme.case(fault[entry], place[entry])
+        if graded.strongest_ka[entry] > pair.highest_ka * (1 + 1e-9):
+            pair.highest_case = scheme.case(int(graded.strongest_fault[entry]), place[entry])
         pair.highest_ka = max(pair.highest_ka, float(graded.strongest_ka[entry]))
         pair.holds_to_ka = min(pair.holds_to_ka, float(graded.holds_to_ka[entry]))

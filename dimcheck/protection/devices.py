@@ -142,11 +142,13 @@ class _Device:
         return DISCONNECTION_TIME_S
 
     def _circuit_current_a(self) -> float:
-        """In; failing that, the lowest phase pickup. With neither it is zero, which gives the shorter time."""
-        pickups_a = [setting.pickup_a for setting in self.settings if setting.measures == "phase"]
-        if self.curve and self.curve.greatest_s:
-            pickups_a.append(1000 * self.curve.greatest_s[0].from_ka)
-        return self.row.rated_current_a or min(pickups_a, default=0.0)
+        """In or, if lower, the lowest phase pickup. With neither it is zero, which gives the shorter time."""
+        currents_a = [setting.pickup_a for setting in self.settings if setting.measures == "phase"]
+        if self.row.rated_current_a:
+            currents_a.append(self.row.rated_current_a)
+        elif self.curve and self.curve.greatest_s:
+            currents_a.append(1000 * self.curve.greatest_s[0].from_ka)
+        return min(currents_a, default=0.0)
 
     def assumptions(self) -> Iterator[Text]:
         row = self.row

@@ -205,6 +205,7 @@ def test_a_typed_let_through_holds_from_where_the_device_limits(device, from_a):
         (0.4, fuse(80), 5),
         (0.4, fuse(16, disconnection_time_s=5), 5),
         (0.4, breaker(definite(400, 1)), 5),
+        (0.4, breaker(definite(25, 10), in_a=100), 0.4),
         (0.4, breaker(definite(0.03, 0.04, measures="earth")), 0.4),
         (10, breaker(definite(40, 1), in_a=40), 5),
     ],

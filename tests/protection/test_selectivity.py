@@ -4,8 +4,8 @@ from math import isnan
 
 import pytest
 
-from tests.checks.common import SQRT3, Run, close, feeder, line, substation
-from tests.protection.radial import SOLID, Z_MV, breaker, chain, fuse, stage
+from tests.checks.common import SQRT3, Run, close, feeder, line, step, substation
+from tests.protection.radial import SOLID, Z_LV, Z_MV, breaker, chain, fuse, stage
 from tests.support import one_row
 
 QB = "QB", "selectivity"
@@ -135,3 +135,34 @@ def test_the_two_ends_of_a_line_in_a_directional_ring_are_no_pair(middle_s, verd
     assert [run[name, "selectivity"].verdict for name in ("L2 B", "L2 C")] == ["pass", "pass"]
     assert [run[name, "selectivity"].verdict for name in ("L1 B", "L3 C")] == [verdict, verdict]
     assert all(row.device.split()[0] != row.backup.split()[0] for row in run.result.selectivity.itertuples())
+
+
+@pytest.mark.parametrize(("pickup_a", "verdict"), [(3000, "fail"), (4100, "pass")])
+def test_devices_in_parallel_share_a_fault_that_their_backup_sees_whole(pickup_a, verdict):
+    """A fault at C draws 10/2.5 = 4 kA through QA, and 2 kA through each line: too little for their fast stages."""
+    sheets = graded(stage("QB", 2500, 0), stage("QA", pickup_a, 0.18), stage("QC", 300, 0.14), stage("QC", 2500, 0))
+    sheets["Lines"].append(line("L3", "B", "C", Z_MV))
+    sheets["Switchgear"].append(breaker("QC", "B", "L3"))
+    found = Run(sheets)[QB]
+    assert found.verdict == verdict
+    if verdict == "fail":
+        assert found.limit == close(1.5, rel=1e-6)
+
+
+@pytest.mark.parametrize(("circuits", "verdict"), [(1, "pass"), (3, "fail")])
+def test_the_ratio_of_gg_fuses_does_not_hold_for_one_of_three_in_parallel(circuits, verdict):
+    sheets = chain(0.4, Switchgear=[fuse(amperes=400), fuse("QB", "B", "L2", 200, selective="yes")])
+    for number in range(1, circuits):
+        sheets["Lines"].append(line(f"P{number}", "B", "C", Z_LV, 1))
+        sheets["Switchgear"].append(fuse(f"F{number}", "B", f"P{number}", 200))
+    assert Run(sheets)[QB].verdict == verdict
+
+
+def test_a_totally_selective_pair_names_the_state_of_its_highest_current():
+    """A second L1 raises the fault at B from 5 kA to 10/1.5 kA."""
+    sheets = graded(stage("In", 600, 0.5), Scenarios=[step("Both", "L3", "in")])
+    sheets["Lines"].append(line("L3", "A", "B", Z_MV, in_service="no"))
+    sheets["Switchgear"].append(breaker("In", "A", sheets["Feeders"][0]["Name"]))
+    sheets["Switchgear"].pop(0)
+    found = Run(sheets)[QB]
+    assert (found.demand, found.scenario) == (close(10 / 1.5), "Both")
