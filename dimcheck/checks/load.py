@@ -24,12 +24,19 @@ _BASES = {
     "added": Text("the design current: the load flow, with unequal phases and the typed currents behind it"),
     "typed": Text("the design current, as entered"),
     "behind": Text("the design current: that of the largest circuit behind it"),
+    "moved": Text(
+        "the design current: the load flow, with the typed currents of all boards that it feeds in this state"
+    ),
 }
 UNSOLVED = Text(
     "Its current is unknown: the load flow does not converge, or closed switches form a loop. "
     "Check the loads and their units, and the sections and lengths."
 )
 _NO_CURRENT = Text("It has no design current. Enter its loads in the sheet Loads, or a Design current for its line.")
+_MOVED = Text(
+    "It is over its limit if each board that is fed by another way than normally draws its typed Design current. "
+    "Enter what the boards draw in the sheet Loads, and clear those design currents."
+)
 _DEAD = Text("It is not energised in any scenario.")
 
 
@@ -57,7 +64,19 @@ def _against(service: Service, limit_a: float | None, show_limit: Any, doubt: Te
         show_limit(working)
 
     doubt = doubt or (None if current.is_complete else _NO_CURRENT)
-    return Outcome(demand=current.current_a, limit=limit_a, case=case, show=show if limit_a else None, doubt=doubt)
+    return Outcome(
+        demand=current.current_a,
+        limit=limit_a,
+        case=case,
+        show=show if limit_a else None,
+        doubt=doubt,
+        doubt_of_failure=_doubt_of_moved(current.current_a, current.moved_a, limit_a),
+    )
+
+
+def _doubt_of_moved(demand: float, moved: float, limit: float | None) -> Text | None:
+    """A typed current may already allow for the boards that are switched onto its line."""
+    return _MOVED if moved and limit and demand - moved <= limit * (1 + 1e-9) else None
 
 
 def _ampacity(item: Any, conditions: Conditions) -> Outcome:
@@ -141,7 +160,10 @@ def _voltage_drop(item: Bus, conditions: Conditions) -> Outcome:
         working.given("Δumax", limit or 0, "%", Text("the most that is allowed"))
 
     is_idle = lacking is not None and lacking.current.basis == "none" and drop.percent <= (limit or 0)
-    return Outcome(demand=drop.percent, limit=limit, case=case, show=show, doubt=doubt, is_idle=is_idle)
+    of_moved = _doubt_of_moved(drop.percent, sum(line.moved_percent for line in drop.lines), limit)
+    return Outcome(
+        demand=drop.percent, limit=limit, case=case, show=show, doubt=doubt, doubt_of_failure=of_moved, is_idle=is_idle
+    )
 
 
 def _show_drop(working: Working, drop: Drop) -> None:

@@ -1,36 +1,30 @@
 """The design currents and voltage drops of one state.
 
-They are the highest of a few load flows: with and without generation, with generation alone, and with a blank cos φ
-at both ends of its range. What the flow hides is added: unequal phases, and the typed currents behind a line. A current
-is then raised to what is typed for its own line, and to that of the largest circuit behind it.
+They are the highest of the load flows in `extremes`. What a flow hides is added: unequal phases, and the typed currents
+behind a line. A current is then raised to what is typed for its own line, and to that of the largest circuit behind it.
+Where a board is fed by another way than in the normal state, its typed current goes with it.
 
 Currents are per unit of 1 MVA on three phases. One on a single phase is thus three times its power.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from dimcheck.loading.flow import LoadFlow, fed_current, load_current
+from dimcheck.loading.extremes import Flow, extreme_flows
+from dimcheck.loading.flow import LoadFlow
 from dimcheck.loading.hidden import Hidden, hidden_currents
-from dimcheck.loading.powers import Consumers, Producers, consumers, producers
+from dimcheck.loading.powers import Consumers, consumers, producers
 from dimcheck.loading.records import Basis, DesignCurrent, Drop, LineDrop
 from dimcheck.loading.supply import AT_SUPPLY, SupplyTree
+from dimcheck.loading.transfers import Carried, TypedBoards
 from dimcheck.model.network import Line, Switch
 from dimcheck.network.terminals import ENDS, element_at, terminal_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, SQRT3, Bools, Complexes, Floats, sum_by
+from dimcheck.numerics import SQRT3, Floats, sum_by
 
 _NO_CURRENT_PU = 1e-6
-
-
-class _Flow(NamedTuple):
-    voltage: Complexes
-    into_branches: Complexes
-    """By terminal."""
-    at_terminals: Floats
-    through_buses: Floats
+_ROUNDING = 1e-6
 
 
 class _Floors(NamedTuple):
@@ -46,20 +40,18 @@ def _added(flowing: float, typed: float, hidden: Hidden) -> float:
 
 
 class DesignCurrents:
-    def __init__(self, topology: Topology) -> None:
+    def __init__(self, topology: Topology, typed_boards: TypedBoards | None = None) -> None:
+        """`typed_boards` are those of the normal state, if this is another."""
         arrays = self._arrays = topology.arrays
         self.topology = topology
         self.flow = LoadFlow(topology)
         self.tree = SupplyTree(self.flow)
         self._bus_at = arrays.bus_of.ravel()
-        is_on_one_phase = (arrays.is_single_phase[arrays.bus_of] & (arrays.bus_of != GROUND)).any(axis=1)
-        self._is_single_phase: Bools = is_on_one_phase.repeat(ENDS)
-        """By terminal."""
         self._amperes_per_unit: Floats = 1000 / (SQRT3 * arrays.un_kv)
         self._element_of_branch: list[int] = element_at(self.flow.branches.start).tolist()
 
         cases, producing = list(consumers(topology)), producers(topology)
-        self._flows = list(self._solved(cases, producing))
+        self._flows = list(extreme_flows(self.flow, self.tree, cases, producing))
         self._flowing: Floats = np.max([flow.at_terminals for flow in self._flows], axis=0)
         self._through_buses: Floats = np.max([flow.through_buses for flow in self._flows], axis=0)
         self._typed: Floats = np.zeros(arrays.count)
@@ -68,9 +60,18 @@ class DesignCurrents:
         ) * topology.is_live(arrays.terminals(Line))
         self._of_elements, self._of_buses = self._floors(cases[0])
         self._hidden_at_bus, self._hidden = self._hidden_currents()
+        self._moved = Carried(np.zeros(len(self._bus_at)), np.zeros(len(arrays.un_kv)))
+        if typed_boards is not None:
+            loads = sum_by(cases[0].bus, np.abs(cases[0].power_mva) + 0j, len(arrays.un_kv)).real
+            self._moved = typed_boards.moved_to(self.flow, self.tree, loads)
         closed = topology.closed_switches
         blocks = topology.switch_cuts.edge_blocks
         self._flowing.reshape(-1, ENDS)[closed[np.bincount(blocks)[blocks][: len(closed)] > 1]] = np.nan  # in a loop
+
+    def typed_boards(self) -> TypedBoards | None:
+        """None if no typed current exceeds the flow."""
+        excess = np.where(self._typed > 0, np.maximum(self._typed - np.nan_to_num(self._flowing[::ENDS]), 0), np.nan)
+        return TypedBoards(self.flow, self.tree, excess) if (excess > 0).any() else None
 
     def at_terminal(self, terminal: int) -> DesignCurrent | None:
         """None where it is dead."""
@@ -79,10 +80,11 @@ class DesignCurrents:
             return None
         return self._highest(
             bus,
-            self._flowing[terminal],
-            self._typed[element],
-            self._of_elements.current[element],
-            self._hidden.get(element, Hidden()),
+            flowing=self._flowing[terminal],
+            typed=self._typed[element],
+            behind=self._of_elements.current[element],
+            moved=self._moved.at_terminals[terminal],
+            hidden=self._hidden.get(element, Hidden()),
         )
 
     def at_bus(self, bus: int) -> DesignCurrent | None:
@@ -91,7 +93,14 @@ class DesignCurrents:
             return None
         branch = self.tree.branch[bus]
         typed = self._typed[self._element_to(bus)] if branch != AT_SUPPLY and self.tree.is_only_way[branch] else 0
-        return self._highest(bus, self._through_buses[bus], typed, self._of_buses[bus], self._hidden_at_bus[bus])
+        return self._highest(
+            bus,
+            flowing=self._through_buses[bus],
+            typed=typed,
+            behind=self._of_buses[bus],
+            moved=self._moved.through_buses[bus],
+            hidden=self._hidden_at_bus[bus],
+        )
 
     def drop(self, bus: int) -> Drop | None:
         if not self.flow.is_live[bus]:
@@ -109,7 +118,9 @@ class DesignCurrents:
         ]
         return max(drops, key=lambda drop: drop.percent if drop.is_solved else np.inf)
 
-    def _highest(self, bus: int, flowing: float, typed: float, behind: float, hidden: Hidden) -> DesignCurrent:
+    def _highest(
+        self, bus: int, *, flowing: float, typed: float, behind: float, moved: float, hidden: Hidden
+    ) -> DesignCurrent:
         name = self._arrays.bus_names[bus]
         if np.isnan(flowing):
             return DesignCurrent(current_a=np.nan, basis="unsolved", bus=name, is_complete=False)
@@ -117,65 +128,24 @@ class DesignCurrents:
         by_basis: dict[Basis, float] = {"none": _NO_CURRENT_PU, "loads": flowing, "typed": typed}
         by_basis["added"] = (flowing + added) * (1 - 1e-9)
         by_basis["behind"] = behind * (1 - 1e-9)  # so that it does not take the place of an equal one
+        with_moved = flowing + hidden.in_phase + moved if moved else 0.0
+        by_basis["moved"] = with_moved * (1 - _ROUNDING)
         basis = max(by_basis, key=by_basis.__getitem__)
+        sure = max(flowing + added, typed, behind)
+        current = with_moved if basis == "moved" else sure
         return DesignCurrent(
-            current_a=0.0
-            if basis == "none"
-            else float(f"{max(flowing + added, typed, behind) * self._amperes_per_unit[bus]:.9g}"),
+            current_a=0.0 if basis == "none" else float(f"{current * self._amperes_per_unit[bus]:.9g}"),
             basis=basis,
             bus=name,
             is_complete=bool(max(flowing, typed) > _NO_CURRENT_PU),
-            undiversified_a=float((flowing + hidden.in_phase + hidden.typed) * self._amperes_per_unit[bus]),
-        )
-
-    def _solved(self, cases: list[Consumers], producing: Producers) -> Iterator[_Flow]:
-        idle = producing._replace(power_mva=0 * producing.power_mva)
-        gives = cases[0].power_mva - cases[0].drawing.power_mva  # capacitors, and generation entered as a load
-        for consuming in cases:
-            yield self._solve(consuming.drawing, idle)
-            if producing.power_mva.any() or gives.any():
-                yield self._solve(consuming, producing)
-        if len(producing.terminal) or gives.any():
-            yield self._solve(cases[0]._replace(power_mva=gives), producing._replace(power_mva=producing.most_mva))
-
-    def _solve(self, consuming: Consumers, producing: Producers) -> _Flow:
-        """What a demand factor takes off a single load is fed in where its own circuit starts, and so flows there."""
-        buses, bus_at = len(self._arrays.un_kv), self._bus_at
-        is_single = consuming.units == 1
-        drawn_mva = consuming.power_mva * np.where(is_single, 1, consuming.demand_factor)
-        at_bus_mva = sum_by(consuming.bus, drawn_mva, buses)
-        eased = np.flatnonzero(is_single & (consuming.demand_factor < 1))
-        units_at_bus = sum_by(consuming.bus, consuming.units + 0j, buses).real
-        starts = self.tree.starts_of_own_circuits(consuming.bus[eased], units_at_bus)
-        at_bus_mva = at_bus_mva - sum_by(starts, np.asarray(drawn_mva * (1 - consuming.demand_factor))[eased], buses)
-        fed_mva = sum_by(bus_at[producing.terminal], producing.power_mva, buses)
-
-        voltage = self.flow.voltages(at_bus_mva, fed_mva)
-        into_branches = self.flow.into_branches(voltage)
-        connected = np.flatnonzero(self.topology.is_live(np.arange(len(bus_at))))
-        leaving = sum_by(bus_at[connected], into_branches[connected], buses) + load_current(at_bus_mva, voltage)
-        fed = fed_current(fed_mva, voltage)
-        from_supply = np.abs(leaving - fed)
-        # What enters a bus also leaves it, so the sum of all its currents counts it twice.
-        around = np.bincount(bus_at[connected], np.abs(into_branches[connected]), buses)
-        through_buses = (around + np.abs(load_current(at_bus_mva, voltage)) + np.abs(fed) + from_supply) / 2
-
-        at_terminals = np.abs(into_branches)
-        is_motor = consuming.terminal != GROUND
-        at_terminals[consuming.terminal[is_motor]] = np.abs(load_current(drawn_mva, voltage[consuming.bus]))[is_motor]
-        at_terminals[producing.terminal] = np.abs(fed_current(producing.power_mva, voltage[bus_at[producing.terminal]]))
-        at_terminals[self.flow.supplies] += from_supply[bus_at[self.flow.supplies]]
-        return _Flow(
-            voltage=voltage,
-            into_branches=into_branches,
-            at_terminals=at_terminals * np.where(self._is_single_phase, 3, 1),
-            through_buses=through_buses * np.where(self._arrays.is_single_phase, 3, 1),
+            undiversified_a=float((flowing + hidden.in_phase + max(hidden.typed, moved)) * self._amperes_per_unit[bus]),
+            moved_a=float((current - sure) * self._amperes_per_unit[bus]),
         )
 
     def _floors(self, consuming: Consumers) -> tuple[_Floors, Floats]:
         """By element, and the current alone by bus."""
         arrays, tree = self._arrays, self.tree
-        conductors = np.where(self._is_single_phase[::ENDS], 2, 1)
+        conductors = np.where(self.flow.is_single_phase[::ENDS], 2, 1)
         of_elements = _Floors(current=self._typed.copy(), for_drop=self._typed * conductors)
         of_buses = _Floors(current=np.zeros(len(arrays.un_kv)), for_drop=np.zeros(len(arrays.un_kv)))
         on_one_phase = arrays.is_single_phase[consuming.bus]
@@ -195,8 +165,11 @@ class DesignCurrents:
         return of_elements, of_buses.current
 
     def _hidden_currents(self) -> tuple[dict[int, Hidden], dict[int, Hidden]]:
-        """By bus and by element. In a mesh, each branch to a bus is given all that is hidden there."""
-        tree, bus_at, branches = self.tree, self._bus_at, self.flow.branches
+        """By bus and by element. In a mesh, each branch to a bus is given all that is hidden there.
+
+        The machines of an island share it as they share the load.
+        """
+        tree, bus_at = self.tree, self._bus_at
         elements = {bus: self._element_to(bus) for bus in tree.order if tree.branch[bus] != AT_SUPPLY}
         flowing, typed = np.nan_to_num(self._flowing[::ENDS]).tolist(), self._typed.tolist()
         at_bus = hidden_currents(
@@ -205,10 +178,17 @@ class DesignCurrents:
             flowing={bus: flowing[element] for bus, element in elements.items()},
             typed={bus: typed[element] for bus, element in elements.items()},
         )
-        rank = {bus: place for place, bus in enumerate(tree.order)}
-        ends = zip(self._element_of_branch, bus_at[branches.start].tolist(), bus_at[branches.end].tolist(), strict=True)
-        of_element = {element: at_bus[max(start, end, key=rank.__getitem__)] for element, start, end in ends}
-        return at_bus, of_element | {element_at(own): at_bus[bus_at[own]] for own in self.flow.supplies.tolist()}
+        at_sources = {element_at(own): at_bus[bus_at[own]] for own in self.flow.supplies.tolist()}
+        towards_bus, machines = dict(at_bus), self.flow.machines
+        for terminal, share in zip(machines.terminal.tolist(), machines.shares().tolist(), strict=True):
+            at_sources[element_at(terminal)] = Hidden().less(share, at_bus[tree.supply_of(bus_at[terminal])])
+        for bus, share in tree.totals_behind(machines.share_at_buses()).items() if len(machines) else ():
+            if share:
+                towards_bus[bus] = at_bus[bus].less(share, at_bus[tree.supply_of(bus)])
+        fed = zip(self._element_of_branch, tree.fed_buses.tolist(), strict=True)
+        of_element = {element: towards_bus[bus] for element, bus in fed}
+        through_bus = {bus: Hidden._make(map(max, own, towards_bus[bus])) for bus, own in at_bus.items()}
+        return through_bus, of_element | at_sources
 
     def _neutral_over_phase(self, element: int) -> float:
         """In resistance. In a cable with no core to spare, the PE is the neutral too."""
@@ -222,12 +202,12 @@ class DesignCurrents:
     def _element_to(self, bus: int) -> int:
         return self._element_of_branch[self.tree.branch[bus]]
 
-    def _below_highest_supply(self, flow: _Flow, origin: int) -> float:
+    def _below_highest_supply(self, flow: Flow, origin: int) -> float:
         key = ("highest supply", id(flow))
         highest_pu: Floats = self.topology.once(key, lambda: self._highest_supply_of_zones(flow))
         return float(max(highest_pu[self.tree.zone[origin]] - abs(flow.voltage[origin]), 0))
 
-    def _highest_supply_of_zones(self, flow: _Flow) -> Floats:
+    def _highest_supply_of_zones(self, flow: Flow) -> Floats:
         branches = self.flow.branches.where(self.tree.transforms)
         windings = np.concatenate([branches.start, branches.end])
         delivers = (flow.voltage[self._bus_at[windings]] * flow.into_branches[windings].conj()).real < -_NO_CURRENT_PU
@@ -236,17 +216,21 @@ class DesignCurrents:
         np.fmax.at(highest_pu, self.tree.zone[buses], np.abs(flow.voltage[buses]))
         return highest_pu
 
-    def _line_drop(self, flow: _Flow, bus: int) -> LineDrop:
+    def _line_drop(self, flow: Flow, bus: int) -> LineDrop:
         """Of the branch to that bus. What the flow lacks of its least current drops by all of |Z|, the most it can."""
         element, voltage = self._element_to(bus), flow.voltage
         terminal = terminal_of(element)
         z_pu = complex(1 / self.flow.branches.y[self.tree.branch[bus]])
-        conductors, phases = (2, 1) if self._is_single_phase[terminal] else (1, 3)
+        conductors, phases = (2, 1) if self.flow.is_single_phase[terminal] else (1, 3)
         hidden = self._hidden[element]
         added = conductors * _added(self._flowing[terminal], self._typed[element], hidden)
         added += hidden.in_neutral * self._neutral_over_phase(element) if added else 0
-        lacking = max(self._of_elements.for_drop[element] - conductors * flow.at_terminals[terminal], added)
-        by_lacking = lacking * abs(z_pu) * phases / (3 * conductors)
+        surely_lacking = max(self._of_elements.for_drop[element] - conductors * flow.at_terminals[terminal], added)
+        moved = self._moved.at_terminals[terminal]
+        in_neutral = hidden.in_neutral * self._neutral_over_phase(element)
+        lacking = max(surely_lacking, conductors * (hidden.in_phase + moved) + in_neutral if moved else 0)
+        drop_per_current = abs(z_pu) * phases / (3 * conductors)
+        by_lacking = lacking * drop_per_current
         active = abs((flow.into_branches[terminal] * voltage[bus].conjugate()).real / abs(voltage[bus]))
         current = self.at_terminal(terminal)
         assert current is not None
@@ -261,4 +245,5 @@ class DesignCurrents:
             u0_v=1000 * un_kv / SQRT3,
             flowing_a=float(flow.at_terminals[terminal] * self._amperes_per_unit[bus]),
             lacking_a=float(lacking * self._amperes_per_unit[bus]) if lacking > _NO_CURRENT_PU**2 else 0.0,
+            moved_percent=100 * float((lacking - surely_lacking) * drop_per_current),
         )

@@ -9,12 +9,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
 from dimcheck.loading.impedances import line_ohms
+from dimcheck.loading.sharing import IslandMachines
 from dimcheck.model.network import Line
 from dimcheck.model.sources import Converter, Feeder, Generator
 from dimcheck.network.branches import Branches, NetworkModel, joined, series
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.sequence_networks import Network
-from dimcheck.network.terminals import element_at, terminal_of
+from dimcheck.network.terminals import ENDS, element_at, terminal_of
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, any_by, filled, sum_by
 
@@ -32,8 +33,12 @@ class LoadFlow:
         self._bus_at = arrays.bus_of.ravel()
         self.branches = _branches(topology)
         self.is_live: Bools = topology.energised[topology.node_of_bus]
+        is_on_one_phase = (arrays.is_single_phase[arrays.bus_of] & (arrays.bus_of != GROUND)).any(axis=1)
+        self.is_single_phase: Bools = is_on_one_phase.repeat(ENDS)
+        """By terminal."""
         self.supplies, held_pu = _supplies(topology)
         """The terminals of the sources that hold the voltage."""
+        self.machines = IslandMachines(topology)
         self._held = np.unique(self._bus_at[self.supplies])
         self._held_pu = held_pu[self._held]
         self._free = np.setdiff1d(np.flatnonzero(self.is_live), self._held)
@@ -66,6 +71,13 @@ class LoadFlow:
         is_unsound = ~is_settled | (np.abs(own) < _LEAST_VOLTAGE_PU)
         voltage[any_by(island[free], is_unsound, self.topology.size)[island]] = np.nan
         return voltage
+
+    def voltage_changes(self, drawn_pu: Complexes) -> Complexes:
+        """By bus: what these fixed currents add to the voltages."""
+        change = np.zeros(len(self.is_live), dtype=complex)
+        if self._factors is not None:
+            change[self._free] = self._factors.solve(-drawn_pu[self._free])
+        return change
 
     def into_branches(self, voltage: Complexes) -> Complexes:
         """By terminal: the current that flows from its bus into its element."""

@@ -19,6 +19,10 @@ class Hidden(NamedTuple):
     typed: float = 0.0
     """What typed currents exceed the flow by, all together."""
 
+    def less(self, share: float, whole: "Hidden") -> "Hidden":
+        """What still passes, in either direction, if machines behind it supply that share of the `whole`."""
+        return Hidden._make(abs(own - share * of_whole) for own, of_whole in zip(self, whole, strict=True))
+
 
 class _Behind(NamedTuple):
     taps: list[float]

@@ -1,7 +1,9 @@
 """Which described device protects a line against overload."""
 
+from collections import Counter
 from collections.abc import Iterator
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +11,10 @@ from dimcheck.loading.design import DesignCurrents
 from dimcheck.loading.records import OverloadDevice
 from dimcheck.loading.supply import AT_SUPPLY
 from dimcheck.model.ratings import Switchgear
+from dimcheck.model.sources import Converter, Generator
 from dimcheck.network.arrays import StudyArrays
 from dimcheck.network.terminals import element_at
+from dimcheck.numerics import Ints
 from dimcheck.protection.devices import Devices, Measures
 
 
@@ -20,6 +24,24 @@ def _sure_to_open_a(devices: Devices) -> dict[str, float]:
     sure_from_ka = np.full(len(devices.rows), inf)
     np.minimum.at(sure_from_ka, stages.device[is_phase], stages.sure_from_ka[is_phase])
     return {row.name: 1000 * float(ka) for row, ka in zip(devices.rows, sure_from_ka, strict=True)}
+
+
+class _Sources(NamedTuple):
+    """By bus: how many run at or behind it, beside the one that supplies it."""
+
+    generators: dict[int, float]
+    converters: dict[int, float]
+
+    @staticmethod
+    def behind_buses(design: DesignCurrents) -> "_Sources":
+        topology, arrays = design.topology, design.topology.arrays
+
+        def behind(terminal: Ints) -> dict[int, float]:
+            running = np.setdiff1d(terminal[topology.is_live(terminal)], design.flow.supplies)
+            return design.tree.totals_behind(Counter(arrays.bus_of.ravel()[running].tolist()))
+
+        is_drive = arrays.flags(Converter, "kind", "reversible drive")
+        return _Sources(behind(arrays.terminals(Generator)), behind(arrays.terminals(Converter)[~is_drive]))
 
 
 class OverloadDevices:
@@ -69,10 +91,14 @@ class OverloadDevices:
         start, end = arrays.bus_of[line, :2].tolist()
         near, far = (end, start) if tree.parent[start] == end else (start, end)
         is_only = tree.parent[far] == near and tree.is_only_way[tree.branch[far]]
+        sources = design.topology.once(_Sources, lambda: _Sources.behind_buses(design))
+        # A converter at its far end can feed it only with its own rating, which the design current covers.
+        harmless = sources.converters[far] if is_only else 0
         for bus in tree.up_to_origin(near):
+            is_only = is_only and sources.generators[bus] + sources.converters[bus] == harmless
             if tree.branch[bus] == AT_SUPPLY:
-                sources = design.flow.supplies[arrays.bus_of.ravel()[design.flow.supplies] == bus]
-                yield int(element_at(sources[0])), (arrays.bus_names[bus],), is_only and tree.is_only_supply[bus]
+                supplies = design.flow.supplies[arrays.bus_of.ravel()[design.flow.supplies] == bus]
+                yield int(element_at(supplies[0])), (arrays.bus_names[bus],), is_only and tree.is_only_supply[bus]
                 return
             is_only = is_only and tree.is_only_way[tree.branch[bus]]
             element = int(element_at(design.flow.branches.start[tree.branch[bus]]))

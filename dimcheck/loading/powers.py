@@ -8,7 +8,7 @@ import numpy as np
 from dimcheck.model.loads import LEAST_COS_PHI
 from dimcheck.model.sources import Converter, Generator, Motor
 from dimcheck.network.positive_sequence import motor_power_mva
-from dimcheck.network.terminals import terminal_of
+from dimcheck.network.terminals import element_at, terminal_of
 from dimcheck.network.topology import Topology
 from dimcheck.numerics import GROUND, Complexes, Floats, Ints, floats, ints
 
@@ -36,7 +36,18 @@ class Producers(NamedTuple):
     power_mva: Complexes
     """As entered."""
     most_mva: Complexes
-    """The same, but its rating where nothing is entered and it can feed the grid."""
+    """With no load: the same, or its rating if it has no P and can feed the grid. Nothing if it carries an island."""
+
+    @property
+    def drawing(self) -> "Producers":
+        """Generation may stand still, while a battery goes on charging."""
+        drawn_mva = self.power_mva.real + 1j * np.minimum(self.power_mva.imag, 0)
+        return self._replace(power_mva=np.where(self.power_mva.real <= 0, drawn_mva, 0))
+
+    @property
+    def feeding_most(self) -> "Producers":
+        """And a battery may be full while the others feed."""
+        return self._replace(power_mva=np.where(self.most_mva.real >= 0, self.most_mva, 0))
 
 
 def consumers(topology: Topology) -> Iterator[Consumers]:
@@ -86,6 +97,7 @@ def producers(topology: Topology) -> Producers:
     ]
     is_live = topology.is_live(terminal)
     on_grid = is_live & topology.has_feeder[topology.node_of[terminal]]
-    most_mva = np.where(power_mva == 0, floats(rated_mva) * on_grid, power_mva)
-    runs = is_live & (most_mva != 0)
+    carries_island = arrays.energises[element_at(terminal)] & ~on_grid
+    most_mva = np.where(power_mva == 0, floats(rated_mva) * on_grid, np.where(carries_island, 0, power_mva))
+    runs = is_live & ((power_mva != 0) | (most_mva != 0))
     return Producers(terminal=terminal[runs], power_mva=power_mva[runs], most_mva=most_mva[runs])

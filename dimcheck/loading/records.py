@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-Basis = Literal["loads", "added", "typed", "behind", "none", "unsolved"]
+Basis = Literal["loads", "added", "typed", "behind", "moved", "none", "unsolved"]
 """Whence a design current comes.
 
 `added` is the flow with what it hides, `behind` the largest circuit behind it, and `unsolved` a flow with no solution.
+`moved` is the flow with the typed currents of boards that are normally fed by another way.
 """
 
 
@@ -18,6 +19,8 @@ class DesignCurrent(NamedTuple):
     """Not where no load is known and nothing is typed, so that it is only a least value."""
     undiversified_a: float = 0.0
     """With every typed current behind it in full."""
+    moved_a: float = 0.0
+    """The part that rests on moved currents. A typed one may already allow for them, so this part fails nothing."""
 
 
 class OverloadDevice(NamedTuple):
@@ -49,6 +52,8 @@ class LineDrop(NamedTuple):
     """In the load flow."""
     lacking_a: float
     """What that lacks of its least current. One on a single phase counts twice, for the way out and back."""
+    moved_percent: float = 0.0
+    """The part that rests on moved currents."""
 
     @property
     def lacking_percent(self) -> float:

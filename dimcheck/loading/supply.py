@@ -1,6 +1,6 @@
 """The way from each live bus to its supply, with the fewest branches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -49,6 +49,24 @@ class SupplyTree:
                 if other not in self.parent:
                     self.parent[other], self.branch[other] = bus, branch
                     self.order.append(other)
+        rank = np.zeros(root, dtype=np.intp)
+        rank[self.order] = np.arange(len(self.order))
+        self.fed_buses: Ints = np.where(rank[start] > rank[end], start, end)
+        """By branch: its end that lies further from the supply."""
+
+    def totals_behind(self, at_buses: Mapping[int, float]) -> dict[int, float]:
+        """By live bus: the sum over itself and all that it supplies."""
+        totals = {bus: at_buses.get(bus, 0.0) for bus in self.order}
+        for bus in reversed(self.order):
+            if self.parent[bus] != AT_SUPPLY:
+                totals[self.parent[bus]] += totals[bus]
+        return totals
+
+    def supply_of(self, bus: int) -> int:
+        """The bus of its source."""
+        while self.parent[bus] != AT_SUPPLY:
+            bus = self.parent[bus]
+        return bus
 
     def is_origin(self, bus: int) -> bool:
         """Whether a source or a transformer supplies it directly."""

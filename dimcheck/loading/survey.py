@@ -65,7 +65,8 @@ class ServiceSurvey:
             return design.at_bus(arrays.bus_index[row.bus])
         current = design.at_terminal(arrays.terminal(element, row.bus))
         if current and isinstance(row, Switchgear) and row.per_circuit:
-            return current._replace(current_a=current.current_a / arrays.circuits[arrays.element_index[element]])
+            circuits = arrays.circuits[arrays.element_index[element]]
+            return current._replace(current_a=current.current_a / circuits, moved_a=current.moved_a / circuits)
         return current
 
 

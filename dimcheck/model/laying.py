@@ -119,7 +119,7 @@ DesignCurrent = Annotated[
     Column(
         "Design current",
         "A",
-        "Of all its circuits together. It counts where the loads give less.",
+        "Of all its circuits together, in the normal state. It counts where the loads give less.",
         AMPERES,
         czech="Výpočtový proud",
         newer=True,

@@ -38,6 +38,13 @@ def load_assumptions(checks: LoadChecks, study: Study) -> Iterator[Text]:
         yield Text(
             "With a blank P, a source is taken to feed the grid at up to its rating: {names}.", names=Listing(names)
         )
+    if names := [row.name for row in study.converters if row.p_mw < 0]:
+        yield Text("With a negative P, a converter is taken never to feed: {names}.", names=Listing(names))
+    if checks.sharing:
+        yield Text(
+            "In an island, machines share the load in proportion to their ratings, unless P is entered: {names}.",
+            names=Listing(checks.sharing),
+        )
     single_phase = {bus.name for bus in study.buses if bus.is_single_phase}
     if names := [row.name for row in study.loads if row.bus in single_phase]:
         yield Text(

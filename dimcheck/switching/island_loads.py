@@ -1,7 +1,9 @@
 """Generators and grid-forming converters that are too small for the island which they feed."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from dimcheck.language import Text
 from dimcheck.loading.design import DesignCurrents
@@ -9,8 +11,8 @@ from dimcheck.loading.powers import consumers, producers
 from dimcheck.model.problems import Finding
 from dimcheck.model.sources import Converter, Generator
 from dimcheck.model.study import Study
-from dimcheck.network.terminals import element_at, terminal_of
-from dimcheck.numerics import SQRT3
+from dimcheck.network.terminals import element_at
+from dimcheck.numerics import SQRT3, Bools
 
 _ROUNDING = 1 + 1e-6
 
@@ -57,17 +59,13 @@ class IslandLoads:
 
 
 def _rated_mva(design: DesignCurrents, terminal: int) -> float:
-    """The flow gives all the load to one machine, but those beside it take their share."""
-    topology, arrays = design.topology, design.topology.arrays
-    machines: list[Any] = [
-        arrays.rows[element]
-        for record in (Generator, Converter)
-        for element in arrays.elements[record].tolist()
-        if arrays.energises[element]
-        and topology.connected[own := terminal_of(element)]
-        and topology.island[topology.node_of[own]] == topology.island[topology.node_of[terminal]]
-    ]
-    return float(sum(row.sr_mva * getattr(row, "count", 1) for row in machines))
+    return float(design.flow.machines.rated_mva[_beside(design, terminal)].sum())
+
+
+def _beside(design: DesignCurrents, terminal: int) -> Bools:
+    """By machine: whether it feeds the same island."""
+    topology = design.topology
+    return np.asarray(design.flow.machines.island == topology.island[topology.node_of[terminal]])
 
 
 def _load_mva(design: DesignCurrents, terminal: int) -> float:
@@ -82,4 +80,7 @@ def _load_mva(design: DesignCurrents, terminal: int) -> float:
     has_typed_output = (topology.island[topology.node_of[producers(topology).terminal]] == island).any()
     if current is None or current.basis == "unsolved" or has_typed_output:
         return summed_mva
-    return float(SQRT3 * topology.un_kv[topology.node_of[terminal]] * current.current_a / 1000)
+    mva_per_a = SQRT3 * topology.un_kv[topology.node_of] / 1000
+    machines = design.flow.machines.terminal[_beside(design, terminal)].tolist()
+    together_mva = sum(mva_per_a[own] * found.undiversified_a for own in machines if (found := design.at_terminal(own)))
+    return float(max(together_mva, mva_per_a[terminal] * current.current_a))
