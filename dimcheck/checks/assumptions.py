@@ -34,7 +34,8 @@ def assumptions(
     if study.described_devices:
         text = Text(
             "Currents are taken not to decay while a device times. Only in a minimum fault do generators fall "
-            "to their Sustained current, after 0.1 s. Where that is blank, a near one adds nothing to a feeder by then."
+            "to their Sustained current, after 0.1 s. Where that is blank, a generator near the fault "
+            "is taken to add nothing to the grid's current from then on."
         )
         found += [text, Text("Faults are taken to have no arc resistance, and relays to keep their set times exactly.")]
     if any(row.method == "superposition" for row in study.fault_studies):

@@ -43,6 +43,9 @@ def show_cleared_heat(working: Working, fault: ClearedFault, reclosures: int) ->
         working.given("m", fault.m, "", Text("heat of the DC component; no decay is credited"))
         working.step("J", "(1 + {N})·{I}²·(1 + {m})·{Tk}", joule_ka2s, "kA²s", Text("with N reclosures"))
         return
-    working.given("JD", fault.let_through_ka2s, "kA²s", Text("let-through of {name}", name=fault.limited_by))
+    note = Text("let-through of {name}", name=fault.limited_by)
+    if fault.device is not None and fault.device.name != fault.limited_by:
+        note = Text("let-through of {name}, which limits the heat whichever device opens", name=fault.limited_by)
+    working.given("JD", fault.let_through_ka2s, "kA²s", note)
     working.step("J1", "", fault.joule_ka2s, "kA²s", Text("the item's part of that, with any motors behind the device"))
     working.step("J", "(1 + {N})·{J1}", joule_ka2s, "kA²s", Text("with N reclosures"))

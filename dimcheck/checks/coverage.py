@@ -25,7 +25,9 @@ def scope(study: Study) -> Text:
         lines=len(study.lines),
     )
     return (
-        Text("{counted} Bare ends of circuits, not counted: {ends}.", counted=counted, ends=ends) if ends else counted
+        Text("{counted} Further buses that are bare ends of circuits: {ends}.", counted=counted, ends=ends)
+        if ends
+        else counted
     )
 
 

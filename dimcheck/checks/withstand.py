@@ -105,7 +105,7 @@ def _thermal(item: Switchgear, conditions: Conditions) -> Outcome:
     if _is_low_voltage_breaker(item, conditions):
         doubt = Text("It does not bear the built-in Tk of 1 s. Enter its Tk, or n/a as Ithr if it trips at once.")
     by_heat = failing_only_where_sure(item, conditions, conditions.heating_duties, heated_by, doubt)
-    by_current = _current_on_computed_time(item, conditions)
+    by_current = _current_on_computed_time(item, conditions, by_heat)
     if by_current is None or by_heat.utilisation is None or by_current.utilisation is None:
         return by_heat
     is_surer = by_current.exceeds_limit and by_heat.doubt_of_failure is not None
@@ -116,7 +116,7 @@ def _thermal(item: Switchgear, conditions: Conditions) -> Outcome:
     )
 
 
-def _current_on_computed_time(item: Switchgear, conditions: Conditions) -> Outcome | None:
+def _current_on_computed_time(item: Switchgear, conditions: Conditions, by_heat: Outcome) -> Outcome | None:
     """However fast the protection, Ik″ may not exceed Ithr under the IEC rule.
 
     A breaker of up to 1 kV, and an item behind a limiting device, need that only for the currents that they hold.
@@ -141,7 +141,10 @@ def _current_on_computed_time(item: Switchgear, conditions: Conditions) -> Outco
             working.given("I", conditions.delayed_ka, "kA", Text("the highest current that it carries for over 0.1 s"))
         else:
             duty.show_current(working)
-        working.given("Ithr", ithr_ka or 0, "kA", Text("rated; the Joule integral of the computed time asks for less"))
+        working.given("Ithr", ithr_ka or 0, "kA", Text("rated; the current may not exceed it, however short the fault"))
+        if by_heat.utilisation is not None and ithr_ka:
+            note = Text("the rating that the heat of the hottest fault asks for, √(J/Tkr)")
+            working.given("Ith,eq", by_heat.utilisation * ithr_ka, "kA", note)
 
     return Outcome(demand=conditions.delayed_ka if is_held else duty.ikss_ka, limit=ithr_ka, case=duty, show=show)
 

@@ -40,6 +40,8 @@ class CheckRow(NamedTuple):
     verdict: str
     sign: str
     never_opens: bool
+    is_totally_selective: bool
+    """It then has no limit to print: the one in the results is only how far it was tried."""
     is_close: bool
     reason: Text | None
     remedy: Text | None
@@ -194,7 +196,9 @@ class Verdicts:
         return Text("see below, {fault}", fault=figures.FAULT_CODES[case.fault]).render(language), state
 
     def _row(self, check: Check) -> CheckRow:
-        item, language, utilisation = check.item, self._language, check.utilisation
+        item, language = check.item, self._language
+        is_total = check.rule.name == "selectivity" and check.verdict == "pass"
+        utilisation = None if is_total else check.utilisation
         place = [getattr(item, key, None) for key in ("bus", "element", "line")]
         demand, limit = figures.demand_and_limit(check.outcome.demand, check.outcome.limit, language)
         never_opens = figures.never_opens(check)
@@ -203,10 +207,10 @@ class Verdicts:
         return CheckRow(
             item=item.name,
             kind=check.kind,
-            place=" · ".join(name for name in place if name),
+            place=" · ".join(name for name in place if name and name != item.name),
             title=check.rule.title,
             demand=Text("never").render(language) if never_opens else demand,
-            limit=limit,
+            limit=Text("total").render(language) if is_total else limit,
             unit=check.rule.unit,
             percent=figures.percent(utilisation, language),
             bar_percent=None if filled is None else round(100 * min(filled, 1), 1),
@@ -215,6 +219,7 @@ class Verdicts:
             verdict=check.verdict,
             sign=figures.sign(check),
             never_opens=never_opens,
+            is_totally_selective=is_total,
             is_close=self._result.is_close(check),
             reason=check.reason,
             remedy=check.remedy,

@@ -144,7 +144,7 @@ class _Writer:
             rows.append([label.render(language), before, *self._phasors(sequences)])
         headings = [
             text_heading("", width=2.05),
-            Heading(Text("Before").render(language), unit="kV", width=0.88),
+            Heading(Text("Prefault").render(language), unit="kV", width=0.88),
             *(Heading(name, width=1.25) for name in ("L1", "L2", "L3", "1", "2", "0")),
         ]
         groups: list[tuple[Text | str, int]] = [("", 2), (Text("phases"), 3), (Text("sequences"), 3)]

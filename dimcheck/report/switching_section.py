@@ -105,7 +105,7 @@ class SwitchingSection:
             Heading(Text("At most").render(self._language), width=0.8),
             self._heading(Text("Members"), 5),
         ]
-        note = Text("Of each interlock's members, at most so many are in or closed at once. The verdict relies on it.")
+        note = Text("An interlock limits how many of its members are in or closed at once. The verdict relies on it.")
         return Table(Text("Interlocks"), headings, body, note, left_out=len(interlocks) - len(body))
 
     @property

@@ -144,7 +144,8 @@ def _coverage_of_protection(survey: ClearingSurvey, arrays: StudyArrays) -> Iter
         )
     if survey.protection is not None and survey.protection.on_typed_time:
         yield Text(
-            "Faults that no described device alone clears last for Tk, as typed or built in, at or beside: {names}.",
+            "Where described devices do not clear a fault by themselves, it is taken to last for Tk. "
+            "That is so at or beside: {names}.",
             names=Listing(survey.protection.on_typed_time),
         )
 

@@ -55,7 +55,7 @@ def test_no_assumption_is_printed_twice_with_other_names(workshop):
 
 def test_the_bare_ends_of_circuits_are_no_gaps(workshop):
     assert workshop.coverage[:2] == [
-        "3 of 4 buses and 10 of 10 lines have a rated item. Bare ends of circuits, not counted: 8.",
+        "3 of 4 buses and 10 of 10 lines have a rated item. Further buses that are bare ends of circuits: 8.",
         "Buses with no rated item: Supply.",
     ]
 

@@ -185,3 +185,22 @@ def test_the_currents_alone_assume_nothing_about_relays():
     study = load(feeders())
     assert any(text.startswith("Protection:") for text in dimcheck.check(study, headroom=False).assumptions)
     assert not any(text.startswith("Protection:") for text in currents_alone(study).assumptions)
+
+
+def test_total_selectivity_is_printed_without_a_limit():
+    sheets = feeders()
+    sheets["Switchgear"][1]["Selective"] = "yes"
+    sheets["Feeders"][0] |= {"X0/X": 1, "R0/X0": 0.1}
+    page = render_html(dimcheck.check(load(sheets), headroom=False), Options("en"))
+    row = next(row for row in page.split("<tr") if row.count("<td>Selectivity"))
+    assert (">total<" in row, "%" in row, "pass" in row) == (True, False, True)
+    assert "It opens alone up to its highest current" in page
+
+
+def test_a_working_on_a_computed_time_shows_both_thermal_conditions(plant):
+    """By hand: Q14 is on IEC SI with TMS 0.1, at over 20 times its pickup. At the board, κ = 1.635."""
+    time_s = 0.1 * 0.14 / (20**0.02 - 1) + 0.06
+    m = -1 / (2 * 50 * time_s * np.log(0.635))
+    check = next(own for own in plant.records if (own.item.name, own.rule.name) == ("Refiner board", "thermal"))
+    values = {step.symbol: step.result for step in check.steps}
+    assert values["Ith,eq"] / values["Ik″"] == pytest.approx(np.sqrt((1 + m) * time_s), rel=1e-3)
