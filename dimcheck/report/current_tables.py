@@ -99,6 +99,11 @@ class CurrentTables:
         )
         return [table for table in tables if table.rows]
 
+    @property
+    def has_minimum_above_maximum(self) -> bool:
+        least_ka, most_ka = (bus_values(self._result, "ikss_ka", fault="1ph", case=case) for case in ("min", "max"))
+        return bool((least_ka > most_ka * (1 + 1e-6)).any())
+
     def _at_buses(self, title: Text, case: str, columns: Sequence[_Column]) -> Table:
         """A row for each bus, and one more for each scenario that changes it."""
         values: Floats = np.array(  # [column, scenario, bus]

@@ -13,6 +13,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 import dimcheck
+from dimcheck.files import shipped
 from dimcheck.report import figures
 from dimcheck.report.html import render_html
 from dimcheck.report.options import UNLIMITED, Options
@@ -209,3 +210,9 @@ def test_headroom_says_when_it_leaves_checks_out():
     unrated = board(**{"Idyn [kA]": None, "Ithr [kA]": None})
     texts = [render_html(dimcheck.check(load(sheets)), Options("en")) for sheets in (board(), unrated)]
     assert ["the real one may be lower" in text for text in texts] == [False, True]
+
+
+def test_a_minimum_above_the_maximum_is_explained():
+    studies = load(board()), dimcheck.load(shipped("workbooks") / "compensated.xlsx")
+    texts = [render_html(dimcheck.check(study, headroom=False), Options("en")) for study in studies]
+    assert ["can exceed the maximum one" in text for text in texts] == [False, True]
