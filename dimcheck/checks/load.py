@@ -24,9 +24,7 @@ _BASES = {
     "added": Text("the design current: the load flow, with unequal phases and the typed currents behind it"),
     "typed": Text("the design current, as entered"),
     "behind": Text("the design current: that of the largest circuit behind it"),
-    "moved": Text(
-        "the design current: the load flow, with the typed currents of all boards that it feeds in this state"
-    ),
+    "moved": Text("the design current: the load flow, with all typed currents that may take this way in this state"),
 }
 UNSOLVED = Text(
     "Its current is unknown: the load flow does not converge, or closed switches form a loop. "
@@ -34,8 +32,8 @@ UNSOLVED = Text(
 )
 _NO_CURRENT = Text("It has no design current. Enter its loads in the sheet Loads, or a Design current for its line.")
 _MOVED = Text(
-    "It is over its limit if each board that is fed by another way than normally draws its typed Design current. "
-    "Enter what the boards draw in the sheet Loads, and clear those design currents."
+    "It is over its limit if each typed Design current is drawn in full at the end of its line, and divides as "
+    "this state makes it. Enter what the boards draw in the sheet Loads, and clear those design currents."
 )
 _DEAD = Text("It is not energised in any scenario.")
 

@@ -2,7 +2,7 @@
 
 They are the highest of the load flows in `extremes`. What a flow hides is added: unequal phases, and the typed currents
 behind a line. A current is then raised to what is typed for its own line, and to that of the largest circuit behind it.
-Where a board is fed by another way than in the normal state, its typed current goes with it.
+`typed_currents` says where those flow in a mesh, and where a board is fed by another way than in the normal state.
 
 Currents are per unit of 1 MVA on three phases. One on a single phase is thus three times its power.
 """
@@ -17,7 +17,7 @@ from dimcheck.loading.hidden import Hidden, hidden_currents
 from dimcheck.loading.powers import Consumers, consumers, producers
 from dimcheck.loading.records import Basis, DesignCurrent, Drop, LineDrop
 from dimcheck.loading.supply import AT_SUPPLY, SupplyTree
-from dimcheck.loading.transfers import Carried, TypedBoards
+from dimcheck.loading.typed_currents import Carried, TypedCurrents
 from dimcheck.model.network import Line, Switch
 from dimcheck.network.terminals import ENDS, element_at, terminal_of
 from dimcheck.network.topology import Topology
@@ -34,14 +34,14 @@ class _Floors(NamedTuple):
     for_drop: Floats
 
 
-def _added(flowing: float, typed: float, hidden: Hidden) -> float:
+def _added(flowing: float, typed: float, summed: float, hidden: Hidden) -> float:
     """A line's own typed current allows for diversity among the typed ones behind it. With no flow, there is no sum."""
-    return hidden.in_phase + (0 if typed else hidden.typed) if flowing > _NO_CURRENT_PU else 0.0
+    return hidden.in_phase + (0 if typed else summed) if flowing > _NO_CURRENT_PU else 0.0
 
 
 class DesignCurrents:
-    def __init__(self, topology: Topology, typed_boards: TypedBoards | None = None) -> None:
-        """`typed_boards` are those of the normal state, if this is another."""
+    def __init__(self, topology: Topology, in_normal: TypedCurrents | None = None) -> None:
+        """`in_normal` are the typed currents of the normal state, if this is another."""
         arrays = self._arrays = topology.arrays
         self.topology = topology
         self.flow = LoadFlow(topology)
@@ -60,18 +60,18 @@ class DesignCurrents:
         ) * topology.is_live(arrays.terminals(Line))
         self._of_elements, self._of_buses = self._floors(cases[0])
         self._hidden_at_bus, self._hidden = self._hidden_currents()
-        self._moved = Carried(np.zeros(len(self._bus_at)), np.zeros(len(arrays.un_kv)))
-        if typed_boards is not None:
+        self._summed = self._moved = Carried.nothing(self.flow)
+        self.typed_currents: TypedCurrents | None = None
+        """None if the study has none."""
+        if np.nan_to_num(arrays.column(Line, "design_current_a")).any():
+            excess = np.maximum(self._typed - np.nan_to_num(self._flowing[::ENDS]), 0)
+            own = self.typed_currents = TypedCurrents(self.flow, self.tree, np.where(self._typed > 0, excess, np.nan))
             loads = sum_by(cases[0].bus, np.abs(cases[0].power_mva) + 0j, len(arrays.un_kv)).real
-            self._moved = typed_boards.moved_to(self.flow, self.tree, loads)
+            self._summed = own.surely_carried()
+            self._moved = own.perhaps_carried(self._summed) if in_normal is None else in_normal.moved_to(own, loads)
         closed = topology.closed_switches
         blocks = topology.switch_cuts.edge_blocks
         self._flowing.reshape(-1, ENDS)[closed[np.bincount(blocks)[blocks][: len(closed)] > 1]] = np.nan  # in a loop
-
-    def typed_boards(self) -> TypedBoards | None:
-        """None if no typed current exceeds the flow."""
-        excess = np.where(self._typed > 0, np.maximum(self._typed - np.nan_to_num(self._flowing[::ENDS]), 0), np.nan)
-        return TypedBoards(self.flow, self.tree, excess) if (excess > 0).any() else None
 
     def at_terminal(self, terminal: int) -> DesignCurrent | None:
         """None where it is dead."""
@@ -83,6 +83,7 @@ class DesignCurrents:
             flowing=self._flowing[terminal],
             typed=self._typed[element],
             behind=self._of_elements.current[element],
+            summed=self._summed_at(terminal),
             moved=self._moved.at_terminals[terminal],
             hidden=self._hidden.get(element, Hidden()),
         )
@@ -91,16 +92,21 @@ class DesignCurrents:
         """All that passes it."""
         if not self.flow.is_live[bus]:
             return None
-        branch = self.tree.branch[bus]
+        branch, hidden = self.tree.branch[bus], self._hidden_at_bus[bus]
         typed = self._typed[self._element_to(bus)] if branch != AT_SUPPLY and self.tree.is_only_way[branch] else 0
         return self._highest(
             bus,
             flowing=self._through_buses[bus],
             typed=typed,
             behind=self._of_buses[bus],
+            summed=hidden.typed if self._arrays.is_single_phase[bus] else self._summed.through_buses[bus],
             moved=self._moved.through_buses[bus],
-            hidden=self._hidden_at_bus[bus],
+            hidden=hidden,
         )
+
+    def typed_mva(self, terminal: int) -> float:
+        """What typed currents may add to the flow there, at Un."""
+        return float(max(self._summed.at_terminals[terminal], self._moved.at_terminals[terminal]))
 
     def drop(self, bus: int) -> Drop | None:
         if not self.flow.is_live[bus]:
@@ -118,13 +124,19 @@ class DesignCurrents:
         ]
         return max(drops, key=lambda drop: drop.percent if drop.is_solved else np.inf)
 
+    def _summed_at(self, terminal: int) -> float:
+        if self.flow.is_single_phase[terminal]:
+            return self._hidden.get(element_at(terminal), Hidden()).typed
+        return float(self._summed.at_terminals[terminal])
+
     def _highest(
-        self, bus: int, *, flowing: float, typed: float, behind: float, moved: float, hidden: Hidden
+        self, bus: int, *, flowing: float, typed: float, behind: float, summed: float, moved: float, hidden: Hidden
     ) -> DesignCurrent:
+        """`summed` are the typed currents that surely pass, and `moved` those that may."""
         name = self._arrays.bus_names[bus]
         if np.isnan(flowing):
             return DesignCurrent(current_a=np.nan, basis="unsolved", bus=name, is_complete=False)
-        added = _added(flowing, typed, hidden)
+        added = _added(flowing, typed, summed, hidden)
         by_basis: dict[Basis, float] = {"none": _NO_CURRENT_PU, "loads": flowing, "typed": typed}
         by_basis["added"] = (flowing + added) * (1 - 1e-9)
         by_basis["behind"] = behind * (1 - 1e-9)  # so that it does not take the place of an equal one
@@ -153,16 +165,32 @@ class DesignCurrents:
         full = np.abs(consuming.power_mva) / consuming.units * is_understated
         np.maximum.at(of_buses.current, consuming.bus, full * np.where(on_one_phase, 3, 1))
         np.maximum.at(of_buses.for_drop, consuming.bus, full * np.where(on_one_phase, 6, 1))
+        in_series = self._in_series()
         for bus in reversed(tree.order):
             if tree.branch[bus] != AT_SUPPLY and tree.is_only_way[tree.branch[bus]]:
                 element, parent = self._element_to(bus), tree.parent[bus]
                 for at_element, at_bus in zip(of_elements, of_buses, strict=True):
                     at_element[element] = max(at_element[element], at_bus[bus])
                     at_bus[parent] = max(at_bus[parent], at_element[element])
+            elif (onward := in_series.get(bus)) is not None:
+                element = self._element_to(bus)
+                of_elements.current[element] = max(of_elements.current[element], of_elements.current[onward])
         for terminal in self.flow.supplies.tolist():
             if tree.is_only_supply[bus := int(self._bus_at[terminal])]:
                 of_elements.current[element_at(terminal)] = of_buses.current[bus]
         return of_elements, of_buses.current
+
+    def _in_series(self) -> dict[int, int]:
+        """By bus with two elements and no more, such as a transformer and its cable: the one that leads onward."""
+        live = np.flatnonzero(self.topology.is_live(np.arange(len(self._bus_at))))
+        has_two = np.bincount(self._bus_at[live], minlength=len(self.flow.is_live)) == 2
+        onward = np.where(
+            self._bus_at[self.flow.branches.start] == self.tree.fed_buses,
+            self.flow.branches.end,
+            self.flow.branches.start,
+        )
+        pairs = zip(self._bus_at[onward].tolist(), self._element_of_branch, strict=True)
+        return {bus: element for bus, element in pairs if has_two[bus] and self.tree.branch[bus] != AT_SUPPLY}
 
     def _hidden_currents(self) -> tuple[dict[int, Hidden], dict[int, Hidden]]:
         """By bus and by element. In a mesh, each branch to a bus is given all that is hidden there.
@@ -223,7 +251,7 @@ class DesignCurrents:
         z_pu = complex(1 / self.flow.branches.y[self.tree.branch[bus]])
         conductors, phases = (2, 1) if self.flow.is_single_phase[terminal] else (1, 3)
         hidden = self._hidden[element]
-        added = conductors * _added(self._flowing[terminal], self._typed[element], hidden)
+        added = conductors * _added(self._flowing[terminal], self._typed[element], self._summed_at(terminal), hidden)
         added += hidden.in_neutral * self._neutral_over_phase(element) if added else 0
         surely_lacking = max(self._of_elements.for_drop[element] - conductors * flow.at_terminals[terminal], added)
         moved = self._moved.at_terminals[terminal]

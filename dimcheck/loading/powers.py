@@ -36,7 +36,7 @@ class Producers(NamedTuple):
     power_mva: Complexes
     """As entered."""
     most_mva: Complexes
-    """With no load: the same, or its rating if it has no P and can feed the grid. Nothing if it carries an island."""
+    """With no load: the same, or its rating if it has no P. Nothing if it carries an island."""
 
     @property
     def drawing(self) -> "Producers":
@@ -98,6 +98,6 @@ def producers(topology: Topology) -> Producers:
     is_live = topology.is_live(terminal)
     on_grid = is_live & topology.has_feeder[topology.node_of[terminal]]
     carries_island = arrays.energises[element_at(terminal)] & ~on_grid
-    most_mva = np.where(power_mva == 0, floats(rated_mva) * on_grid, np.where(carries_island, 0, power_mva))
+    most_mva = np.where(carries_island, 0, np.where(power_mva == 0, floats(rated_mva), power_mva))
     runs = is_live & ((power_mva != 0) | (most_mva != 0))
     return Producers(terminal=terminal[runs], power_mva=power_mva[runs], most_mva=most_mva[runs])

@@ -7,7 +7,7 @@ Basis = Literal["loads", "added", "typed", "behind", "moved", "none", "unsolved"
 """Whence a design current comes.
 
 `added` is the flow with what it hides, `behind` the largest circuit behind it, and `unsolved` a flow with no solution.
-`moved` is the flow with the typed currents of boards that are normally fed by another way.
+`moved` is the flow with the typed currents that may take this way, in a mesh or after switching.
 """
 
 

@@ -64,9 +64,14 @@ class SupplyTree:
 
     def supply_of(self, bus: int) -> int:
         """The bus of its source."""
-        while self.parent[bus] != AT_SUPPLY:
+        *_, last = self.up_to_supply(bus)
+        return last
+
+    def up_to_supply(self, bus: int) -> Iterator[int]:
+        """The bus, its parent and so on, that of its source included."""
+        while bus != AT_SUPPLY:
+            yield bus
             bus = self.parent[bus]
-        return bus
 
     def is_origin(self, bus: int) -> bool:
         """Whether a source or a transformer supplies it directly."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dimcheck.language import Text
+from dimcheck.language import Listing, Text
 from dimcheck.model.columns import Record, fields_of
 from dimcheck.model.draft import Draft, Row
 from dimcheck.model.equipment_types import TYPE_SHEETS
@@ -11,7 +11,13 @@ from dimcheck.model.problems import Finding
 from dimcheck.model.validation import MOST_SUGGESTIONS
 from dimcheck.model.validators import unknown_name
 
-_IZ_RESTS_ON = ("cable", "cross_section_mm2", "material", "insulation", "installation")
+_CORE = ("cable", "cross_section_mm2", "material")
+_RESTS_ON = {
+    "iz_a": (*_CORE, "insulation", "installation"),
+    "r_ohm_per_km": _CORE,
+    "r0_ohm_per_km": (*_CORE, "pe_cross_section_mm2", "pe_material"),
+}
+"""By figure of a line type: the cells with which it changes."""
 
 
 def _contradicts(key: str, value: object, of_type: Mapping[str, Any]) -> bool:
@@ -20,7 +26,9 @@ def _contradicts(key: str, value: object, of_type: Mapping[str, Any]) -> bool:
         return False
     if of_type.get(key) is not None:
         return bool(value != of_type[key])
-    other_way = {"cable": "cross_section_mm2", "cross_section_mm2": "cable"}.get(key)
+    if key == "installation":  # the type does not say how its Iz is laid
+        return True
+    other_way = {"cable": "cross_section_mm2", "cross_section_mm2": "cable", "pe_cross_section_mm2": "cable"}.get(key)
     return other_way is not None and of_type.get(other_way) is not None
 
 
@@ -40,7 +48,7 @@ class Types:
 
     def findings(self, rows: Sequence[Draft | None]) -> list[Finding]:
         """Types that are badly named, and rows with an unknown or unfit type. None stands for a row without one."""
-        return [*self._badly_named(), *(() if self._in_doubt else self._unknown(rows)), *self._foreign_capacities(rows)]
+        return [*self._badly_named(), *(() if self._in_doubt else self._unknown(rows)), *self._foreign_figures(rows)]
 
     def left_to_type(self, row: Draft) -> set[str]:
         """The cells that a row leaves to its type. Its own uR also overrides the type's Pk, and the other way round."""
@@ -69,21 +77,28 @@ class Types:
                 text = Text("Every type needs a name of its own. Enter one.")
                 yield Finding("error", draft.record, index, "name", text)
 
-    def _foreign_capacities(self, rows: Sequence[Draft | None]) -> Iterator[Finding]:
-        """A type's Iz holds only for that type's cable, laid in its way."""
+    def _foreign_figures(self, rows: Sequence[Draft | None]) -> Iterator[Finding]:
+        """A type's Iz, R and R0 hold only for that type's cable, laid in its way."""
         for index, row in enumerate(rows):
-            if row is None or row.values.get("type") not in self.index_by_name or "iz_a" in row.entered_keys:
+            if row is None or row.values.get("type") not in self.index_by_name:
                 continue
             of_type = self._types[self.index_by_name[row.values["type"]]].values
-            own = (key for key in _IZ_RESTS_ON if key in row.values and key in self._keys)
-            key = next((key for key in own if _contradicts(key, row.values[key], of_type)), None)
-            if key and of_type.get("iz_a") is not None:
+            changed = {
+                figure: key
+                for figure, keys in _RESTS_ON.items()
+                if of_type.get(figure) is not None and figure not in row.entered_keys
+                for key in reversed(keys)
+                if _contradicts(key, row.values.get(key), of_type)
+            }
+            if changed:
+                columns = fields_of(self._equipment)
                 text = Text(
-                    "This differs from the type '{name}', whose Iz it would still take. "
-                    "Enter this line's own Iz, or give it another Type.",
+                    "This differs from the type '{name}', whose {figures} it would still take. "
+                    "Enter this line's own, or give it a Type that says the same here.",
                     name=row.values["type"],
+                    figures=Listing(columns[figure].column.name for figure in changed),
                 )
-                yield Finding("error", self._equipment, index, key, text)
+                yield Finding("error", self._equipment, index, next(iter(changed.values())), text)
 
     def _unknown(self, rows: Sequence[Draft | None]) -> Iterator[Finding]:
         messages: dict[str, Text] = {}

@@ -36,7 +36,14 @@ def load_assumptions(checks: LoadChecks, study: Study) -> Iterator[Text]:
         row.name for row in feeding if not (row.p_mw or row.q_mvar)
     ]:
         yield Text(
-            "With a blank P, a source is taken to feed the grid at up to its rating: {names}.", names=Listing(names)
+            "With a blank P, a source is taken to feed up to its rating, unless it carries an island: {names}.",
+            names=Listing(names),
+        )
+    if names := [row.name for row in study.converters if row.grid_forming and not row.p_mw]:
+        yield Text(
+            "With a blank P, a grid-forming converter is taken to feed nothing "
+            "beside a feeder or a generator: {names}.",
+            names=Listing(names),
         )
     if names := [row.name for row in study.converters if row.p_mw < 0]:
         yield Text("With a negative P, a converter is taken never to feed: {names}.", names=Listing(names))

@@ -69,7 +69,7 @@ def _beside(design: DesignCurrents, terminal: int) -> Bools:
 
 
 def _load_mva(design: DesignCurrents, terminal: int) -> float:
-    """The design current at Un. The sum of the loads stands in where the flow is unsolved or has a typed output."""
+    """The design current at Un. The sum of the loads stands in where the flow is unsolved or has other sources."""
     topology = design.topology
     island = topology.island[topology.node_of[terminal]]
     is_in_island = topology.island[topology.node_of_bus] == island
@@ -77,10 +77,10 @@ def _load_mva(design: DesignCurrents, terminal: int) -> float:
         float(abs((case.power_mva * case.demand_factor)[is_in_island[case.bus]].sum())) for case in consumers(topology)
     )
     current = design.at_terminal(terminal)
-    has_typed_output = (topology.island[topology.node_of[producers(topology).terminal]] == island).any()
-    if current is None or current.basis == "unsolved" or has_typed_output:
-        return summed_mva
-    mva_per_a = SQRT3 * topology.un_kv[topology.node_of] / 1000
     machines = design.flow.machines.terminal[_beside(design, terminal)].tolist()
+    has_other_sources = (topology.island[topology.node_of[producers(topology).terminal]] == island).any()
+    if current is None or current.basis == "unsolved" or has_other_sources:
+        return summed_mva + sum(map(design.typed_mva, machines))
+    mva_per_a = SQRT3 * topology.un_kv[topology.node_of] / 1000
     together_mva = sum(mva_per_a[own] * found.undiversified_a for own in machines if (found := design.at_terminal(own)))
     return float(max(together_mva, mva_per_a[terminal] * current.current_a))

@@ -9,7 +9,7 @@ from dimcheck.checks.rule import CheckKey, Conditions, Judgement, judge
 from dimcheck.language import Progress, Text, silent
 from dimcheck.loading.design import DesignCurrents
 from dimcheck.loading.survey import Loaded, ServiceSurvey, loaded_rows, on_their_taps
-from dimcheck.loading.transfers import TypedBoards
+from dimcheck.loading.typed_currents import TypedCurrents
 from dimcheck.model.cable_figures import may_be_single_core
 from dimcheck.model.network import NORMAL, NORMAL_NAME, Bus, Line, Transformer
 from dimcheck.model.ratings import Conductor
@@ -52,7 +52,7 @@ class LoadChecks:
         self._survey = ServiceSurvey(arrays, devices or (Devices(study) if study.described_devices else None))
         self._laid = [self._laid_of(row) for row in self.rows]
 
-        self._typed_boards: TypedBoards | None = None
+        self._typed_in_normal: TypedCurrents | None = None
         in_normal = self._take(Topology(arrays, NORMAL), progress)
         for scenario in study.scenario_names[1:]:
             self._take(Topology(arrays, scenario), progress)
@@ -75,9 +75,9 @@ class LoadChecks:
         """Gives the checks that fail in this state."""
         progress(Text("Load flow: {name}", name=NORMAL_NAME if topology.scenario == NORMAL else topology.scenario))
         failing = set()
-        design = DesignCurrents(topology, self._typed_boards)
+        design = DesignCurrents(topology, self._typed_in_normal)
         if topology.scenario == NORMAL:
-            self._typed_boards = design.typed_boards()
+            self._typed_in_normal = design.typed_currents
         self.islands.add(design)
         self.sharing |= dict.fromkeys(self._arrays.rows[element].name for element in design.flow.machines.not_alone())
         for key, check in self._judged(design):

@@ -83,7 +83,7 @@ def test_a_standby_set_feeds_what_is_typed_for_the_mains():
     assert (row["verdict"], row["demand"]) == ("not checked", near(180))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_typed_currents_give_what_the_same_loads_give(seed):
     """A tree with one branch moved. The loads take the iterated flow, which shares no sum with the typed currents."""
     rng = random.Random(seed)
@@ -104,7 +104,11 @@ def test_typed_currents_give_what_the_same_loads_give(seed):
         checks = dimcheck.check(study(lines, loads, scenarios=steps), headroom=False, remedies=False).checks
         return checks[checks.check == "ampacity"].set_index("item").demand.to_dict()
 
-    assert demands(typed, []) == near(demands(lines, [amps(bus, i_a) for bus, i_a in drawn_a.items()]))
+    of_typed, of_loads = demands(typed, []), demands(lines, [amps(bus, i_a) for bus, i_a in drawn_a.items()])
+    # A dead end that now feeds its board cannot be told from a standby set's, so it counts at that board as well.
+    may_be_idle_a = drawn_a[end] if end != moved and end not in parent.values() else 0
+    for name, load_a in of_loads.items():
+        assert of_typed[name] == near(min(max(of_typed[name], load_a), load_a + may_be_idle_a))
 
 
 def island(generators, loads, further=()):
@@ -164,3 +168,95 @@ def test_the_sun_shines_while_the_battery_is_full():
 def test_a_source_behind_the_fuse_can_overload_a_cable_past_it(sources, verdict):
     fed = study(TREE, [amps("C", 30)], switchgear=[device("F", "Main")], **sources)
     assert found(fed, "One", "overload")["verdict"] == verdict
+
+
+def test_a_typed_current_divides_in_a_ring():
+    """The way round is twice as long, so it takes a third."""
+    lines = [cable("WB", "A", "B", 95, design_current_a=210), cable("WC", "A", "C", 95), cable("Tie", "C", "B", 95)]
+    assert found(study(lines), "WC", "ampacity")["demand"] == near(70)
+
+
+def test_the_main_of_parallel_lines_gets_both_typed_currents():
+    pair = [cable(name, "B", "C", design_current_a=100) for name in ("One", "Two")]
+    row = found(study([cable("Main", "A", "B"), *pair], [amps("C", 20)]), "Main", "ampacity")
+    assert (row["verdict"], row["demand"]) == ("not checked", near(200))
+
+
+def test_the_shorter_of_parallel_lines_takes_more_than_is_typed_for_it():
+    pair = [cable(name, "A", "B", design_current_a=120, length_km=km) for name, km in (("One", 0.001), ("Two", 0.003))]
+    row = found(study(pair), "One", "ampacity")
+    assert (row["verdict"], row["demand"]) == ("not checked", near(180))
+
+
+def test_a_line_in_series_with_one_of_two_supplies_gets_its_typed_current():
+    tails = [cable("One", "B", "D", 95, design_current_a=100), cable("Two", "C", "D", 95, design_current_a=170)]
+    both = study([cable("WB", "A", "B"), cable("WC", "A", "C"), *tails], [amps("D", 20)])
+    row = found(both, "WC", "ampacity")
+    assert (row["verdict"], row["demand"]) == ("fail", near(170))
+
+
+def test_parallel_mains_share_the_typed_currents_behind_them():
+    mains = [cable(name, "A", "B") for name in ("One", "Two")]
+    circuits = [cable(f"W{bus}", "B", bus, design_current_a=120) for bus in "CD"]
+    row = found(study([*mains, *circuits], [amps("B", 20)]), "One", "ampacity")
+    assert (row["verdict"], row["demand"]) == ("pass", near(130))
+
+
+@pytest.mark.parametrize("loads", [[], [amps("B", 80)]])
+def test_a_circuit_that_is_switched_in_adds_to_a_typed_main(loads):
+    lines = [
+        cable("Main", "A", "B", design_current_a=80),
+        cable("WP", "B", "P", design_current_a=100, in_service=False),
+    ]
+    row = found(study(lines, loads, scenarios=scenario("Pump on", WP="in")), "Main", "ampacity")
+    assert (row["verdict"], row["demand"]) == ("not checked", near(180))
+
+
+def test_a_tie_that_is_typed_for_its_board_does_not_count_it_twice():
+    mains = [cable(f"W{bus}", "A", bus, design_current_a=70) for bus in "BC"]
+    tie = cable("Tie", "B", "C", design_current_a=70, in_service=False)
+    steps = [*scenario("WC out", WC="out", Tie="in"), *scenario("Ring", Tie="in")]
+    assert found(study([*mains, tie], scenarios=steps), "WB", "ampacity")["demand"] == near(140)
+
+
+@pytest.mark.parametrize("typed_a", [(80, 80), (60, 80), (80, None), (None, 80), (150, 250)])
+def test_what_is_typed_for_an_idle_standby_cable_is_not_taken_off_its_board(typed_a):
+    lines = [
+        cable("Mains", "A", "B", 95, design_current_a=200),
+        cable("Standby", "S", "B", design_current_a=typed_a[0]),
+        cable("Tail", "G", "S", 240, design_current_a=typed_a[1]),
+    ]
+    sheets = {
+        "generators": [genset("Set", "G", 250, in_service=False)],
+        "scenarios": scenario("No mains", Mains="out", Set="in"),
+    }
+    row = found(study(lines, **sheets), "Standby", "ampacity")
+    assert (row["verdict"] == "pass", row["demand"] > 199.9) == (False, True)
+
+
+def test_an_inverter_feeds_an_island_too():
+    sheets = {"feeders": [], "generators": [genset("Set", "A", 250)], "converters": [inverter("PV", "B")]}
+    hybrid = study(TREE[:1], [amps("A", 250), amps("B", 10)], **sheets)
+    assert found(hybrid, "Main", "ampacity")["demand"] == near(80 * AMPERES_PER_KVA)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_in_a_mesh_typed_circuits_give_what_the_same_loads_give(seed):
+    """Each board has a small load, so that every line has a flow. The loads take the iterated flow."""
+    rng = random.Random(seed)
+    boards = "BCDEF"
+    pairs = [(rng.choice("ABCDEF"[:place]), bus) for place, bus in enumerate(boards, 1)]
+    pairs += [tuple(rng.sample("ABCDEF", 2)) for _ in range(2)]
+    mesh = [cable(f"W{n}", *pair, length_km=rng.uniform(0.001, 0.003)) for n, pair in enumerate(pairs)]
+    drawn_a = {board: rng.uniform(10, 40) for board in boards}
+    small = [amps(board, 0.001) for board in boards]
+
+    def demands(is_typed):
+        out = [
+            cable(f"To {bus}", bus, f"{bus}1", design_current_a=drawn_a[bus] if is_typed else None) for bus in boards
+        ]
+        loads = small if is_typed else [*small, *(amps(f"{bus}1", drawn_a[bus]) for bus in boards)]
+        checks = dimcheck.check(study([*mesh, *out], loads), headroom=False, remedies=False).checks
+        return checks[checks.check == "ampacity"].set_index("item").demand.to_dict()
+
+    assert demands(is_typed=True) == pytest.approx(demands(is_typed=False), abs=0.1)

@@ -135,3 +135,15 @@ def test_another_cable_does_not_take_the_capacity_of_its_type(cells):
 )
 def test_the_same_cable_or_a_capacity_of_its_own_is_accepted(cells, iz_a):
     assert study_of(line(type="Main", **cells), line_types=[LAID]).lines[0].iz_a == iz_a
+
+
+@pytest.mark.parametrize(
+    ("of_type", "cells", "figures"),
+    [
+        ({"iz_a": 238}, {"installation": "A1"}, "Iz"),
+        ({"r_ohm_per_km": 0.193, "r0_ohm_per_km": 0.77, "x0_ohm_per_km": 0.3}, {"cable": "NYY-J 3x95+50"}, "R, R0"),
+    ],
+)
+def test_no_figure_of_a_type_outlives_what_it_rests_on(of_type, cells, figures):
+    types = [LineType(name="Main", cable="NYY-J 4x95", **of_type)]
+    assert f"whose {figures} it would" in only_problem(line(type="Main", **cells), line_types=types).message
