@@ -52,9 +52,7 @@ class TypedCurrents:
         self._element = element_at(flow.branches.start)
         from_buses = bus_at[flow.branches.start] + bus_at[flow.branches.end] - tree.fed_buses
         self._infeeds: dict[int, list[_Infeed]] = defaultdict(list)
-        for element, start, bus in zip(
-            self._element.tolist(), from_buses.tolist(), tree.fed_buses.tolist(), strict=True
-        ):
+        for element, start, bus in np.column_stack([self._element, from_buses, tree.fed_buses]).tolist():
             is_typed = not (np.isnan(excess[element]) or arrays.is_single_phase[bus])
             self._infeeds[bus].append(_Infeed(element, start, float(excess[element]) if is_typed else None))
 
@@ -87,10 +85,8 @@ class TypedCurrents:
         drawn = drawn + self._taken_off_for_idle_ends(drawn, tree)
         drawn = np.where(self._keeps_all_behind_it(tree), drawn, np.maximum(drawn, 0)) * flow.is_live
         # Single-phase circuits go with their board as its unequal phases, unless their own line is out.
-        is_single_phase = flow.topology.arrays.is_single_phase[self._tree.fed_buses]
-        is_cut_off = is_single_phase & ~np.isin(self._element, other._element)
-        of_cut_off = np.nan_to_num(self._excess[self._element[is_cut_off]])
-        drawn += np.bincount(self._tree.fed_buses[is_cut_off], of_cut_off, len(drawn)) * flow.is_live
+        drawn += self._single_phase_missing_in(other) * flow.is_live
+        loads = loads + other._single_phase_missing_in(self)
         drawn = other._with_lines_switched_in(drawn, normally_live=set(self._element.tolist()))
 
         typed = _carried(flow, drawn)
@@ -116,6 +112,13 @@ class TypedCurrents:
                 share = (infeed.excess or 0) / sum(typed) if sum(typed) else 1 / len(infeeds)
                 behind[infeed.from_bus] += share * (behind[bus] + drawn[bus])
         return np.array(drawn)
+
+    def _single_phase_missing_in(self, other: "TypedCurrents") -> Floats:
+        """By bus: what is typed for its single-phase line, if that is not live in the other state."""
+        fed_buses = self._tree.fed_buses
+        is_missing = self._flow.topology.arrays.is_single_phase[fed_buses] & ~np.isin(self._element, other._element)
+        excess = np.nan_to_num(self._excess[self._element[is_missing]])
+        return np.bincount(fed_buses[is_missing], excess, len(self._flow.is_live)).astype(float)
 
     def _keeps_all_behind_it(self, tree: SupplyTree) -> Bools:
         """By bus. Only then does the diversity that was typed for it still hold."""

@@ -260,3 +260,10 @@ def test_in_a_mesh_typed_circuits_give_what_the_same_loads_give(seed):
         return checks[checks.check == "ampacity"].set_index("item").demand.to_dict()
 
     assert demands(is_typed=True) == pytest.approx(demands(is_typed=False), abs=0.1)
+
+
+def test_a_single_phase_circuit_that_is_switched_in_adds_to_a_typed_main():
+    circuit = cable("WP", "B", "P", design_current_a=20, in_service=False)
+    lines = [cable("Main", "A", "B", design_current_a=150), circuit]
+    row = found(study(lines, single_phase="P", scenarios=scenario("Heater on", WP="in")), "Main", "ampacity")
+    assert (row["verdict"], row["demand"]) == ("not checked", near(170))
