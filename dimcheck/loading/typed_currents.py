@@ -18,7 +18,7 @@ from dimcheck.loading.flow import LoadFlow
 from dimcheck.loading.supply import AT_SUPPLY, SupplyTree
 from dimcheck.model.sources import Converter, Generator
 from dimcheck.network.terminals import element_at
-from dimcheck.numerics import Bools, Floats, sum_by
+from dimcheck.numerics import Bools, Floats, Ints, sum_by
 
 _NOTABLE_PU = 1e-6
 
@@ -59,10 +59,7 @@ class TypedCurrents:
     def surely_carried(self) -> Carried:
         """Without what is typed for a line of a mesh or to a standby set, which may be meant for another state."""
         flow, tree = self._flow, self._tree
-        arrays = flow.topology.arrays
-        machines = np.concatenate([arrays.terminals(Generator), arrays.terminals(Converter)])
-        standby = arrays.bus_of.ravel()[machines[~flow.topology.connected[machines]]]
-        in_doubt = np.append(standby, tree.fed_buses[~np.array(tree.is_only_way, dtype=bool)])
+        in_doubt = np.append(_standby_buses(flow), tree.fed_buses[~np.array(tree.is_only_way, dtype=bool)])
         return _carried(flow, self._drawn(adds_nothing=set(in_doubt.tolist())))
 
     def perhaps_carried(self, sure: Carried) -> Carried:
@@ -136,6 +133,7 @@ class TypedCurrents:
         """
         normal = self._tree
         taken_off, idle = np.zeros(len(drawn)), np.zeros(len(drawn))
+        fed_by_standby = set(_standby_buses(self._flow).tolist())
         drawing_behind = normal.totals_behind(dict(enumerate((drawn > _NOTABLE_PU).astype(float).tolist())))
         for bus in reversed(normal.order):
             parent = normal.parent[bus]
@@ -145,9 +143,12 @@ class TypedCurrents:
                 idle[bus] = drawn[bus]
             elif draws or not now_feeds_parent:
                 is_typed = any(infeed.excess is not None for infeed in self._infeeds.get(bus, []))
-                taken_off[bus], idle[bus] = idle[bus] * is_typed, 0
+                taken_off[bus] = idle[bus] * is_typed
+                idle[bus] = idle[bus] + drawn[bus] if bus in fed_by_standby else 0
             if now_feeds_parent:
                 idle[parent] += idle[bus]
+                if bus in fed_by_standby:
+                    fed_by_standby.add(parent)
         return taken_off
 
     def _with_lines_switched_in(self, drawn: Floats, normally_live: set[int]) -> Floats:
@@ -161,6 +162,13 @@ class TypedCurrents:
             if self._tree.parent[bus] != AT_SUPPLY:
                 behind[self._tree.parent[bus]] += behind[bus] + drawn[bus]
         return drawn
+
+
+def _standby_buses(flow: LoadFlow) -> Ints:
+    """Those with a generator or a converter that is off."""
+    arrays = flow.topology.arrays
+    machines = np.concatenate([arrays.terminals(Generator), arrays.terminals(Converter)])
+    return np.asarray(arrays.bus_of.ravel()[machines[~flow.topology.connected[machines]]])
 
 
 def _carried(flow: LoadFlow, drawn: Floats) -> Carried:

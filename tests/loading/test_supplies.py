@@ -219,7 +219,7 @@ def test_a_tie_that_is_typed_for_its_board_does_not_count_it_twice():
     assert found(study([*mains, tie], scenarios=steps), "WB", "ampacity")["demand"] == near(140)
 
 
-@pytest.mark.parametrize("typed_a", [(80, 80), (60, 80), (80, None), (None, 80), (150, 250)])
+@pytest.mark.parametrize("typed_a", [(80, 80), (80, 60), (60, 80), (80, None), (None, 80), (150, 250)])
 def test_what_is_typed_for_an_idle_standby_cable_is_not_taken_off_its_board(typed_a):
     lines = [
         cable("Mains", "A", "B", 95, design_current_a=200),
