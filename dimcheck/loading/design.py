@@ -34,7 +34,7 @@ class _Floors(NamedTuple):
     for_drop: Floats
 
 
-def _added(flowing: float, typed: float, summed: float, hidden: Hidden) -> float:
+def _added(*, flowing: float, typed: float, summed: float, hidden: Hidden) -> float:
     """A line's own typed current allows for diversity among the typed ones behind it. With no flow, there is no sum."""
     return hidden.in_phase + (0 if typed else summed) if flowing > _NO_CURRENT_PU else 0.0
 
@@ -66,9 +66,12 @@ class DesignCurrents:
         if np.nan_to_num(arrays.column(Line, "design_current_a")).any():
             excess = np.maximum(self._typed - np.nan_to_num(self._flowing[::ENDS]), 0)
             own = self.typed_currents = TypedCurrents(self.flow, self.tree, np.where(self._typed > 0, excess, np.nan))
-            loads = sum_by(cases[0].bus, np.abs(cases[0].power_mva) + 0j, len(arrays.un_kv)).real
             self._summed = own.surely_carried()
-            self._moved = own.perhaps_carried(self._summed) if in_normal is None else in_normal.moved_to(own, loads)
+            if in_normal is None:
+                self._moved = own.perhaps_carried(self._summed)
+            else:
+                loads = sum_by(cases[0].bus, np.abs(cases[0].power_mva) + 0j, len(arrays.un_kv)).real
+                self._moved = in_normal.moved_to(own, loads)
         closed = topology.closed_switches
         blocks = topology.switch_cuts.edge_blocks
         self._flowing.reshape(-1, ENDS)[closed[np.bincount(blocks)[blocks][: len(closed)] > 1]] = np.nan  # in a loop
@@ -136,7 +139,7 @@ class DesignCurrents:
         name = self._arrays.bus_names[bus]
         if np.isnan(flowing):
             return DesignCurrent(current_a=np.nan, basis="unsolved", bus=name, is_complete=False)
-        added = _added(flowing, typed, summed, hidden)
+        added = _added(flowing=flowing, typed=typed, summed=summed, hidden=hidden)
         by_basis: dict[Basis, float] = {"none": _NO_CURRENT_PU, "loads": flowing, "typed": typed}
         by_basis["added"] = (flowing + added) * (1 - 1e-9)
         by_basis["behind"] = behind * (1 - 1e-9)  # so that it does not take the place of an equal one
@@ -184,12 +187,7 @@ class DesignCurrents:
         """By bus with two elements and no more, such as a transformer and its cable: the one that leads onward."""
         live = np.flatnonzero(self.topology.is_live(np.arange(len(self._bus_at))))
         has_two = np.bincount(self._bus_at[live], minlength=len(self.flow.is_live)) == 2
-        onward = np.where(
-            self._bus_at[self.flow.branches.start] == self.tree.fed_buses,
-            self.flow.branches.end,
-            self.flow.branches.start,
-        )
-        pairs = zip(self._bus_at[onward].tolist(), self._element_of_branch, strict=True)
+        pairs = zip(self.tree.feeding_buses.tolist(), self._element_of_branch, strict=True)
         return {bus: element for bus, element in pairs if has_two[bus] and self.tree.branch[bus] != AT_SUPPLY}
 
     def _hidden_currents(self) -> tuple[dict[int, Hidden], dict[int, Hidden]]:
@@ -251,11 +249,13 @@ class DesignCurrents:
         z_pu = complex(1 / self.flow.branches.y[self.tree.branch[bus]])
         conductors, phases = (2, 1) if self.flow.is_single_phase[terminal] else (1, 3)
         hidden = self._hidden[element]
-        added = conductors * _added(self._flowing[terminal], self._typed[element], self._summed_at(terminal), hidden)
-        added += hidden.in_neutral * self._neutral_over_phase(element) if added else 0
+        in_neutral = hidden.in_neutral * self._neutral_over_phase(element)
+        added = conductors * _added(
+            flowing=self._flowing[terminal], typed=self._typed[element], summed=self._summed_at(terminal), hidden=hidden
+        )
+        added += in_neutral if added else 0
         surely_lacking = max(self._of_elements.for_drop[element] - conductors * flow.at_terminals[terminal], added)
         moved = self._moved.at_terminals[terminal]
-        in_neutral = hidden.in_neutral * self._neutral_over_phase(element)
         lacking = max(surely_lacking, conductors * (hidden.in_phase + moved) + in_neutral if moved else 0)
         drop_per_current = abs(z_pu) * phases / (3 * conductors)
         by_lacking = lacking * drop_per_current

@@ -4,6 +4,9 @@ Everything is per unit of the bus's Un and of 1 MVA. Angles leave out the transf
 are spread evenly over the three phases here; `hidden` adds what they are not.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
@@ -11,7 +14,7 @@ from scipy.sparse.linalg import splu
 from dimcheck.loading.impedances import line_ohms
 from dimcheck.loading.sharing import IslandMachines
 from dimcheck.model.network import Line
-from dimcheck.model.sources import Converter, Feeder, Generator
+from dimcheck.model.sources import Feeder
 from dimcheck.network.branches import Branches, NetworkModel, joined, series
 from dimcheck.network.correction_factors import CorrectionFactors
 from dimcheck.network.sequence_networks import Network
@@ -36,9 +39,9 @@ class LoadFlow:
         is_on_one_phase = (arrays.is_single_phase[arrays.bus_of] & (arrays.bus_of != GROUND)).any(axis=1)
         self.is_single_phase: Bools = is_on_one_phase.repeat(ENDS)
         """By terminal."""
-        self.supplies, held_pu = _supplies(topology)
-        """The terminals of the sources that hold the voltage."""
         self.machines = IslandMachines(topology)
+        self.supplies, held_pu = _supplies(topology, self.machines)
+        """The terminals of the sources that hold the voltage."""
         self._held = np.unique(self._bus_at[self.supplies])
         self._held_pu = held_pu[self._held]
         self._free = np.setdiff1d(np.flatnonzero(self.is_live), self._held)
@@ -113,7 +116,7 @@ def _branches(topology: Topology) -> Branches:
     return every.where(topology.is_live(every.start))
 
 
-def _supplies(topology: Topology) -> tuple[Ints, Floats]:
+def _supplies(topology: Topology, machines: IslandMachines) -> tuple[Ints, Floats]:
     """Feeders hold their voltage. In an island without one, the largest machine that can holds its own. By bus."""
     arrays = topology.arrays
     held_pu = np.full(topology.size, np.nan)
@@ -123,14 +126,10 @@ def _supplies(topology: Topology) -> tuple[Ints, Floats]:
     per_unit = filled(arrays.column(Feeder, "operating_kv")[feeders] / topology.un_kv[nodes], 1.0)
     held_pu[nodes] = np.bincount(nodes, per_unit)[nodes] / np.bincount(nodes)[nodes]  # the mean, on one node
 
-    machines = [
-        (sr_mva, element)
-        for record in (Generator, Converter)
-        for sr_mva, element in zip(arrays.values(record, "sr_mva"), arrays.elements[record].tolist(), strict=True)
-        if arrays.energises[element] and topology.connected[terminal_of(element)]
-    ]
-    islands = set(topology.island[nodes].tolist())
-    for _, element in sorted(machines, reverse=True):
+    rows: Sequence[Any] = arrays.rows
+    by_size = sorted(element_at(machines.terminal).tolist(), key=lambda element: (rows[element].sr_mva, element))
+    islands: set[int] = set()
+    for element in reversed(by_size):
         node = topology.node_of[terminal_of(element)]
         if topology.island[node] not in islands:
             islands.add(int(topology.island[node]))

@@ -10,7 +10,7 @@ from dimcheck.model.sources import Converter, Generator, Motor
 from dimcheck.network.positive_sequence import motor_power_mva
 from dimcheck.network.terminals import element_at, terminal_of
 from dimcheck.network.topology import Topology
-from dimcheck.numerics import GROUND, Complexes, Floats, Ints, floats, ints
+from dimcheck.numerics import GROUND, Bools, Complexes, Floats, Ints, floats, ints
 
 
 class Consumers(NamedTuple):
@@ -85,6 +85,12 @@ def _motors_mva(topology: Topology) -> Complexes:
     return np.where(p_mw == 0, motor_power_mva(arrays) * direction, typed_mva)
 
 
+def carries_island(topology: Topology, terminal: Ints) -> Bools:
+    """For these terminals of generators and converters: whether each keeps an island live that has no feeder."""
+    energises = topology.arrays.energises[element_at(terminal)] & topology.connected[terminal]
+    return np.asarray(energises & ~topology.has_feeder[topology.node_of[terminal]])
+
+
 def producers(topology: Topology) -> Producers:
     """Those that run, and may feed something."""
     arrays = topology.arrays
@@ -96,8 +102,7 @@ def producers(topology: Topology) -> Producers:
         *(0 if row.kind == "reversible drive" or row.grid_forming else row.sr_mva for row in arrays.study.converters),
     ]
     is_live = topology.is_live(terminal)
-    on_grid = is_live & topology.has_feeder[topology.node_of[terminal]]
-    carries_island = arrays.energises[element_at(terminal)] & ~on_grid
-    most_mva = np.where(carries_island, 0, np.where(power_mva == 0, floats(rated_mva), power_mva))
+    entered_or_rated_mva = np.where(power_mva == 0, floats(rated_mva), power_mva)
+    most_mva = np.where(carries_island(topology, terminal), 0, entered_or_rated_mva)
     runs = is_live & ((power_mva != 0) | (most_mva != 0))
     return Producers(terminal=terminal[runs], power_mva=power_mva[runs], most_mva=most_mva[runs])

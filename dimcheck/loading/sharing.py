@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from dimcheck.loading.powers import Producers
+from dimcheck.loading.powers import Producers, carries_island
 from dimcheck.model.sources import Converter, Generator
 from dimcheck.network.terminals import element_at, terminal_of
 from dimcheck.network.topology import Topology
@@ -20,8 +20,7 @@ class IslandMachines:
         generators_mva = arrays.column(Generator, "sr_mva") * arrays.column(Generator, "count")
         rated_mva = np.concatenate([generators_mva, arrays.column(Converter, "sr_mva")])
         terminal = terminal_of(element)
-        carries = arrays.energises[element] & topology.connected[terminal]
-        carries &= ~topology.has_feeder[topology.node_of[terminal]]
+        carries = carries_island(topology, terminal)
 
         self.terminal: Ints = terminal[carries]
         self.rated_mva: Floats = rated_mva[carries]

@@ -53,6 +53,8 @@ class SupplyTree:
         rank[self.order] = np.arange(len(self.order))
         self.fed_buses: Ints = np.where(rank[start] > rank[end], start, end)
         """By branch: its end that lies further from the supply."""
+        self.feeding_buses: Ints = np.where(rank[start] > rank[end], end, start)
+        """And its other end."""
 
     def totals_behind(self, at_buses: Mapping[int, float]) -> dict[int, float]:
         """By live bus: the sum over itself and all that it supplies."""

@@ -10,6 +10,7 @@ impedances. Currents are per unit, as in `design`, and all have the same angle.
 
 from collections import defaultdict
 from collections.abc import Container
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -48,13 +49,12 @@ class TypedCurrents:
         """`excess` is by element: what its typed current exceeds the flow by, and NaN if it has none."""
         self._flow, self._tree, self._excess = flow, tree, excess
         arrays = flow.topology.arrays
-        bus_at = arrays.bus_of.ravel()
         self._element = element_at(flow.branches.start)
-        from_buses = bus_at[flow.branches.start] + bus_at[flow.branches.end] - tree.fed_buses
         self._infeeds: dict[int, list[_Infeed]] = defaultdict(list)
-        for element, start, bus in np.column_stack([self._element, from_buses, tree.fed_buses]).tolist():
+        for element, from_bus, bus in np.column_stack([self._element, tree.feeding_buses, tree.fed_buses]).tolist():
             is_typed = not (np.isnan(excess[element]) or arrays.is_single_phase[bus])
-            self._infeeds[bus].append(_Infeed(element, start, float(excess[element]) if is_typed else None))
+            own = float(excess[element]) if is_typed else None
+            self._infeeds[bus].append(_Infeed(element=element, from_bus=from_bus, excess=own))
 
     def surely_carried(self) -> Carried:
         """Without what is typed for a line of a mesh or to a standby set, which may be meant for another state."""
@@ -65,7 +65,7 @@ class TypedCurrents:
     def perhaps_carried(self, sure: Carried) -> Carried:
         """With those too, in a mesh and where that is more than the `sure` part; else 0."""
         flow = self._flow
-        every = _carried(flow, self._drawn())
+        every = _carried(flow, self._drawn_in_full)
         at_terminals, through_buses = (
             np.where(own > least + _NOTABLE_PU, own, 0) for own, least in zip(every, sure, strict=True)
         )
@@ -78,8 +78,7 @@ class TypedCurrents:
     def moved_to(self, other: "TypedCurrents", loads: Floats) -> Carried:
         """These currents of the normal state in another, where more passes than normally; else 0. `loads` is by bus."""
         flow, tree = other._flow, other._tree
-        drawn = self._drawn()
-        drawn = drawn + self._taken_off_for_idle_ends(drawn, tree)
+        drawn: Floats = self._drawn_in_full + self._taken_off_for_idle_ends(tree)
         drawn = np.where(self._keeps_all_behind_it(tree), drawn, np.maximum(drawn, 0)) * flow.is_live
         # Single-phase circuits go with their board as its unequal phases, unless their own line is out.
         drawn += self._single_phase_missing_in(other) * flow.is_live
@@ -92,6 +91,10 @@ class TypedCurrents:
             np.where((own > _NOTABLE_PU) & (after > before + _NOTABLE_PU), own, 0)
             for own, after, before in zip(typed, now, normally, strict=True)
         )
+
+    @cached_property
+    def _drawn_in_full(self) -> Floats:
+        return self._drawn()
 
     def _drawn(self, adds_nothing: Container[int] = ()) -> Floats:
         """By bus: what is typed for its infeeds, less what is drawn behind it. Diversity makes that negative."""
@@ -126,12 +129,12 @@ class TypedCurrents:
                 keeps[parent] &= keeps[bus] and bus in tree.parent and parent in tree.up_to_supply(bus)
         return keeps
 
-    def _taken_off_for_idle_ends(self, drawn: Floats, tree: SupplyTree) -> Floats:
+    def _taken_off_for_idle_ends(self, tree: SupplyTree) -> Floats:
         """By bus. An end from which a board is now fed may be a standby set or a tie, and normally draw nothing.
 
         MDB ──200 A── Board ──80 A── Set      The board may draw all of its 200 A, and not just 120 A.
         """
-        normal = self._tree
+        normal, drawn = self._tree, self._drawn_in_full
         taken_off, idle = np.zeros(len(drawn)), np.zeros(len(drawn))
         fed_by_standby = set(_standby_buses(self._flow).tolist())
         drawing_behind = normal.totals_behind(dict(enumerate((drawn > _NOTABLE_PU).astype(float).tolist())))

@@ -83,13 +83,11 @@ class Types:
             if row is None or row.values.get("type") not in self.index_by_name:
                 continue
             of_type = self._types[self.index_by_name[row.values["type"]]].values
-            changed = {
-                figure: key
-                for figure, keys in _RESTS_ON.items()
-                if of_type.get(figure) is not None and figure not in row.entered_keys
-                for key in reversed(keys)
-                if _contradicts(key, row.values.get(key), of_type)
-            }
+            changed = {}  # by figure: the first cell that it no longer fits
+            for figure, keys in _RESTS_ON.items():
+                is_inherited = of_type.get(figure) is not None and figure not in row.entered_keys
+                if is_inherited and (unfit := [key for key in keys if _contradicts(key, row.values.get(key), of_type)]):
+                    changed[figure] = unfit[0]
             if changed:
                 columns = fields_of(self._equipment)
                 text = Text(

@@ -106,16 +106,22 @@ def add_selectivity(
     for entry in np.flatnonzero(np.isnan(maximum.time_s[entries.fault, entries.place])).tolist():
         found.setdefault((rows[entry][0], rows[entry][1]), Selectivity()).earth_unknown = True
     nearest = _graded(entries, scheme, maximum, division)
-    for graded in (nearest, _in_shared_faults(nearest, scheme, maximum, division)):
+    leading = [_leading_at_buses(scheme, maximum, fault) for fault in range(len(FAULTS))]
+
+    def with_shared_faults(just_behind: _Graded) -> tuple[_Graded, _Graded]:
+        return just_behind, _in_shared_faults(just_behind, scheme, maximum, division, leading=leading)
+
+    for graded in with_shared_faults(nearest):
         _take(found, scheme, graded, range(len(graded.limit_ka)))
     for fault in range(len(FAULTS)):
         if further := _further(scheme, nearest, fault):
-            just_behind = _graded(further, scheme, maximum, division)
-            for graded in (just_behind, _in_shared_faults(just_behind, scheme, maximum, division)):
+            for graded in with_shared_faults(_graded(further, scheme, maximum, division)):
                 _take(found, scheme, graded, np.flatnonzero(np.isfinite(graded.limit_ka)).tolist())
 
 
-def _in_shared_faults(just_behind: _Graded, scheme: Scheme, maximum: Extremes, division: Division) -> _Graded:
+def _in_shared_faults(
+    just_behind: _Graded, scheme: Scheme, maximum: Extremes, division: Division, *, leading: Sequence[Grouped]
+) -> _Graded:
     """The same pairs, for the bus fault that a device shares most with others in parallel, while its backup sees all.
 
           ┌──[F2]──────┐
@@ -128,10 +134,10 @@ def _in_shared_faults(just_behind: _Graded, scheme: Scheme, maximum: Extremes, d
         pair = reach.find(place, probe_of[which[entry]])
         return np.where(pair >= 0, maximum.first_ka[pairs.fault[entry], pair], 0)
 
-    found = [(pairs.place[:0], pairs.place[:0])]
-    for fault in range(len(FAULTS)):
+    found = []
+    for fault, places_of_device in enumerate(leading):
         own = np.flatnonzero(pairs.fault == fault)
-        duty, place = _leading_at_buses(scheme, maximum, fault).of(pairs.device[own])
+        duty, place = places_of_device.of(pairs.device[own])
         found.append((own[duty], place))
     entry, place = map(np.concatenate, zip(*found, strict=True))
     ratio, near_ratio = (
