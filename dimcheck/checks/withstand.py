@@ -143,7 +143,7 @@ def _current_on_computed_time(item: Switchgear, conditions: Conditions, by_heat:
             duty.show_current(working)
         working.given("Ithr", ithr_ka or 0, "kA", Text("rated; the current may not exceed it, however short the fault"))
         if by_heat.utilisation is not None and ithr_ka:
-            note = Text("the rating that the heat of the hottest fault asks for, √(J/Tkr)")
+            note = Text("the rating that the heat of the hottest fault asks for")
             working.given("Ith,eq", by_heat.utilisation * ithr_ka, "kA", note)
 
     return Outcome(demand=conditions.delayed_ka if is_held else duty.ikss_ka, limit=ithr_ka, case=duty, show=show)
